@@ -1,0 +1,44 @@
+// Working memory and floating-point mode for the SIMD kernels.
+#pragma once
+
+#include <hwy/aligned_allocator.h>
+
+#include <algorithm>
+#include <new>
+
+#if defined(__x86_64__)
+#include <xmmintrin.h>
+#endif
+
+namespace gr::wiretap {
+
+template <typename T>
+using Buffer = hwy::AlignedFreeUniquePtr<T[]>;
+
+template <typename T>
+Buffer<T> allocate(size_t count) {
+    auto buffer = hwy::AllocateAligned<T>(std::max<size_t>(count, 1));
+    if (!buffer) throw std::bad_alloc();
+    return buffer;
+}
+
+template <typename T>
+Buffer<T> zeros(size_t count) {
+    auto buffer = allocate<T>(count);
+    std::fill_n(buffer.get(), count, T{});
+    return buffer;
+}
+
+// Flushes subnormal floats to zero in this thread while alive. Many x86 cores slow down on them.
+class FlushSubnormals {
+#if defined(__x86_64__)
+public:
+    FlushSubnormals() { _mm_setcsr(saved_ | 0x8040); }
+    ~FlushSubnormals() { _mm_setcsr(saved_); }
+
+private:
+    unsigned saved_ = _mm_getcsr();
+#endif
+};
+
+}  // namespace gr::wiretap

@@ -1,0 +1,167 @@
+#include <gnuradio/wiretap/edge_growth.h>
+#include <gnuradio/wiretap/require.h>
+
+#include <algorithm>
+#include <numeric>
+#include <random>
+
+namespace gr::wiretap {
+namespace {
+
+// Checks searched around a variable. A cycle of degree-2 variables is a codeword, so they look
+// further. The limit keeps the construction linear in the code's length.
+constexpr size_t kFarReach = 8192, kReach = 512;
+
+class Growth {
+public:
+    Growth(size_t variables, size_t types, const std::vector<int32_t>& check_degrees,
+           const std::vector<int32_t>& check_types, uint64_t seed)
+        : of_variable_(variables),
+          of_check_(check_degrees.size()),
+          sockets_(types),
+          all_sockets_(types),
+          type_(check_types),
+          free_(check_degrees),
+          check_mark_(check_degrees.size()),
+          variable_mark_(variables),
+          random_(seed) {
+        for (size_t c = 0; c < free_.size(); ++c) {
+            auto& sockets = all_sockets_[type_[c]];
+            sockets.insert(sockets.end(), free_[c], static_cast<int32_t>(c));
+            spare_ += free_[c];
+        }
+        sockets_ = all_sockets_;
+        spare_ = spare_ / 100 + 4;
+    }
+
+    Edge connect(int32_t variable, int32_t type, size_t reach) {
+        const int32_t check = choose(variable, type, reach);
+        of_variable_[variable].push_back(check);
+        of_check_[check].push_back(variable);
+        return {check, variable};
+    }
+
+private:
+    int32_t choose(int32_t variable, int32_t type, size_t reach) {
+        auto& sockets = sockets_[type];
+        const size_t near = explore(variable, type, reach);
+        if (covered_ < sockets.size()) return take(sockets, outside(sockets));
+
+        // Every free socket is within reach: take the farthest, unless it closes a 4-cycle.
+        size_t rank = reached_.size();
+        while (rank && (type_[reached_[rank - 1]] != type || !free_[reached_[rank - 1]])) --rank;
+        const size_t neighbours = of_variable_[variable].size();
+        if (rank <= near && (spare_ || rank <= neighbours)) {
+            for (size_t excluded : {near, neighbours}) {
+                mark_only(excluded);
+                const size_t slot = outside(all_sockets_[type]);
+                if (slot < all_sockets_[type].size()) {
+                    spare_ -= spare_ > 0;
+                    return all_sockets_[type][slot];
+                }
+                if (rank > neighbours) break;
+            }
+        }
+        require(rank > neighbours, "a variable's degree exceeds the number of checks");
+        const auto socket = std::find(sockets.begin(), sockets.end(), reached_[rank - 1]);
+        return take(sockets, socket - sockets.begin());
+    }
+
+    // Breadth-first search over checks. Returns how many lie within three edges of the variable.
+    size_t explore(int32_t variable, int32_t type, size_t reach) {
+        ++mark_;
+        reached_.clear();
+        covered_ = 0;
+        const auto visit = [&](int32_t v) {
+            if (variable_mark_[v] == mark_) return;
+            variable_mark_[v] = mark_;
+            for (int32_t c : of_variable_[v]) {
+                if (check_mark_[c] == mark_) continue;
+                check_mark_[c] = mark_;
+                reached_.push_back(c);
+                if (type_[c] == type) covered_ += free_[c];
+            }
+        };
+        visit(variable);
+        size_t next = 0;
+        for (const size_t neighbours = reached_.size(); next < neighbours; ++next) {
+            for (int32_t v : of_check_[reached_[next]]) visit(v);
+        }
+        const size_t near = reached_.size();
+        while (next < reached_.size() && reached_.size() < reach &&
+               covered_ < sockets_[type].size()) {
+            for (int32_t v : of_check_[reached_[next++]]) visit(v);
+        }
+        return near;
+    }
+
+    void mark_only(size_t count) {
+        ++mark_;
+        for (size_t i = 0; i < count; ++i) check_mark_[reached_[i]] = mark_;
+    }
+
+    // A random socket on an unmarked check, or sockets.size() when there is none.
+    size_t outside(const std::vector<int32_t>& sockets) {
+        if (sockets.empty()) return 0;
+        for (int attempt = 0; attempt < 64; ++attempt) {
+            const size_t slot = random_() % sockets.size();
+            if (check_mark_[sockets[slot]] != mark_) return slot;
+        }
+        const size_t start = random_() % sockets.size();
+        for (size_t i = 0; i < sockets.size(); ++i) {
+            const size_t slot = (start + i) % sockets.size();
+            if (check_mark_[sockets[slot]] != mark_) return slot;
+        }
+        return sockets.size();
+    }
+
+    int32_t take(std::vector<int32_t>& sockets, size_t slot) {
+        const int32_t check = sockets[slot];
+        sockets[slot] = sockets.back();
+        sockets.pop_back();
+        --free_[check];
+        return check;
+    }
+
+    std::vector<std::vector<int32_t>> of_variable_, of_check_, sockets_, all_sockets_;
+    std::vector<int32_t> type_, free_, reached_;
+    std::vector<uint32_t> check_mark_, variable_mark_;
+    uint32_t mark_ = 0;
+    size_t covered_ = 0;  // free sockets on the checks reached
+    size_t spare_ = 0;    // edges that may still exceed a check's degree to avoid a 4-cycle
+    std::mt19937_64 random_;
+};
+
+}  // namespace
+
+std::vector<Edge> grow_edges(const std::vector<int32_t>& variable_degrees, size_t types,
+                             const std::vector<int32_t>& check_degrees,
+                             const std::vector<int32_t>& check_types, uint64_t seed) {
+    require(types > 0 && variable_degrees.size() % types == 0,
+            "each variable needs a degree for each edge type");
+    require(check_types.size() == check_degrees.size(), "each check needs an edge type");
+    for (const auto* degrees : {&variable_degrees, &check_degrees}) {
+        for (int32_t degree : *degrees) require(degree >= 0, "a degree is negative");
+        require(std::accumulate(degrees->begin(), degrees->end(), int64_t{0}) <= 1 << 26,
+                "a graph has at most 2^26 edges");
+    }
+    for (int32_t type : check_types) {
+        require(type >= 0 && static_cast<size_t>(type) < types, "an edge type is out of range");
+    }
+
+    const size_t variables = variable_degrees.size() / types;
+    Growth growth(variables, types, check_degrees, check_types, seed);
+    std::vector<Edge> edges;
+    for (size_t v = 0; v < variables; ++v) {
+        const int32_t* degree = &variable_degrees[v * types];
+        const size_t reach = std::accumulate(degree, degree + types, 0) <= 2 ? kFarReach : kReach;
+        for (size_t type = 0; type < types; ++type) {
+            for (int32_t i = 0; i < degree[type]; ++i) {
+                edges.push_back(growth.connect(v, type, reach));
+            }
+        }
+    }
+    return edges;
+}
+
+}  // namespace gr::wiretap

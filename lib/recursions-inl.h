@@ -1,0 +1,147 @@
+// One trellis section at a time, with independent windows or blocks in the SIMD lanes.
+// Every array holds one vector for each state, label or kind of branch.
+#if defined(WIRETAP_RECURSIONS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef WIRETAP_RECURSIONS_INL_H
+#undef WIRETAP_RECURSIONS_INL_H
+#else
+#define WIRETAP_RECURSIONS_INL_H
+#endif
+
+#include <gnuradio/wiretap/trellis.h>
+#include <hwy/highway.h>
+
+#include <hwy/contrib/math/math-inl.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::wiretap::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr size_t kWindows = 16;
+using Floats = hn::CappedTag<float, kWindows>;
+using Vector = hn::Vec<Floats>;
+
+// No label or state falls below this share of the best. That keeps floats in range, and lets the
+// recursion recover after an observation that the model calls impossible.
+constexpr float kFloor = 1e-12f;
+constexpr float kLogFloor = -27.631f;
+
+HWY_INLINE Vector at(const float* array, size_t index) {
+    return hn::Load(Floats(), array + index * hn::Lanes(Floats()));
+}
+
+HWY_INLINE Vector via(const float* array, size_t link) {
+    const size_t bytes = link * (hn::Lanes(Floats()) * sizeof(float)) / Trellis::kLinkStep;
+    return at(reinterpret_cast<const float*>(reinterpret_cast<const char*>(array) + bytes), 0);
+}
+
+HWY_INLINE void put(Vector value, float* array, size_t index) {
+    hn::Store(value, Floats(), array + index * hn::Lanes(Floats()));
+}
+
+// The likelihood of each label, relative to the best one.
+HWY_INLINE void label_likelihoods(const Trellis& trellis, const float* HWY_RESTRICT features,
+                                  float* HWY_RESTRICT out) {
+    const Floats d;
+    const size_t labels = trellis.labels(), count = trellis.features;
+    const float* weight = trellis.weights.data();
+    auto best = hn::Set(d, -3e38f);
+    for (size_t label = 0; label < labels; ++label) {
+        auto sum = hn::Zero(d);
+        for (size_t f = 0; f < count; ++f) {
+            sum = hn::MulAdd(at(features, f), hn::Set(d, *weight++), sum);
+        }
+        best = hn::Max(best, sum);
+        put(sum, out, label);
+    }
+    const auto floor = hn::Set(d, kLogFloor);
+    for (size_t label = 0; label < labels; ++label) {
+        const auto gap = hn::Sub(at(out, label), best);
+        put(hn::Exp(d, hn::IfThenElse(hn::Gt(gap, floor), gap, floor)), out, label);
+    }
+}
+
+// The weight of each kind of branch: its label's likelihood times its input's weight.
+HWY_INLINE void branch_weights(const Trellis& trellis, const float* HWY_RESTRICT likelihood,
+                               const float* HWY_RESTRICT input, float* HWY_RESTRICT gamma) {
+    const size_t count = trellis.kinds.size();
+    const Trellis::Kind* kinds = trellis.kinds.data();
+    for (size_t k = 0; k < count; ++k) {
+        put(hn::Mul(at(likelihood, kinds[k].label), at(input, kinds[k].input)), gamma, k);
+    }
+}
+
+// Moves the forward probabilities on by one section, and returns their new sum.
+HWY_INLINE Vector step_forward(const Trellis& trellis, const float* HWY_RESTRICT gamma,
+                               const float* HWY_RESTRICT alpha, float* HWY_RESTRICT next) {
+    const Floats d;
+    const auto floor = hn::Set(d, kFloor);
+    const size_t states = trellis.states();
+    const Trellis::Link* link = trellis.incoming.data();
+    auto total = hn::Zero(d);
+    if (trellis.butterfly) {
+#pragma GCC unroll 4
+        for (size_t s = 0; s < states; ++s, link += 2) {
+            auto sum = hn::MulAdd(via(alpha, link[0].state), via(gamma, link[0].kind), floor);
+            sum = hn::MulAdd(via(alpha, link[1].state), via(gamma, link[1].kind), sum);
+            put(sum, next, s);
+            total = hn::Add(total, sum);
+        }
+        return total;
+    }
+    const uint32_t* first = trellis.first_incoming.data();
+    for (size_t s = 0; s < states; ++s) {
+        auto sum = floor;
+        for (uint32_t i = first[s]; i < first[s + 1]; ++i) {
+            sum = hn::MulAdd(via(alpha, link[i].state), via(gamma, link[i].kind), sum);
+        }
+        put(sum, next, s);
+        total = hn::Add(total, sum);
+    }
+    return total;
+}
+
+// Moves the backward probabilities back by one section, and returns their new sum. With `alpha`,
+// the forward probabilities at the section's start, `posterior` gets each input's total weight.
+HWY_INLINE Vector step_backward(const Trellis& trellis, const float* HWY_RESTRICT gamma,
+                                const float* HWY_RESTRICT beta, const float* HWY_RESTRICT alpha,
+                                float* HWY_RESTRICT previous, float* HWY_RESTRICT posterior) {
+    const Floats d;
+    const auto floor = hn::Set(d, kFloor);
+    const size_t states = trellis.states(), inputs = trellis.inputs();
+    const Trellis::Link* link = trellis.outgoing.data();
+    auto total = hn::Zero(d);
+    if (inputs == 2) {
+        auto zero = hn::Zero(d), one = hn::Zero(d);
+#pragma GCC unroll 4
+        for (size_t s = 0; s < states; ++s, link += 2) {
+            const auto by_zero = hn::Mul(via(beta, link[0].state), via(gamma, link[0].kind));
+            const auto by_one = hn::Mul(via(beta, link[1].state), via(gamma, link[1].kind));
+            const auto sum = hn::Add(hn::Add(by_zero, floor), by_one), here = at(alpha, s);
+            zero = hn::MulAdd(here, by_zero, zero);
+            one = hn::MulAdd(here, by_one, one);
+            put(sum, previous, s);
+            total = hn::Add(total, sum);
+        }
+        put(zero, posterior, 0);
+        put(one, posterior, 1);
+        return total;
+    }
+    for (size_t u = 0; u < inputs; ++u) put(hn::Zero(d), posterior, u);
+    for (size_t s = 0; s < states; ++s, link += inputs) {
+        auto sum = floor;
+        const auto here = at(alpha, s);
+        for (size_t u = 0; u < inputs; ++u) {
+            const auto term = hn::Mul(via(beta, link[u].state), via(gamma, link[u].kind));
+            put(hn::MulAdd(here, term, at(posterior, u)), posterior, u);
+            sum = hn::Add(sum, term);
+        }
+        put(sum, previous, s);
+        total = hn::Add(total, sum);
+    }
+    return total;
+}
+
+}  // namespace gr::wiretap::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

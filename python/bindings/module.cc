@@ -1,0 +1,21 @@
+#include <gnuradio/wiretap/noise.h>
+#include <gnuradio/wiretap/simd.h>
+#include <pybind11/complex.h>
+#include <pybind11/stl.h>
+
+#include "bindings.h"
+
+using namespace gr::wiretap;
+
+PYBIND11_MODULE(_kernels, module) {
+    module.doc() = "Inner loops of gr-wiretap. Private: see the headers for their contracts.";
+    module.def("simd_targets", &simd_targets);
+    module.def("force_simd_target", &force_simd_target);
+    module.def("gaussian_noise", [](uint64_t key, uint64_t first, size_t count) {
+        Array<std::complex<float>> out(count);
+        without_gil([&] { gaussian_noise(key, first, count, out.mutable_data()); });
+        return out;
+    });
+    bind_trellis(module);
+    bind_ldpc(module);
+}
