@@ -1,0 +1,90 @@
+"""The interface of every channel."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core.arrays import Array, Rng
+from .noise import Noise
+
+MAX_MEMORY = 31
+
+
+def number_text(value: float) -> str:
+    """The shortest text that reads back as exactly `value`."""
+    return repr(float(value) + 0.0).removesuffix(".0")
+
+
+class Channel(ABC):
+    """An immutable channel model. Symbols and samples are complex64, one sample a symbol.
+
+    `str(channel)` is text that `parse_channel` reads back as an equal channel.
+    """
+
+    @property
+    def memory(self) -> int:
+        """How many earlier symbols each sample depends on."""
+        return 0
+
+    @abstractmethod
+    def corrupt(self, symbols: Array, noise: Noise) -> Array:
+        """The samples of `symbols[memory:]`, a vector that begins with the channel's history."""
+
+    @abstractmethod
+    def features(self, samples: Array) -> Array:
+        """Numbers [..., features] that hold all that each sample says; zeros for a useless one.
+
+        Up to a constant, a sample's log-likelihood is its features times the symbols' `weights`.
+        """
+
+    @abstractmethod
+    def weights(self, symbols: Array) -> Array:
+        """[..., features] for runs of symbols [..., memory + 1], oldest first."""
+
+    def transmit(self, symbols: ArrayLike, rng: int | Rng | None = None) -> Array:
+        """Sends the frames of `symbols` back to back, after silence. Keeps their shape."""
+        frames = np.asarray(symbols, dtype=np.complex64)
+        return ChannelStream(self, rng).push(frames.ravel()).reshape(frames.shape)
+
+
+class Memoryless(Channel):
+    """A memoryless channel whose input is +1 for bit 1 and -1 for bit 0."""
+
+    @abstractmethod
+    def llrs(self, samples: Array) -> Array:
+        """The LLR of each sample, as float32. A sample that the model cannot give is an erasure."""
+
+    @abstractmethod
+    def information_density(self) -> tuple[Array, Array]:
+        """Values, in bits, and probabilities of log W(z|x)/W(z) for a uniform input.
+
+        A channel with continuous output rounds the values up, so tails computed from them are safe.
+        """
+
+    def information_rate(self) -> float:
+        """Bits per use with a uniform input."""
+        values, probabilities = self.information_density()
+        return float(values @ probabilities)
+
+    def features(self, samples: Array) -> Array:
+        return self.llrs(samples)[..., None]
+
+    def weights(self, symbols: Array) -> Array:
+        return (0.5 * symbols).astype(np.float32)
+
+
+class ChannelStream:
+    """A channel in use: it remembers recent symbols, and its `channel` may change at any time."""
+
+    def __init__(self, channel: Channel, seed: int | Rng | None = None) -> None:
+        self.channel = channel
+        self._noise = Noise(seed)
+        self._history = np.zeros(MAX_MEMORY, np.complex64)
+
+    def push(self, symbols: Array) -> Array:
+        channel = self.channel
+        joined = np.concatenate([self._history, symbols])
+        self._history = joined[-MAX_MEMORY:].copy()
+        with np.errstate(invalid="ignore", over="ignore"):
+            return channel.corrupt(joined[MAX_MEMORY - channel.memory :], self._noise)

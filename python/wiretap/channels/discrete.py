@@ -1,0 +1,161 @@
+"""Memoryless channels with finitely many outputs. A symbol with positive real part is bit 1."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.arrays import Array, settle
+from ..core.errors import InputError, require
+from ..core.files import PathLike, read_table, table_number
+from ..core.linear import CERTAIN
+from .base import Memoryless, number_text
+from .noise import Noise
+
+MAX_OUTPUTS = 4096
+
+
+def _probability(value: float, name: str) -> float:
+    require(0 <= value <= 1, f"the {name} probability must lie from 0 to 1, not {value}")
+    return float(value)
+
+
+def _signs(symbols: Array) -> Array:
+    return (symbols.real > 0).astype(np.float32) * 2 - 1
+
+
+def _known_signs(samples: Array) -> Array:
+    """+1 or -1 for a finite sample at least half-way there, and 0 for any other."""
+    real = samples.real
+    signs = (real >= 0.5).view(np.int8) - (real <= -0.5).view(np.int8)
+    return (signs * np.isfinite(real)).astype(np.float32)
+
+
+class Discrete(Memoryless):
+    @property
+    @abstractmethod
+    def transitions(self) -> Array:
+        """[2, outputs]: the probability of each output for bit 0 and for bit 1."""
+
+    def output_llrs(self) -> Array:
+        """The LLR of each output, limited to the size of a known bit's."""
+        zero, one = np.log(np.maximum(self.transitions, 1e-300))
+        return np.clip(one - zero, -CERTAIN, CERTAIN).astype(np.float32)
+
+    def information_density(self) -> tuple[Array, Array]:
+        table = self.transitions
+        bits, outputs = np.nonzero(table)
+        ratios = table[bits, outputs] / table.mean(axis=0)[outputs]
+        values, merged = np.unique(np.log2(ratios), return_inverse=True)
+        return values, np.bincount(merged, weights=table[bits, outputs] / 2)
+
+
+@dataclass(frozen=True)
+class Bec(Discrete):
+    """The binary erasure channel. Its samples are -1, +1, and 0 for an erasure."""
+
+    erasure: float
+
+    def __post_init__(self) -> None:
+        settle(self, erasure=_probability(self.erasure, "erasure"))
+
+    def __str__(self) -> str:
+        return f"bec:{number_text(self.erasure)}"
+
+    @property
+    def transitions(self) -> Array:
+        kept = 1 - self.erasure
+        return np.array([[kept, self.erasure, 0], [0, self.erasure, kept]])
+
+    def corrupt(self, symbols: Array, noise: Noise) -> Array:
+        kept = noise.uniform(len(symbols)) >= self.erasure
+        # Adding zero turns -0.0 into 0.0: the sign of an erasure would give the bit away.
+        return (_signs(symbols) * kept + np.float32(0)).astype(np.complex64)
+
+    def llrs(self, samples: Array) -> Array:
+        return _known_signs(samples) * np.float32(CERTAIN)
+
+
+@dataclass(frozen=True)
+class Bsc(Discrete):
+    """The binary symmetric channel. Its samples are -1 and +1."""
+
+    crossover: float
+
+    def __post_init__(self) -> None:
+        settle(self, crossover=_probability(self.crossover, "crossover"))
+
+    def __str__(self) -> str:
+        return f"bsc:{number_text(self.crossover)}"
+
+    @property
+    def transitions(self) -> Array:
+        kept = 1 - self.crossover
+        return np.array([[kept, self.crossover], [self.crossover, kept]])
+
+    def corrupt(self, symbols: Array, noise: Noise) -> Array:
+        flipped = noise.uniform(len(symbols)) < self.crossover
+        return (((symbols.real > 0) ^ flipped).astype(np.float32) * 2 - 1).astype(np.complex64)
+
+    def llrs(self, samples: Array) -> Array:
+        return _known_signs(samples) * self.output_llrs()[1]
+
+
+@dataclass(frozen=True)
+class Dmc(Discrete):
+    """Any binary-input channel, by its output probabilities for bit 0 and for bit 1.
+
+    A sample is the number of the output, counted from 0.
+    """
+
+    zero: tuple[float, ...]
+    one: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        sizes = len(self.zero), len(self.one)
+        require(sizes[0] == sizes[1], f"the rows for bit 0 and 1 differ in length: {sizes}")
+        require(1 <= sizes[0] <= MAX_OUTPUTS, f"give 1 to {MAX_OUTPUTS} outputs, not {sizes[0]}")
+        for bit, name in enumerate(("zero", "one")):
+            row = tuple(_probability(value, "transition") for value in getattr(self, name))
+            total = sum(row)
+            require(abs(total - 1) <= 2e-3, f"the row for bit {bit} sums to {total:g}, not 1")
+            settle(self, **{name: row})
+
+    @classmethod
+    def from_file(cls, path: PathLike) -> "Dmc":
+        """Reads a table with one row for bit 0 and one for bit 1. Text headings are skipped."""
+        rows: list[tuple[float, ...]] = []
+        for line, cells in read_table(path, "transition matrix"):
+            numbers = [table_number(cell) for cell in cells]
+            heading = not cells[0] or all(number is None for number in numbers)
+            if heading and not rows:
+                continue
+            labelled = numbers[0] is None and len(cells) > 1
+            for cell, number in list(zip(cells, numbers, strict=True))[labelled:]:
+                require(number is not None, f"{path}, line {line}: {cell!r} is not a number")
+            rows.append(tuple(number for number in numbers if number is not None))
+        require(len(rows) == 2, f"{path} must have 2 rows, for bit 0 and bit 1, not {len(rows)}")
+        try:
+            return cls(*rows)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+
+    def __str__(self) -> str:
+        zero, one = (",".join(map(number_text, row)) for row in (self.zero, self.one))
+        return f"dmc:zero={zero}:one={one}"
+
+    @property
+    def transitions(self) -> Array:
+        table = np.array([self.zero, self.one])
+        return table / table.sum(axis=1, keepdims=True)
+
+    def corrupt(self, symbols: Array, noise: Noise) -> Array:
+        uniform = noise.uniform(len(symbols))
+        limits = np.cumsum(self.transitions, axis=1)[:, :-1]
+        zero, one = (np.searchsorted(row, uniform, side="right") for row in limits)
+        return np.where(symbols.real > 0, one, zero).astype(np.complex64)
+
+    def llrs(self, samples: Array) -> Array:
+        outputs = np.rint(samples.real)
+        valid = (outputs >= 0) & (outputs < len(self.zero))
+        return self.output_llrs()[np.where(valid, outputs, 0).astype(np.intp)] * valid

@@ -1,0 +1,23 @@
+"""Random numbers for channel models. They come out the same however the stream is cut."""
+
+import numpy as np
+
+from .. import _kernels
+from ..core.arrays import Array, Rng
+
+
+class Noise:
+    """One channel's source of randomness. Never used for Alice's private bits."""
+
+    def __init__(self, seed: int | Rng | None = None) -> None:
+        entropy = np.random.default_rng(seed).integers(2**64, size=3, dtype=np.uint64)
+        self._key, self._position = int(entropy[0]), 0
+        self._rng = np.random.default_rng(entropy[1:])
+
+    def gaussian(self, count: int) -> Array:
+        """Circular complex Gaussian samples of unit total variance."""
+        self._position += count
+        return _kernels.gaussian_noise(self._key, self._position - count, count)
+
+    def uniform(self, count: int) -> Array:
+        return self._rng.random(count)

@@ -1,0 +1,1 @@
+"""What every other package shares: errors, arrays, files, statistics and linear codes."""

@@ -1,0 +1,10 @@
+"""The one exception that means "bad input"."""
+
+
+class InputError(ValueError):
+    """An argument or a file is wrong. The message is one line that names the cause."""
+
+
+def require(condition: object, message: str) -> None:
+    if not condition:
+        raise InputError(message)

@@ -1,0 +1,125 @@
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import csv
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO, TypeAlias
+
+from .errors import InputError, require
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def open_input(path: PathLike, what: str) -> BinaryIO:
+    try:
+        return open(path, "rb")
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read the {what} {path}: {cause}") from None
+
+
+def read_text(path: PathLike, what: str, limit: int) -> str:
+    """The text of a file of at most `limit` bytes, with any byte-order mark and line ends."""
+    with open_input(path, what) as file:
+        data = file.read(limit + 1)
+    require(len(data) <= limit, f"the {what} {path} is larger than {limit >> 20} MB")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and len(data) >= 2 and (data[0] == 0) != (data[1] == 0):
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    # Our formats need ASCII alone, so a comment in some legacy code page does no harm.
+    text = data.decode(encoding, errors="replace").removesuffix("\x1a")
+    require("\0" not in text, f"the {what} {path} is not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_table(path: PathLike, what: str) -> list[tuple[int, list[str]]]:
+    """The rows of a small table, each with its line number, without blanks and # comments.
+
+    Cells are parted by semicolons, tabs, bars, commas or spaces: the first of these that occurs.
+    """
+    lines = [
+        (number, line.partition("#")[0].strip())
+        for number, line in enumerate(read_text(path, what, 4 << 20).split("\n"), start=1)
+    ]
+    lines = [(number, line) for number, line in lines if line and not line.startswith("sep=")]
+    delimiter = next((mark for mark in ";\t|," if any(mark in line for _, line in lines)), " ")
+    rows = []
+    for number, line in lines:
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise InputError(f"{path}, line {number}: {error}") from None
+        cells = [cell.strip() for cell in cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            rows.append((number, cells))
+    margin = min((next(i for i, cell in enumerate(cells) if cell) for _, cells in rows), default=0)
+    return [(number, cells[margin:]) for number, cells in rows]
+
+
+def table_number(cell: str) -> float | None:
+    """The number in a cell, with a decimal point or comma, or None."""
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return None
+
+
+def require_other_file(source: PathLike, destination: PathLike) -> None:
+    """Refuses to let a command write over its own input."""
+    both = os.path.exists(source) and os.path.exists(destination)
+    require(
+        not (both and os.path.samefile(source, destination)),
+        f"{destination} is also the input; name another output",
+    )
+
+
+class Draft:
+    """A hidden file beside `path`, which takes a visible name only when it is published."""
+
+    def __init__(self, path: PathLike) -> None:
+        self.path = Path(os.path.realpath(path))
+        require(
+            self.path.is_file() or not self.path.exists(),
+            f"cannot write {path}: it is not a regular file",
+        )
+        self._hidden = self.path.with_name(f".{self.path.name[:50]}.{secrets.token_hex(4)}.tmp")
+        try:
+            self.file: BinaryIO = open(self._hidden, "xb")  # noqa: SIM115
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}") from None
+        if self.path.exists():
+            os.chmod(self._hidden, self.path.stat().st_mode & 0o777)
+
+    def publish(self, path: Path | None = None) -> None:
+        self.file.flush()
+        os.fsync(self.file.fileno())
+        self.file.close()
+        os.replace(self._hidden, path or self.path)
+
+    def __enter__(self) -> "Draft":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._hidden.unlink(missing_ok=True)
+        self.file.close()
+
+
+@contextmanager
+def write_whole(path: PathLike) -> Iterator[BinaryIO]:
+    """Opens a file that appears at `path` only if the `with` block ends without an error."""
+    with Draft(path) as draft:
+        yield draft.file
+        draft.publish()

@@ -1,0 +1,69 @@
+"""Threads for long work, and a way to stop it. The kernels release the GIL, so threads suffice."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextvars import ContextVar
+from threading import Event
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .arrays import Rng
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_stop_signals: ContextVar[tuple[Event, ...]] = ContextVar("stop_signals", default=())
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0))
+
+
+def checkpoint() -> None:
+    """Raises CancelledError in a worker whose pool was closed. Long loops call it each round."""
+    if any(signal.is_set() for signal in _stop_signals.get()):
+        raise CancelledError
+
+
+class Workers:
+    """A thread pool whose running jobs end at their next `checkpoint` once it is closed."""
+
+    def __init__(self, count: int) -> None:
+        self._stop = Event()
+        signals = (*_stop_signals.get(), self._stop)
+        self._pool = ThreadPoolExecutor(count, initializer=_stop_signals.set, initargs=(signals,))
+
+    def submit(self, job: Callable[..., Result], *arguments: Any) -> Future[Result]:
+        return self._pool.submit(job, *arguments)
+
+    def close(self) -> None:
+        self._stop.set()
+        self._pool.shutdown(wait=False, cancel_futures=True)
+
+
+def parallel_map(job: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """`map` on every core: results in order, and only a few items in memory at a time."""
+    count = core_count()
+    workers = Workers(count)
+    running: deque[Future[Result]] = deque()
+    try:
+        for item in items:
+            checkpoint()
+            running.append(workers.submit(job, item))
+            if len(running) > count + 1:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+    finally:
+        workers.close()
+
+
+def seeded_batches(total: int, size: int, seed: int | None) -> Iterator[tuple[int, Rng]]:
+    """Cuts `total` trials into (count, generator) batches that do not depend on who runs them."""
+    entropy = np.random.SeedSequence(seed).entropy
+    for index, first in enumerate(range(0, total, size)):
+        sequence = np.random.SeedSequence(entropy, spawn_key=(index,))
+        yield min(size, total - first), np.random.default_rng(sequence)

@@ -1,0 +1,123 @@
+"""A systematic LDPC code, possibly punctured and interleaved."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .. import _kernels
+from ..core.arrays import Array, Rng, as_bits, as_count, frozen_indices, settle
+from ..core.errors import require
+from ..core.linear import CERTAIN, Decoded, Evidence, LinearCode
+from .decoder import turbo_decode
+from .matrix import ParityChecks
+
+
+def _information_set(checks: ParityChecks, count: int, rng: Rng) -> tuple[Array, Array]:
+    """An information set in two parts; the first is `count` columns drawn regardless of degree."""
+    rank, order = checks.rank, rng.permutation(checks.width)
+    unknown = np.ones(checks.width, bool)
+    # Offer columns in ever smaller lots, and keep each lot that leaves the rank whole.
+    lot, offered = count, 0
+    while (missing := count - int((~unknown).sum())) > 0:
+        columns = order[offered : offered + min(lot, missing)]
+        unknown[columns] = False
+        if checks.solver(unknown).rank == rank:
+            offered += len(columns)
+            lot *= 2
+        else:
+            unknown[columns] = True
+            offered += len(columns) == 1
+            lot = max(1, len(columns) // 2)
+    return np.flatnonzero(~unknown), checks.solver(unknown).free_columns
+
+
+@dataclass(frozen=True, eq=False)
+class LdpcCode(LinearCode):
+    """Message bit i is column `message[i]` of a codeword, and sent bit j is column `sent[j]`.
+
+    >>> code = LdpcCode.of(ParityChecks.of([[1, 1, 0], [0, 1, 1]]))
+    >>> code.encode([[1]])
+    array([[1, 1, 1]], dtype=uint8)
+    """
+
+    checks: ParityChecks
+    message: Array
+    sent: Array
+
+    def __post_init__(self) -> None:
+        width = self.checks.width
+        message = frozen_indices(self.message, width, "the message columns")
+        settle(self, message=message, sent=frozen_indices(self.sent, width, "the sent columns"))
+        require(self.dimension, "the matrix has full column rank, so its code carries nothing")
+        require(self.length, "the code sends no bits")
+        # Random messages all extend to codewords only if every message does, but for 1 in 2^64.
+        probe = np.zeros((64, width), np.uint8)
+        probe[:, message] = np.random.default_rng(0).integers(2, size=(64, len(message)))
+        require(
+            not len(self._encoder.free_columns) and self._encoder.solve(probe)[1].all(),
+            "the message columns are not an information set of the matrix",
+        )
+
+    @classmethod
+    def of(cls, checks: ParityChecks) -> "LdpcCode":
+        """The whole code of a matrix, sent in the order of its columns."""
+        return cls(checks, checks.free_columns, np.arange(checks.width))
+
+    @classmethod
+    def shuffled(cls, checks: ParityChecks, rng: Rng, punctured: int = 0) -> "LdpcCode":
+        """Sent in random order, for turbo decoding, without the first `punctured` message bits.
+
+        The other message bits are in order of falling degree: the first tell a decoder most.
+        """
+        dimension = len(checks.free_columns)
+        punctured = as_count(punctured, 0, dimension, "the number of punctured bits")
+        hidden, shown = map(rng.permutation, _information_set(checks, punctured, rng))
+        shown = shown[np.argsort(-checks.column_degrees[shown], kind="stable")]
+        sent = rng.permutation(np.setdiff1d(np.arange(checks.width), hidden))
+        return cls(checks, np.concatenate([hidden, shown]), sent)
+
+    @classmethod
+    def interleaved(cls, subcodes: Sequence["LdpcCode"]) -> "LdpcCode":
+        """One code whose bit l of each section of m bits comes from subcode l (section VI).
+
+        The punctured message bits of all subcodes come first.
+        """
+        lengths = [code.length for code in subcodes]
+        require(len(set(lengths)) == 1, f"subcodes must send equally many bits, not {lengths}")
+        offsets = np.cumsum([0] + [code.checks.width for code in subcodes])[:-1]
+        shifted = list(zip(subcodes, offsets, strict=True))
+        sent = np.column_stack([code.sent + offset for code, offset in shifted]).ravel()
+        message = np.concatenate([code.message + offset for code, offset in shifted])
+        message = message[np.argsort(np.isin(message, sent), kind="stable")]
+        return cls(ParityChecks.diagonal([code.checks for code in subcodes]), message, sent)
+
+    @property
+    def dimension(self) -> int:
+        return len(self.message)
+
+    @property
+    def length(self) -> int:
+        return len(self.sent)
+
+    @cached_property
+    def _encoder(self) -> _kernels.Gf2Solver:
+        unknown = np.ones(self.checks.width, bool)
+        unknown[self.message] = False
+        return self.checks.solver(unknown)
+
+    def encode(self, message: Array) -> Array:
+        message = as_bits(message, self.dimension, "the message")
+        words = np.zeros((len(message), self.checks.width), np.uint8)
+        words[:, self.message] = message
+        return np.take(self._encoder.solve(words)[0], self.sent, axis=1)
+
+    def decode(self, evidence: Evidence, told: Array | None = None) -> Decoded:
+        """`told`, [frames, count], gives the decoder the first message bits."""
+        known = None
+        if told is not None:
+            known = np.zeros((evidence.frames, self.checks.width), np.float32)
+            known[:, self.message[: told.shape[1]]] = np.where(told, CERTAIN, -CERTAIN)
+        outcome = turbo_decode(self.checks, self.sent, evidence, known)
+        return Decoded(np.take(outcome.words, self.message, axis=1), outcome.solved)

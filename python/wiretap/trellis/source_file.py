@@ -1,0 +1,56 @@
+"""Markov sources as tables of branch probabilities."""
+
+import re
+
+import numpy as np
+
+from ..core.errors import require
+from ..core.files import PathLike, read_table, table_number
+from .machine import MAX_BRANCHES, MAX_INPUT_BITS, MarkovSource
+
+_COLUMNS = ("previous_symbols", "symbols", "probability")
+
+
+def _word(symbols: str) -> int:
+    return int("0" + symbols.replace("+", "1").replace("-", "0"), 2)
+
+
+def read_source(path: PathLike) -> MarkovSource:
+    """Reads a table with the columns previous_symbols, symbols and probability.
+
+    Symbols are written like +--+, in time order. Probabilities are normalised for each value of
+    previous_symbols, so joint and conditional ones both serve. A missing row has probability 0.
+    """
+    rows = read_table(path, "Markov source")
+    headings = [[re.sub(r"[ -]", "_", cell.lower()) for cell in cells] for _, cells in rows]
+    top = next((i for i, cells in enumerate(headings) if set(_COLUMNS) <= set(cells)), len(rows))
+    require(top + 1 < len(rows), f"{path} needs the heading {','.join(_COLUMNS)} and rows under it")
+    places = [headings[top].index(name) for name in _COLUMNS]
+    entries: dict[tuple[str, str], float] = {}
+    for line, cells in rows[top + 1 :]:
+        where = f"{path}, line {line}"
+        require(len(cells) > max(places), f"{where}: a column is missing")
+        previous, symbols, text = (cells[place].lstrip("'") for place in places)
+        first = next(iter(entries), (previous, symbols))
+        require(
+            symbols and set(previous + symbols) <= set("+-"),
+            f"{where}: symbols are written with + and -, not {previous!r} and {symbols!r}",
+        )
+        same = (len(previous), len(symbols)) == (len(first[0]), len(first[1]))
+        require(same, f"{where}: the number of symbols differs from the first row's")
+        require((previous, symbols) not in entries, f"{where}: this branch is listed twice")
+        number = table_number(text)
+        require(number is not None and 0 <= number <= 1, f"{where}: {text!r} is not a probability")
+        entries[previous, symbols] = number or 0.0
+
+    memory, n = map(len, next(iter(entries)))
+    fits = n <= MAX_INPUT_BITS and 2 ** (memory + n) <= MAX_BRANCHES
+    require(fits, f"{path}: {memory} previous symbols and blocks of {n} are too many")
+    table = np.zeros((2**memory, 2**n))
+    for (previous, symbols), probability in entries.items():
+        table[_word(previous), _word(symbols)] = probability
+    totals = table.sum(axis=1, keepdims=True)
+    entered = np.unique(np.flatnonzero(table) % len(table))
+    require(entered.size and totals[entered].all(), f"{path}: the source can enter a dead end")
+    # A state that is never entered may still be the start, so it needs a way out.
+    return MarkovSource.of_blocks(np.where(totals > 0, table / np.maximum(totals, 1e-300), 0.5**n))

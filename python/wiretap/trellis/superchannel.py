@@ -1,0 +1,107 @@
+"""A trellis code and a channel as one state machine (Definition 6 of Nouri et al.)."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .. import _kernels
+from ..channels import Channel
+from ..core.arrays import Array, Rng
+from ..core.errors import require
+from .machine import MAX_BRANCHES, MAX_STATES, TrellisCode
+
+
+class Superchannel:
+    """The states are the reachable pairs of a code state and the channel's last symbols.
+
+    State 0 is the code's state 0 after a run of -1 symbols.
+
+    Attributes:
+        next_state: [states, inputs].
+        code_state: [states], the code's part of each state.
+        label: [states, inputs]; branches that the channel cannot tell apart share a label.
+        labels: how many labels there are.
+        weights: [labels, features]; see `Channel.features`.
+    """
+
+    def __init__(self, code: TrellisCode, channel: Channel) -> None:
+        self.code, self.channel = code, channel
+        memory, n = channel.memory, code.section_symbols
+        blocks = (code.symbols > 0) @ (1 << np.arange(n - 1, -1, -1, dtype=np.int64))
+        mask = (1 << memory) - 1
+
+        def follow(keys: Array) -> tuple[Array, Array]:
+            """Each branch's symbols with their history, as binary digits, and its next key."""
+            runs = (keys[:, None] & mask) << n | blocks[keys >> memory]
+            return runs, code.next_state[keys >> memory].astype(np.int64) << memory | runs & mask
+
+        limit = min(MAX_STATES, MAX_BRANCHES >> code.input_bits)
+        found, frontier = {0}, {0}
+        while frontier:
+            frontier = set(follow(np.array(list(frontier)))[1].ravel().tolist()) - found
+            found |= frontier
+            require(
+                len(found) <= limit,
+                f"a channel of {memory + 1} taps gives this code more than {limit:,} states",
+            )
+        keys = np.array(sorted(found))
+        runs, next_keys = follow(keys)
+        self.code_state = keys >> memory
+        self.next_state = np.searchsorted(keys, next_keys).astype(np.int32)
+
+        # A branch's probability rides in its label, as the weight of one more, constant, feature.
+        self._priors = np.log(np.maximum(code.input_probabilities()[self.code_state], 1e-30))
+        self._uniform = bool(np.ptp(self._priors) == 0)
+        digits = runs.reshape(-1, 1) >> np.arange(memory + n - 1, -1, -1) & 1
+        windows = sliding_window_view(2 * digits - 1, memory + 1, axis=1)
+        weights = channel.weights(windows).reshape(runs.size, -1)
+        if not self._uniform:
+            weights = np.column_stack([weights, self._priors.ravel()])
+        self.weights, label = np.unique(weights, axis=0, return_inverse=True)
+        self.label = label.reshape(runs.shape).astype(np.int32)
+        self.labels = len(self.weights)
+        self.kernel = _kernels.Trellis(self.next_state, self.label, self.weights)
+
+    @staticmethod
+    @lru_cache(maxsize=16)
+    def of(code: TrellisCode, channel: Channel) -> "Superchannel":
+        """The same as the constructor, but shared: a superchannel never changes."""
+        return Superchannel(code, channel)
+
+    @property
+    def states(self) -> int:
+        return len(self.next_state)
+
+    def features(self, samples: Array) -> Array:
+        """[..., sections, features] from [..., sections * n] samples."""
+        features = self.channel.features(samples)
+        n = self.code.section_symbols
+        shape = (*samples.shape[:-1], samples.shape[-1] // n)
+        features = features.reshape(*shape, n * features.shape[-1])
+        if self._uniform:
+            return features
+        return np.concatenate([features, np.ones((*shape, 1), np.float32)], axis=-1)
+
+    def simulate(self, frames: int, sections: int, rng: Rng) -> tuple[Array, Array]:
+        """Random frames from state 0: their [frames, sections] branches and their samples."""
+        branches = _kernels.walk(self.next_state, self.code.random_inputs(frames, sections, rng))
+        n, memory = self.code.section_symbols, self.channel.memory
+        symbols = np.full((frames, memory + sections * n), -1, np.complex64)
+        table = self.code.symbols[self.code_state].reshape(-1, n)
+        symbols[:, memory:] = np.take(table, branches, axis=0).reshape(frames, -1)
+        return branches, self.channel.transmit(symbols, rng)[:, memory:]
+
+    def information_density(self, branches: Array, samples: Array, *, known_start: bool) -> Array:
+        """log2 W(z|x)/Q(z) of each block, by the forward recursion.
+
+        Q is the law of the samples from state 0, or without `known_start` from a uniform state.
+        """
+        start = np.full(self.states, 1 / self.states)
+        if known_start:
+            start = (np.arange(self.states) == 0).astype(float)
+        labels = np.take(self.label, branches)
+        share = self.kernel.path_log_share(start, self.features(samples), labels)
+        if self._uniform:
+            return share / np.log(2) + branches.shape[1] * self.code.input_bits
+        return (share - np.take(self._priors, branches).sum(axis=1)) / np.log(2)
