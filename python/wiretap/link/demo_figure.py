@@ -1,0 +1,91 @@
+"""The demo's picture, and the figure of what became of it."""
+
+import textwrap
+from typing import BinaryIO
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from ..channels import Awgn, Isi
+from ..core.arrays import Array, random_bits
+from ..schemes import WiretapCode
+from ..secrecy import SecrecyReport
+from .framing import payload_bytes
+from .simulation import Point
+
+_MOST_SYMBOLS = 12_000_000
+_COLOURS = {"Bob": "tab:blue", "Eve": "tab:red"}
+
+
+def postcard(code: WiretapCode) -> Array:
+    """An RGB picture, [height, width, 3], small enough to send in a few seconds with this code."""
+    budget = _MOST_SYMBOLS / code.symbols * payload_bytes(code.secret_bits)
+    unit = int(np.clip(np.sqrt(budget / 36), 8, 48))
+    figure = Figure(figsize=(4, 3), dpi=unit)
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(0, 4), ylim=(0, 3), frameon=False)
+    axes.set_axis_off()
+    axes.imshow(np.linspace(0.25, 0.95, 64)[:, None], "magma", extent=(0, 4, 0, 3), vmin=0, vmax=1)
+    axes.scatter([2.8], [1.15], s=3000, color="#fff3c4")
+    x = np.linspace(0, 4, 200)
+    for height, shift, colour in ((0.95, 0, "#7a3b6e"), (0.6, 2, "#43215a"), (0.3, 4, "#1b1035")):
+        ridge = height + 0.17 * np.sin(1.9 * x + shift) + 0.06 * np.sin(5.3 * x + 2 * shift)
+        axes.fill_between(x, ridge, color=colour)
+    axes.text(2, 2.25, "MEET AT DAWN", ha="center", color="white", size=30, weight="bold")
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return np.array(canvas.buffer_rgba())[..., :3].copy()
+
+
+def _spectrum(axes: Axes, code: WiretapCode, point: Point) -> None:
+    frames = max(1, 400_000 // code.symbols)
+    symbols = code.encode(random_bits(frames, code.secret_bits)).ravel()
+    segments = symbols[: len(symbols) // 256 * 256].reshape(-1, 256) * np.hanning(256)
+    power = np.fft.fftshift((np.abs(np.fft.fft(segments)) ** 2).mean(axis=0))
+    frequencies = np.arange(-128, 128) / 256
+    decibels = 10 * np.log10(np.maximum(power / power.mean(), 1e-9))
+    axes.fill_between(frequencies, -25, decibels, color="0.75", label="Alice's transmit spectrum")
+    for name, channel in (("Bob", point.bob_channel), ("Eve", point.eve_channel)):
+        model = Isi(channel.snr, (1,)) if isinstance(channel, Awgn) else channel
+        if isinstance(model, Isi):
+            gain = 10 * np.log10(np.maximum(model.gain_to_noise(frequencies), 1e-9))
+            axes.plot(frequencies, gain, color=_COLOURS[name], label=f"{name}'s gain over noise")
+    axes.set(xlim=(-0.5, 0.5), xlabel="frequency, cycles per symbol", ylabel="dB")
+    axes.set_ylim(-25, max(12, axes.get_ylim()[1]))
+    axes.grid(alpha=0.3)
+    axes.legend(loc="upper left", fontsize=9)
+
+
+def draw(
+    file: BinaryIO,
+    code: WiretapCode,
+    picture: Array,
+    views: tuple[bytes, bytes],
+    point: Point,
+    report: SecrecyReport,
+) -> None:
+    """Writes a PNG. `views` are the picture's bytes as Bob and as Eve got them."""
+    figure = Figure(figsize=(10, 6.6), dpi=100, layout="constrained")
+    panels = figure.subplot_mosaic("ABE;SSS;TTT", height_ratios=(3, 3, 0.9))
+    titles = (
+        "Alice sent",
+        f"Bob got (bit error rate {point.bob.ber:.2g})",
+        f"Eve's decoder got ({point.eve.ber:.3g})",
+    )
+    for key, title, data in zip("ABE", titles, (picture.tobytes(), *views), strict=True):
+        pixels = np.frombuffer(data.ljust(picture.size, b"\0"), np.uint8).reshape(picture.shape)
+        panels[key].imshow(pixels, interpolation="nearest")
+        panels[key].set(title=title, xticks=[], yticks=[])
+    _spectrum(panels["S"], code, point)
+    leakage, distance = report.over(point.frames)
+    notes = (
+        "Noise in Eve's picture is not proof of secrecy. The secrecy report says: "
+        + report.verdict,
+        f"For all {point.frames:,} frames, leakage in bits: {leakage}; "
+        f"distance: {distance or 'no guarantee'}.",
+    )
+    panels["T"].set_axis_off()
+    text = "\n".join(textwrap.fill(note, 145) for note in notes)
+    panels["T"].text(0, 0.9, text, va="top", size=9, in_layout=False)
+    figure.savefig(file, format="png")

@@ -1,0 +1,25 @@
+"""The classes that a code file may hold.
+
+These names, and each class's field names and defaults, are the file format: never change one.
+"""
+
+from typing import Any
+
+from ..ldpc import LdpcCode, ParityChecks
+from ..schemes import Design, HashedCode, PuncturedCode
+from ..secrecy import Figure, SecrecyReport
+from ..secrecy.toeplitz import ToeplitzHash
+from ..trellis import Modulator, TrellisCode
+
+KINDS: dict[str, Any] = {
+    "design": Design,
+    "figure": Figure,
+    "report": SecrecyReport,
+    "modulator": Modulator,
+    "trellis-code": TrellisCode,
+    "parity-checks": ParityChecks,
+    "ldpc-code": LdpcCode,
+    "toeplitz-hash": ToeplitzHash,
+    "hashed": HashedCode,
+    "punctured": PuncturedCode,
+}

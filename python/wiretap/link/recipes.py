@@ -1,0 +1,53 @@
+"""How each bundled code is made: python -m gnuradio.wiretap.link.recipes NAME FILE.
+
+The files in bundled/ are what counts. They never change once released, even if a constructor does.
+"""
+
+import sys
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.arrays import Rng
+from ..ldpc import Ensemble, LdpcCode
+from ..schemes import Design, HashedCode, PuncturedCode, WiretapCode
+from ..schemes.isi import paper
+from ..trellis import Modulator
+from .codefile import save_code
+
+
+def _paper_code(rng: Rng, *, short: bool) -> WiretapCode:
+    """The sizes of section VI-B: sent, secret and random bits."""
+    sent, secret, random = (1536, 190, 493) if short else (25000, 4010, 8010)
+    checks = paper.ensemble(short=short).sample(sent + secret, sent - random, rng)
+    linear = LdpcCode.shuffled(checks, rng, punctured=secret)
+    design = Design(paper.BOB, paper.EVE)
+    return PuncturedCode.of([linear], paper.trellis_code(), design, rng).audited()
+
+
+def _isi_hashed(rng: Rng) -> WiretapCode:
+    """For Bob alone: checks of degree 3 get the turbo decoder going, and large ones finish."""
+    modulator = Modulator(paper.trellis_code(), 24998, guard=8)
+    checks = Ensemble({2: 0.2, 3: 0.8}, {3: 0.345, 60: 0.655}).sample(modulator.bits, 8400, rng)
+    design = Design(paper.BOB, paper.EVE)
+    return HashedCode.around(LdpcCode.shuffled(checks, rng), design, modulator, rng=rng)
+
+
+RECIPES: dict[str, Callable[[Rng], WiretapCode]] = {
+    "isi-hashed": _isi_hashed,
+    "isi-punctured": lambda rng: _paper_code(rng, short=False),
+    "isi-punctured-short": lambda rng: _paper_code(rng, short=True),
+}
+
+
+def build(name: str) -> WiretapCode:
+    code = RECIPES[name](np.random.default_rng(list(name.encode())))
+    command = f"python -m {__spec__.name} {name} {name}.wtc"
+    return replace(code, design=replace(code.design, command=command))
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3 or sys.argv[1] not in RECIPES:
+        sys.exit(f"usage: python -m {__spec__.name} {{{','.join(RECIPES)}}} FILE")
+    save_code(build(sys.argv[1]), sys.argv[2])

@@ -1,0 +1,141 @@
+"""SigMF recordings of frames, one sample a symbol."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.errors import InputError, require
+from ..core.files import Draft, PathLike, open_input, read_text
+from ..schemes import WiretapCode
+from .codefile import CodeLike, bundled_names, fingerprint, load_code
+
+VERSION = 1
+
+_SAMPLE = np.dtype("<c8")
+_SUFFIXES = (".sigmf-meta", ".sigmf-data")
+
+
+def recording_paths(path: PathLike) -> tuple[Path, Path]:
+    """The metadata file and the data file, from the name of either or their common stem."""
+    stem = os.fspath(path)
+    for suffix in _SUFFIXES:
+        stem = stem.removesuffix(suffix)
+    return Path(stem + _SUFFIXES[0]), Path(stem + _SUFFIXES[1])
+
+
+def _metadata(code: WiretapCode, frames: int) -> str:
+    try:
+        from sigmf import SigMFFile
+    except ImportError:
+        raise InputError("writing a recording needs the Python package sigmf") from None
+    recording = SigMFFile(
+        global_info={
+            "core:datatype": "cf32_le",
+            "core:sample_rate": 1.0,
+            "core:description": "Frames of a wiretap code, one sample a symbol",
+            "core:recorder": "gr-wiretap",
+            "core:extensions": [{"name": "wiretap", "version": f"{VERSION}.0.0", "optional": True}],
+            "wiretap:version": VERSION,
+            "wiretap:fingerprint": fingerprint(code),
+            "wiretap:frames": frames,
+        }
+    )
+    recording.add_capture(0)
+    recording.validate()
+    return str(recording.dumps()) + "\n"
+
+
+def write_recording(path: PathLike, code: WiretapCode, batches: Iterable[Array]) -> int:
+    """Writes batches of [frames, symbols] samples, and returns the number of frames.
+
+    The metadata has no checksum of the samples, so a user may put them through a channel in place.
+    """
+    meta_path, data_path = recording_paths(path)
+    frames = 0
+    with Draft(meta_path) as meta, Draft(data_path) as data:
+        for batch in batches:
+            data.file.write(batch.astype(_SAMPLE, copy=False).tobytes())
+            frames += len(batch)
+        meta.file.write(_metadata(code, frames).encode())
+        data.publish()
+        meta.publish()
+    return frames
+
+
+def _read_globals(path: Path) -> dict[str, Any]:
+    try:
+        meta = json.loads(read_text(path, "recording", 64 << 20))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is cut short, or is not SigMF metadata: {error}") from None
+    fields = meta.get("global") if isinstance(meta, dict) else None
+    if not isinstance(fields, dict):
+        raise InputError(f"{path} is not SigMF metadata: it has no global object")
+    return fields
+
+
+def _matching_code(path: Path, made_with: object, code: CodeLike | None) -> WiretapCode:
+    if code is None:
+        require(made_with, f"{path} names no code, so it is not a gr-wiretap recording")
+        for name in bundled_names():
+            if fingerprint(load_code(name)) == made_with:
+                return load_code(name)
+        raise InputError(f"{path} was not made with a bundled code; give its code file")
+    given = load_code(code)
+    require(
+        made_with in (None, fingerprint(given)),
+        f"{path} was made with another code: its fingerprint is {made_with!s:.32}, "
+        f"and this code's is {fingerprint(given)}",
+    )
+    return given
+
+
+@dataclass(frozen=True)
+class Recording:
+    """A recording whose metadata and size have been checked."""
+
+    data_path: Path
+    code: WiretapCode
+    frames: int
+
+    @classmethod
+    def open(cls, path: PathLike, code: CodeLike | None = None) -> "Recording":
+        """Without `code`, the bundled code with the recording's fingerprint is used."""
+        meta_path, data_path = recording_paths(path)
+        if not meta_path.exists() and os.path.isfile(path) and Path(path) != data_path:
+            raise InputError(f"{path} is not a SigMF recording: there is no {meta_path.name}")
+        fields = _read_globals(meta_path)
+        version = fields.get("wiretap:version", VERSION)
+        require(
+            version == VERSION, f"{meta_path} has version {version}; it needs a newer gr-wiretap"
+        )
+        matched = _matching_code(meta_path, fields.get("wiretap:fingerprint"), code)
+        datatype = fields.get("core:datatype")
+        require(datatype == "cf32_le", f"{meta_path} holds {datatype!r:.20} samples, not cf32_le")
+        require(fields.get("core:num_channels", 1) == 1, f"{meta_path} has more than one channel")
+
+        with open_input(data_path, "recording's samples") as file:
+            samples = os.fstat(file.fileno()).st_size // _SAMPLE.itemsize
+        # What a convolution adds after the last frame is no frame of its own.
+        frames = fields.get("wiretap:frames", max(1, -(-(samples - 64) // matched.symbols)))
+        require(type(frames) is int and frames > 0, f"{meta_path} claims {frames!r:.20} frames")
+        require(
+            samples >= frames * matched.symbols,
+            f"{data_path} is cut short: it has {samples:,} of {frames * matched.symbols:,} samples",
+        )
+        return cls(data_path, matched, frames)
+
+    def batches(self) -> Iterator[Array]:
+        """The samples, [frames, symbols] at a time."""
+        step, symbols = self.code.batch_frames, self.code.symbols
+        with open_input(self.data_path, "recording's samples") as file:
+            for first in range(0, self.frames, step):
+                count = min(step, self.frames - first)
+                data = file.read(count * symbols * _SAMPLE.itemsize)
+                require(len(data) == count * symbols * _SAMPLE.itemsize, f"{file.name} has shrunk")
+                yield np.frombuffer(data, _SAMPLE).reshape(count, symbols)

@@ -1,0 +1,1 @@
+"""The ISI scheme of Nouri et al.: an LDPC code into a trellis code."""

@@ -1,0 +1,123 @@
+"""What can be said of one frame of one code against one Eve."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..channels import Channel
+from ..core.errors import require
+
+KINDS = ("exact", "bound", "estimate")
+
+RISK = 1e-3
+"""The chance that a simulated upper limit lies below the truth."""
+
+EVE_MODEL = (
+    "Eve knows the code, every public value and her own channel, and has unlimited computing "
+    "power. She only listens.",
+    "Alice's random bits are uniform, private and never reused.",
+)
+
+
+def eve_assumptions(eve: Channel) -> tuple[str, ...]:
+    """What every report assumes."""
+    return (f"Eve's channel is {eve}, or a degraded form of it.", *EVE_MODEL)
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A secrecy figure.
+
+    Attributes:
+        kind: `exact`, `bound` (a proved upper bound) or `estimate` (simulated).
+        confidence: for an estimate, the probability that the truth is at most `value`, or lies
+            within `interval` when there is one.
+    """
+
+    value: float
+    kind: str
+    confidence: float | None = None
+    interval: tuple[float, ...] | None = None
+
+    def __post_init__(self) -> None:
+        require(self.kind in KINDS, f"a figure's kind is one of {KINDS}, not {self.kind!r}")
+        require(0 <= self.value < float("inf"), f"a secrecy figure cannot be {self.value}")
+        estimate = self.kind == "estimate"
+        require(estimate == (self.confidence is not None), "estimates alone have a confidence")
+
+    def __str__(self) -> str:
+        value = f"{self.value:,.0f}" if self.value >= 1000 else f"{self.value:.3g}"
+        if self.confidence is None:
+            return f"{value} (exact)" if self.kind == "exact" else f"at most {value} (proved bound)"
+        confidence = f"{100 * self.confidence:g}% confidence"
+        if self.interval:
+            low, high = self.interval
+            return f"{value} (estimate; {low:.4g} to {high:.4g} with {confidence})"
+        return f"at most {value} (estimate, {confidence})"
+
+    def to_json(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+
+@dataclass(frozen=True, kw_only=True)
+class SecrecyReport:
+    """Every size and figure is for one frame.
+
+    Attributes:
+        leakage_bits: the mutual information between the secret bits and all that Eve sees.
+        distance: how far, in total variation, Eve's view is from one that is independent of the
+            message. None when the scheme has no such guarantee.
+        meets_target: whether the code's own secrecy target holds against this Eve. None when the
+            code has no target.
+        verdict: the conclusion, in plain words.
+    """
+
+    eve: Channel
+    secret_bits: int
+    random_bits: int
+    symbols: int
+    leakage_bits: Figure
+    distance: Figure | None = None
+    meets_target: bool | None = None
+    verdict: str
+    assumptions: tuple[str, ...]
+
+    @property
+    def secret_rate(self) -> float:
+        return self.secret_bits / self.symbols
+
+    def over(self, frames: int) -> tuple[Figure, Figure | None]:
+        """The leakage in bits and the distance of `frames` frames together."""
+
+        def scaled(figure: Figure, limit: float) -> Figure:
+            interval = figure.interval and tuple(frames * end for end in figure.interval)
+            value = min(frames * figure.value, limit)
+            return Figure(value, figure.kind, figure.confidence, interval)
+
+        leakage = scaled(self.leakage_bits, frames * self.secret_bits)
+        return leakage, self.distance and scaled(self.distance, 1.0)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "eve": str(self.eve),
+            "secret_bits": self.secret_bits,
+            "random_bits": self.random_bits,
+            "symbols": self.symbols,
+            "secret_rate": self.secret_rate,
+            "leakage_bits": self.leakage_bits.to_json(),
+            "distance": self.distance and self.distance.to_json(),
+            "meets_target": self.meets_target,
+            "verdict": self.verdict,
+            "assumptions": list(self.assumptions),
+        }
+
+    def __str__(self) -> str:
+        lines = [
+            f"A frame: {self.secret_bits:,} secret and {self.random_bits:,} random bits in "
+            f"{self.symbols:,} symbols (secret rate {self.secret_rate:.4f})",
+            f"Leakage, bits a frame: {self.leakage_bits}",
+            f"Distance from perfect secrecy, a frame: {self.distance or 'no guarantee'}",
+            self.verdict,
+            "This assumes:",
+            *(f"  - {assumption}" for assumption in self.assumptions),
+        ]
+        return "\n".join(lines)

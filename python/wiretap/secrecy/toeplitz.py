@@ -1,0 +1,57 @@
+"""The public seed of the hashing layer, and its Toeplitz product."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import fft
+
+from ..core.arrays import Array, Rng, frozen_bits, random_bits, settle
+from ..core.errors import require
+
+
+@dataclass(frozen=True, eq=False)
+class ToeplitzHash:
+    """The affine map r -> T r + pad over GF(2), where T[i, j] = diagonals[i - j + inputs - 1].
+
+    >>> ToeplitzHash(diagonals=[1, 0, 1, 1], pad=[0, 1])(np.array([[1, 0, 0]]))
+    array([[1, 0]], dtype=uint8)
+    """
+
+    diagonals: Array
+    pad: Array
+
+    def __post_init__(self) -> None:
+        pad = frozen_bits(self.pad, np.size(self.pad), "the pad")
+        diagonals = frozen_bits(self.diagonals, np.size(self.diagonals), "the Toeplitz matrix")
+        settle(self, pad=pad, diagonals=diagonals)
+        require(self.outputs >= 1 and self.inputs >= 0, "the hash's matrix and pad do not match")
+
+    @classmethod
+    def draw(cls, outputs: int, inputs: int, rng: Rng | None = None) -> "ToeplitzHash":
+        return cls(random_bits(1, outputs + inputs - 1, rng)[0], random_bits(1, outputs, rng)[0])
+
+    @property
+    def outputs(self) -> int:
+        return len(self.pad)
+
+    @property
+    def inputs(self) -> int:
+        return len(self.diagonals) - self.outputs + 1
+
+    @cached_property
+    def _spectrum(self) -> tuple[int, Array]:
+        size = fft.next_fast_len(len(self.diagonals), real=True)
+        return size, fft.rfft(self.diagonals.astype(float), size)
+
+    def __call__(self, bits: Array) -> Array:
+        """[frames, inputs] to [frames, outputs], by a cyclic convolution.
+
+        In double precision its sums are off by under 1e-6 at any size, so rounding is safe.
+        """
+        if not self.inputs:
+            return np.tile(self.pad, (len(bits), 1))
+        size, spectrum = self._spectrum
+        sums = fft.irfft(fft.rfft(bits.astype(float), size) * spectrum, size)
+        wanted = sums[:, self.inputs - 1 : self.inputs - 1 + self.outputs]
+        return (wanted + 0.5).astype(np.int32).astype(np.uint8) & 1 ^ self.pad
