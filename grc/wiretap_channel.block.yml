@@ -1,0 +1,46 @@
+id: wiretap_channel
+label: Wiretap Channel
+category: '[Wiretap]/Channels'
+flags: [python]
+
+parameters:
+-   id: channel
+    label: Channel
+    dtype: string
+    default: awgn:snr=2
+-   id: seed
+    label: Seed
+    dtype: raw
+    default: None
+    hide: part
+
+inputs:
+-   label: symbols
+    domain: stream
+    dtype: complex
+
+outputs:
+-   label: samples
+    domain: stream
+    dtype: complex
+
+asserts:
+- ${ wiretap.parse_channel(channel) }
+
+templates:
+    imports: from gnuradio import wiretap
+    make: wiretap.channel(${channel}, seed=${seed})
+    callbacks:
+    - set_channel(${channel})
+
+documentation: |-
+    Any channel model, memoryless or not. Its noise never repeats.
+
+    Input: symbols of unit energy.
+    Output: samples.
+
+    Channel: bec:0.25, bsc:0.02, awgn:snr=2, isi:snr=2:taps=1,0.5j or dmc:file=w.csv. It can
+    change while running: for a slider named snr, write f"awgn:snr={snr}".
+    Seed: None for fresh noise, or a whole number to repeat it.
+
+file_format: 1

@@ -1,0 +1,37 @@
+id: wiretap_encoder
+label: Wiretap Encoder
+category: '[Wiretap]/Coding'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: "'isi-hashed'"
+
+inputs:
+-   label: bits
+    domain: stream
+    dtype: byte
+
+outputs:
+-   label: symbols
+    domain: stream
+    dtype: complex
+
+asserts:
+- ${ wiretap.load_code(code) }
+
+templates:
+    imports: from gnuradio import wiretap
+    make: wiretap.encoder(${code})
+
+documentation: |-
+    The whole encoder of any code.
+
+    Input: secret bits, one a byte.
+    Output: channel symbols.
+
+    Code: a Wiretap Code variable, or the name of a bundled code or code file in quotes.
+
+file_format: 1

@@ -1,0 +1,49 @@
+id: wiretap_framer
+label: Wiretap Framer
+category: '[Wiretap]/Framing'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: "'isi-hashed'"
+-   id: pdus
+    label: Data
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['Byte stream', 'PDUs']
+
+inputs:
+-   label: bytes
+    domain: stream
+    dtype: byte
+    hide: ${ pdus == 'True' }
+-   id: pdus
+    domain: message
+    optional: true
+    hide: ${ pdus == 'False' }
+
+outputs:
+-   label: bits
+    domain: stream
+    dtype: byte
+
+asserts:
+- ${ wiretap.load_code(code) }
+
+templates:
+    imports: from gnuradio import wiretap
+    make: wiretap.framer(${code}, pdus=${pdus})
+
+documentation: |-
+    Cuts data into numbered frames with a checksum, all inside the secret bits. A stream's last
+    frame leaves when the stream ends; a PDU leaves at once.
+
+    Input: bytes, or PDUs.
+    Output: secret bits, one a byte.
+
+    Code: a Wiretap Code variable, or the name of a bundled code or code file in quotes.
+
+file_format: 1

@@ -1,0 +1,55 @@
+"""Wiretap codes for GNU Radio: Alice sends to Bob so that Eve learns nothing, with no shared key.
+
+The names here are the public interface; docs/python.md and docs/blocks.md describe them. Each is
+imported on first use, so that all but the blocks work without GNU Radio.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_EXPORTS = {
+    "core.errors": ["InputError"],
+    "core.linear": ["Decoded", "LinearCode"],
+    "channels": ["Channel", "parse_channel"],
+    "trellis": ["MarkovSource", "Modulator", "TrellisCode", "information_rate"],
+    "ldpc": ["Ensemble", "LdpcCode", "ParityChecks"],
+    "secrecy": ["Figure", "SecrecyReport"],
+    "schemes": ["Design", "HashedCode", "PuncturedCode", "WiretapCode"],
+    "link.codefile": ["bundled_names", "fingerprint", "load_code", "save_code"],
+    "link.offline": ["decode_file", "encode_file"],
+    "link.simulation": ["simulate"],
+}
+_BLOCKS = {
+    "blocks.channels": ["channel", "isi_channel"],
+    "blocks.coding": ["decoder", "encoder"],
+    "blocks.deframer": ["deframer"],
+    "blocks.framer": ["framer"],
+    "blocks.parties": ["alice", "bob"],
+    "blocks.probe": ["error_counter", "eve_probe"],
+    "blocks.running": ["run"],
+    "blocks.stages": [
+        "bcjr_detector",
+        "hash_decoder",
+        "hash_encoder",
+        "ldpc_decoder",
+        "punctured_encoder",
+        "trellis_encoder",
+        "turbo_decoder",
+    ],
+    "blocks.transfer": ["send_file"],
+}
+_HOMES = {name: module for module, names in (_EXPORTS | _BLOCKS).items() for name in names}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,51 @@
+"""Channel models as blocks. Their noise never repeats, and they can be changed while running."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+
+from ..channels import ChannelLike, ChannelStream, Isi, parse_channel
+from ..core.arrays import Array, as_count
+from ..core.errors import require
+from .running import guarded
+
+
+class channel(gr.sync_block):
+    """Symbols to samples, through the channel that a text names. `seed` repeats the noise."""
+
+    def __init__(self, channel: ChannelLike, seed: int | None = None) -> None:
+        gr.sync_block.__init__(self, "wiretap_channel", [np.complex64], [np.complex64])
+        self.error: Exception | None = None
+        seed = None if seed is None else as_count(seed, 0, 2**64, "seed")
+        self._stream = ChannelStream(parse_channel(channel), seed)
+        # Each call of a Python block has a fixed cost, so the calls should be large.
+        self.set_min_output_buffer(0, 1 << 17)
+
+    @property
+    def channel(self) -> Any:
+        return self._stream.channel
+
+    def set_channel(self, channel: ChannelLike) -> None:
+        self._stream.channel = parse_channel(channel)
+
+    def set_snr(self, snr: float) -> None:
+        require(hasattr(self.channel, "snr"), f"the channel {self.channel} has no SNR")
+        self.set_channel(replace(self.channel, snr=snr))
+
+    @guarded
+    def work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        output_items[0][:] = self._stream.push(input_items[0])
+        return len(output_items[0])
+
+
+class isi_channel(channel):
+    """The ISI channel, from its taps and its Es/N0 in dB."""
+
+    def __init__(self, taps: Sequence[complex], snr: float, seed: int | None = None) -> None:
+        super().__init__(Isi(snr, tuple(taps)), seed)
+
+    def set_taps(self, taps: Sequence[complex]) -> None:
+        self.set_channel(Isi(self.channel.snr, tuple(taps)))

@@ -1,0 +1,147 @@
+"""Bytes or PDUs to frames of secret bits."""
+
+import threading
+from collections import deque
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from ..core.arrays import Array
+from ..core.errors import require
+from ..link.codefile import CodeLike, load_code
+from ..link.framing import Framer
+from .running import WORK_DONE, Hierarchy, guarded
+
+MAX_PDU_BYTES = 1 << 26
+
+
+class _EndWatch(gr.sync_block):
+    """Learns where a stream ends.
+
+    A Python block cannot ask whether its input has ended, and cannot write once it is told to stop.
+    So this sink reads the same stream, and is stopped in the framer's place.
+    """
+
+    def __init__(self) -> None:
+        gr.sync_block.__init__(self, "wiretap_end_watch", [np.uint8], None)
+        self.ended = False
+        self.activity = threading.Event()
+
+    def work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        self.activity.set()
+        return len(input_items[0])
+
+    def stop(self) -> bool:
+        # Not done means that the flowgraph was stopped: a cut message must not pass as a whole one.
+        if self.detail().done():
+            self.ended = True
+            self.activity.set()
+        return True
+
+
+class _FramerBlock(gr.basic_block):
+    def __init__(self, secret_bits: int, inputs: list[Any]) -> None:
+        gr.basic_block.__init__(self, "wiretap_framer", inputs, [np.uint8])
+        self.error: Exception | None = None
+        self._framer = Framer(secret_bits)
+        self.set_output_multiple(secret_bits)
+        self.set_min_output_buffer(0, max(1 << 16, 2 * secret_bits))
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+
+    def _room(self, output: Array) -> int:
+        """Bytes that can be pushed without making more frames than `output` holds."""
+        return len(output) // self._framer.secret_bits * self._framer.payload
+
+
+class _StreamFramer(_FramerBlock):
+    def __init__(self, secret_bits: int, watch: _EndWatch) -> None:
+        super().__init__(secret_bits, [np.uint8])
+        self.set_relative_rate(secret_bits, self._framer.payload)
+        self._watch = watch
+
+    def start(self) -> bool:
+        self._message_bytes = self._message_frames = 0
+        self._tags: deque[tuple[int, Any]] = deque()
+        self._all_in_buffer = self._finished = False
+        return True
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [0]
+
+    @guarded
+    def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        if self._finished:
+            self._watch.ended = False
+            return WORK_DONE
+        data = input_items[0][: self._room(output_items[0])]
+        self._finished = not len(data) and self._all_in_buffer
+        if not len(data) and not self._finished:
+            # The last bytes may have come since this call's input was measured, so look once more.
+            self._all_in_buffer = self._watch.ended
+            self._watch.activity.wait(0 if self._all_in_buffer else 0.05)
+            self._watch.activity.clear()
+            return 0
+        origin = self.nitems_read(0) - self._message_bytes
+        for tag in self.get_tags_in_window(0, 0, len(data)):
+            self._tags.append(((tag.offset - origin) // self._framer.payload, tag))
+        frames = self._framer.push(data.tobytes(), end=self._finished)
+        while self._tags and self._tags[0][0] < self._message_frames + len(frames):
+            frame, tag = self._tags.popleft()
+            offset = self.nitems_written(0) + (frame - self._message_frames) * frames.shape[1]
+            self.add_item_tag(0, offset, tag.key, tag.value, tag.srcid)
+        self._message_bytes += len(data)
+        self._message_frames += len(frames)
+        self.consume(0, len(data))
+        output_items[0][: frames.size] = frames.ravel()
+        return frames.size
+
+
+class _PduFramer(_FramerBlock):
+    def __init__(self, secret_bits: int) -> None:
+        super().__init__(secret_bits, [])
+        self._pdus: deque[memoryview] = deque()
+        self.message_port_register_in(pmt.intern("pdus"))
+        self.set_msg_handler(pmt.intern("pdus"), self.take_pdu)
+
+    @guarded
+    def take_pdu(self, pdu: Any) -> None:
+        require(pmt.is_pair(pdu) and pmt.is_u8vector(pmt.cdr(pdu)), "a PDU must hold bytes")
+        size = pmt.length(pmt.cdr(pdu))
+        require(size <= MAX_PDU_BYTES, f"a PDU holds at most {MAX_PDU_BYTES:,} bytes, not {size:,}")
+        self._pdus.append(memoryview(bytes(pmt.u8vector_elements(pmt.cdr(pdu)))))
+
+    @guarded
+    def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        output, written = output_items[0], 0
+        while self._pdus and (room := self._room(output[written:])):
+            pdu = self._pdus.popleft()
+            data = pdu[:room]
+            if len(data):
+                self._pdus.appendleft(pdu[room:])
+            frames = self._framer.push(bytes(data), end=not len(data))
+            output[written : written + frames.size] = frames.ravel()
+            written += frames.size
+        return written
+
+
+class framer(Hierarchy):
+    """A stream of bytes, or with `pdus` the message port `pdus`, to frames of secret bits.
+
+    A stream is one message, whose last frame leaves when the stream ends. Each PDU is a message of
+    its own and leaves at once; its metadata is not sent.
+    """
+
+    def __init__(self, code: CodeLike, pdus: bool = False) -> None:
+        secret_bits = load_code(code).secret_bits
+        super().__init__("wiretap_framer", [] if pdus else [1], [1])
+        if pdus:
+            block = self.own(_PduFramer(secret_bits))
+            self.take_messages("pdus", block)
+        else:
+            watch = self.own(_EndWatch())
+            block = self.own(_StreamFramer(secret_bits, watch))
+            self.connect(self, watch)
+            self.connect(self, block)
+        self.connect(block, self)

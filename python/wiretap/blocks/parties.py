@@ -1,0 +1,61 @@
+"""Alice and Bob, each as one block."""
+
+from gnuradio import gr
+
+from ..channels import ChannelLike
+from ..link.codefile import CodeLike, load_code
+from .coding import decoder, encoder
+from .deframer import deframer
+from .framer import framer
+from .running import Hierarchy
+
+
+class alice(Hierarchy):
+    """Bytes, or with `pdus` PDUs, to channel symbols.
+
+    With `bits`, a second output carries the secret bits, as the reference for counting errors.
+    """
+
+    def __init__(self, code: CodeLike, pdus: bool = False, bits: bool = False) -> None:
+        code = load_code(code)
+        outputs = [gr.sizeof_gr_complex, *([1] if bits else [])]
+        super().__init__("wiretap_alice", [] if pdus else [1], outputs)
+        frames = self.own(framer(code, pdus))
+        if pdus:
+            self.take_messages("pdus", frames)
+        else:
+            self.connect(self, frames)
+        self.connect(frames, self.own(encoder(code)), self)
+        if bits:
+            self.connect(frames, (self, 1))
+
+
+class bob(Hierarchy):
+    """Samples to bytes, or with `pdus` to PDUs. Gaps are published on `lost`.
+
+    With `bits`, the last stream output carries the decoded secret bits, for counting errors.
+    """
+
+    def __init__(
+        self,
+        code: CodeLike,
+        channel: ChannelLike | None = None,
+        pdus: bool = False,
+        bits: bool = False,
+    ) -> None:
+        code = load_code(code)
+        streams = (not pdus) + bool(bits)
+        super().__init__("wiretap_bob", [gr.sizeof_gr_complex], [1] * streams)
+        self.decoder = self.own(decoder(code, channel))
+        self.deframer = self.own(deframer(code, pdus))
+        self.connect(self, self.decoder, self.deframer)
+        self.give_messages("lost", self.deframer)
+        if pdus:
+            self.give_messages("pdus", self.deframer)
+        else:
+            self.connect(self.deframer, self)
+        if bits:
+            self.connect(self.decoder, (self, streams - 1))
+
+    def set_channel(self, channel: ChannelLike | None) -> None:
+        self.decoder.set_channel(channel)

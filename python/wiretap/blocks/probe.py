@@ -1,0 +1,156 @@
+"""Counting errors, and the probe that plays Eve."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+
+from ..channels import Channel, ChannelLike
+from ..core.arrays import Array
+from ..core.workers import Workers
+from ..link.codefile import CodeLike, load_code
+from ..link.simulation import ErrorCount
+from ..schemes import WiretapCode
+from ..secrecy import SecrecyReport
+from .coding import decoder, decoder_threads
+from .frame_block import Frames
+from .running import Hierarchy, guarded, log
+
+_STATS = pmt.intern("stats")
+
+
+class _Comparer(gr.sync_block):
+    def __init__(self, secret_bits: int) -> None:
+        gr.sync_block.__init__(self, "wiretap_error_counter", [np.uint8, np.uint8], None)
+        self.error: Exception | None = None
+        self.count = ErrorCount()
+        self.more: Callable[[], dict[str, Any]] = dict
+        self._secret_bits = secret_bits
+        self.set_output_multiple(secret_bits)
+        self.message_port_register_out(_STATS)
+
+    @guarded
+    def work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        received, sent = (items.reshape(-1, self._secret_bits) for items in input_items)
+        self.count += ErrorCount.between(sent, received)
+        self.message_port_pub(_STATS, pmt.to_pmt(self.count.to_json() | self.more()))
+        return int(sent.size)
+
+
+class error_counter(Hierarchy):
+    """Compares decoded secret bits (input 0) with Alice's (input 1). Totals go to `stats`."""
+
+    def __init__(self, code: CodeLike) -> None:
+        code = load_code(code)
+        super().__init__("wiretap_error_counter", [1, 1], [])
+        self.comparer = self.own(_Comparer(code.secret_bits))
+        # Alice's bits wait here while their frames pass through the link. With too little room she
+        # would stall, and the decoder's batches would never fill.
+        waiting = self.own(blocks.copy(1))
+        batches = 2 * decoder_threads() + 6
+        waiting.set_min_output_buffer(0, batches * code.batch_frames * code.secret_bits)
+        self.connect(self, self.comparer)
+        self.connect((self, 1), waiting, (self.comparer, 1))
+        self.give_messages("stats", self.comparer)
+
+    @property
+    def count(self) -> ErrorCount:
+        return self.comparer.count
+
+    def reset(self) -> None:
+        self.comparer.count = ErrorCount()
+
+
+def _checked_report(code: WiretapCode, eve: Channel) -> SecrecyReport:
+    report = code.report(eve)
+    if report.meets_target is False:
+        log.warning(report.verdict)
+    return report
+
+
+class _Eavesdropper(decoder):
+    """Eve's decoder. After a change of channel, it works out the new report in the background."""
+
+    def __init__(self, code: WiretapCode, channel: ChannelLike | None) -> None:
+        self._auditor: Workers | None = None
+        self._report: Future[SecrecyReport] | None = None
+        super().__init__(code, channel)
+        self._latest = _checked_report(code, self.channel)
+
+    def set_channel(self, channel: ChannelLike | None) -> None:
+        self.channel = self.code.eve_channel(channel)
+
+    @property
+    def report(self) -> SecrecyReport | None:
+        """The report for the present channel; None while it is being worked out."""
+        if self._report and self._report.done():
+            self._latest, self._report = self._report.result(), None
+        return self._latest if self._latest.eve == self.channel else None
+
+    def audit(self) -> None:
+        self._cancel_audit()
+        self._auditor = Workers(1)
+        self._report = self._auditor.submit(_checked_report, self.code, self.channel)
+
+    def _cancel_audit(self) -> None:
+        if self._report and not self._report.done():
+            self._report = None
+        if self._auditor:
+            self._auditor.close()
+
+    def start(self) -> bool:
+        if self._latest.eve != self.channel and not self._report:
+            self.audit()
+        return super().start()
+
+    def stop(self) -> bool:
+        self._cancel_audit()
+        return super().stop()
+
+    def process(self, *inputs: Array) -> Frames:
+        bits, ok = self.code.eavesdrop(inputs[0], self.channel)
+        return Frames([bits], ok)
+
+
+class eve_probe(Hierarchy):
+    """Runs our best attack on Eve's samples (input 0), against Alice's secret bits (input 1).
+
+    Publishes her error counts on `stats`, with the secrecy report for her channel under `secrecy`:
+    an error rate of one half is not secrecy. With `bits`, an output carries her guesses.
+    """
+
+    def __init__(
+        self, code: CodeLike, channel: ChannelLike | None = None, bits: bool = False
+    ) -> None:
+        code = load_code(code)
+        super().__init__("wiretap_eve_probe", [gr.sizeof_gr_complex, 1], [1] if bits else [])
+        self._eve = self.own(_Eavesdropper(code, channel))
+        self._counter = self.own(error_counter(code))
+        self._counter.comparer.more = self._secrecy
+        self.connect(self, self._eve, self._counter)
+        self.connect((self, 1), (self._counter, 1))
+        self.give_messages("stats", self._counter)
+        if bits:
+            self.connect(self._eve, self)
+
+    @property
+    def count(self) -> ErrorCount:
+        return self._counter.count
+
+    @property
+    def report(self) -> SecrecyReport | None:
+        """None while the report for a new channel is being worked out."""
+        return self._eve.report
+
+    def set_channel(self, channel: ChannelLike | None) -> None:
+        """Starts the counts and the report afresh."""
+        self._eve.set_channel(channel)
+        self._eve.audit()
+        self._counter.reset()
+
+    def _secrecy(self) -> dict[str, Any]:
+        report = self.report
+        return {"secrecy": report and report.to_json()}

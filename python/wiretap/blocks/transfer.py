@@ -1,0 +1,141 @@
+"""A file through the flowgraph of Alice, Bob and Eve."""
+
+import os
+import select
+import stat
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, BinaryIO
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+
+from ..channels import ChannelLike
+from ..core.arrays import Array
+from ..core.files import Draft, PathLike, open_input, require_other_file
+from ..link import DEFAULT_CODE
+from ..link.codefile import CodeLike, load_code
+from ..link.delivery import Delivery, FileReceiver
+from ..link.framing import frame_count, raw_payload
+from ..link.simulation import Point
+from ..secrecy import SecrecyReport
+from . import parties
+from .channels import channel
+from .deframer import OFFSET_TAG
+from .probe import error_counter, eve_probe
+from .running import WORK_DONE, guarded, run
+
+
+class FileSource(gr.sync_block):
+    """The bytes of an open file or pipe. Unlike GNU Radio's own source, it takes an empty one."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        gr.sync_block.__init__(self, "wiretap_file_source", None, [np.uint8])
+        self.error: Exception | None = None
+        self.size = 0
+        self._file = file
+
+    @guarded
+    def work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        if not select.select([self._file], [], [], 0.1)[0]:
+            return 0
+        count = os.readv(self._file.fileno(), [output_items[0].data])
+        self.size += count
+        return count or WORK_DONE
+
+
+class FileSink(gr.sync_block):
+    """Writes a deframer's bytes where they belong."""
+
+    def __init__(self, receiver: FileReceiver) -> None:
+        gr.sync_block.__init__(self, "wiretap_file_sink", [np.uint8], None)
+        self.error: Exception | None = None
+        self._receiver = receiver
+        self._offset = 0
+
+    @guarded
+    def work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        data, first = input_items[0], self.nitems_read(0)
+        for tag in self.get_tags_in_window(0, 0, len(data), OFFSET_TAG):
+            if tag.offset > first:
+                data = data[: tag.offset - first]
+                break
+            self._offset = pmt.to_uint64(tag.value)
+        self._receiver.write(self._offset, data.tobytes())
+        self._offset += len(data)
+        return len(data)
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """What `send_file` did. `overheard` is the file as Eve's decoder made it out, if asked for."""
+
+    point: Point
+    report: SecrecyReport
+    delivery: Delivery
+    lost_frames: int
+    overheard: bytes | None
+
+    def to_json(self) -> dict[str, Any]:
+        leakage, distance = self.report.over(self.point.frames)
+        return self.point.to_json() | {
+            "lost_frames": self.lost_frames,
+            "lost_bytes": self.delivery.lost,
+            "output": self.delivery.path and str(self.delivery.path),
+            "secrecy": self.report.to_json(),
+            "total_leakage_bits": leakage.to_json(),
+            "total_distance": distance and distance.to_json(),
+        }
+
+
+def send_file(
+    source: PathLike,
+    destination: PathLike,
+    code: CodeLike = DEFAULT_CODE,
+    bob: ChannelLike | None = None,
+    eve: ChannelLike | None = None,
+    *,
+    overhear: bool = False,
+    progress: Callable[[Point, int | None], None] = lambda point, total: None,
+) -> Transfer:
+    """Sends a file to Bob, past Eve. `progress` gets the figures so far and the frames in all."""
+    code = load_code(code)
+    bob, eve = code.bob_channel(bob), code.eve_channel(eve)
+    require_other_file(source, destination)
+    with open_input(source, "file") as file, Draft(destination) as draft:
+        status = os.fstat(file.fileno())
+        total = frame_count(status.st_size, code.secret_bits)
+        receiver = FileReceiver(draft)
+        reader, writer = FileSource(file), FileSink(receiver)
+        alice, listener = parties.alice(code, bits=True), parties.bob(code, bob, bits=True)
+        to_bob, to_eve = channel(bob), channel(eve)
+        counter, probe = error_counter(code), eve_probe(code, eve, bits=overhear)
+        guesses = blocks.vector_sink_b()
+
+        graph = gr.top_block("wiretap_send")
+        graph.connect(reader, alice, to_bob, listener, writer)
+        graph.connect(alice, to_eve, probe)
+        graph.connect((listener, 1), counter)
+        graph.connect((alice, 1), (counter, 1))
+        graph.connect((alice, 1), (probe, 1))
+        if overhear:
+            graph.connect(probe, guesses)
+
+        start = time.perf_counter()
+
+        def point() -> Point:
+            speed = counter.count.frames * code.symbols / (time.perf_counter() - start)
+            return Point(bob, eve, code.secret_rate, speed, counter.count, probe.count)
+
+        run(graph, lambda: progress(point(), total if stat.S_ISREG(status.st_mode) else None))
+        final = point()
+        delivery = receiver.finish(ended=listener.deframer.messages > 0, size=reader.size)
+
+    overheard = None
+    if overhear:
+        bits = np.array(guesses.data(), np.uint8).reshape(-1, code.secret_bits)
+        overheard = raw_payload(bits)[: reader.size]
+    report = probe.report or code.report(eve)
+    return Transfer(final, report, delivery, listener.deframer.lost_frames, overheard)

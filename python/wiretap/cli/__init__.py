@@ -1,0 +1,81 @@
+"""The command line: one module a command, each imported only when it is run."""
+
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+import click
+
+from .. import __version__
+from ..core.errors import InputError
+
+COMMANDS = (
+    "demo",
+    "send",
+    "encode",
+    "decode",
+    "simulate",
+    "audit",
+    "reseed",
+    "rates",
+    "codes",
+    "doctor",
+)
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f".{cmd_name}", __name__).command if cmd_name in COMMANDS else None
+
+
+@click.group(
+    cls=_LazyGroup,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="gr-wiretap")
+@click.pass_context
+def _group(context: click.Context) -> None:
+    """Wiretap codes: Alice sends to Bob so that Eve learns nothing, with no shared key.
+
+    Exit status: 0 done, 1 data lost or a check failed, 2 bad input.
+    """
+    if not context.invoked_subcommand:
+        click.echo(context.get_help())
+
+
+def _fail(message: str, status: int) -> int:
+    click.echo(f"gr-wiretap: {' '.join(message.split())}", err=True)
+    return status
+
+
+class _Warnings(logging.Handler):
+    """Errors are left out: each is also raised, and then shown once."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno == logging.WARNING:
+            print(f"gr-wiretap: warning: {record.getMessage()}", file=sys.stderr)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs a command, and returns its exit status."""
+    logging.getLogger("gnuradio.wiretap").handlers = [_Warnings()]
+    # Ending by exception removes half-written files.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return int(_group.main(arguments, "gr-wiretap", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        return _fail(error.format_message(), 2)
+    except InputError as error:
+        return _fail(str(error), 2)
+    except click.Abort:
+        return _fail("interrupted", 130)
+    except OSError as error:
+        place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
+        return _fail(f"{place}{error.strerror or error}", 2)

@@ -1,0 +1,25 @@
+import click
+
+from . import shared
+
+
+@click.command()
+@shared.as_json
+def command(as_json: bool) -> None:
+    """List the bundled codes."""
+    from ..link.codefile import bundled_names, fingerprint, load_code
+
+    entries = []
+    lines = [f"{'name':22}{'symbols':>9}{'secret bits':>13}{'rate':>8}  leakage, bits a frame"]
+    for name in bundled_names():
+        code = load_code(name)
+        report = code.report()
+        about = {"name": name, "scheme": code.scheme, "fingerprint": fingerprint(code)}
+        origin = {"bob": str(code.design.bob), "command": code.design.command}
+        entries.append(about | origin | report.to_json())
+        shown = report.leakage_bits.value < code.secret_bits
+        lines.append(
+            f"{name:22}{code.symbols:9,}{code.secret_bits:13,}{code.secret_rate:8.4f}  "
+            f"{report.leakage_bits if shown else 'no guarantee'}"
+        )
+    shared.show(as_json, {"codes": entries}, "\n".join(lines))

@@ -1,0 +1,30 @@
+import click
+
+from . import shared
+
+
+@click.command()
+@click.argument("recording")
+@shared.out("the decoded file")
+@click.option("--code", metavar="C", help="By default the bundled code that the recording names.")
+@click.option(
+    "--channel",
+    metavar="CH",
+    help="What the samples went through; by default Bob's channel, or none for clean symbols.",
+)
+@shared.as_json
+def command(recording: str, out: str, code: str | None, channel: str | None, as_json: bool) -> int:
+    """Recover a file from a SigMF RECORDING of clean or noisy samples."""
+    from ..link.offline import decode_file
+
+    with shared.progress_bar("Decoding") as update:
+        delivery = decode_file(recording, out, code, channel, update)
+    summary = {
+        "received_bytes": delivery.received_bytes,
+        "lost_bytes": delivery.lost,
+        "output": delivery.path and str(delivery.path),
+    }
+    shared.show(as_json, summary, f"{delivery.received_bytes:,} bytes decoded")
+    if not delivery.complete:
+        shared.say(delivery.describe_loss())
+    return int(not delivery.complete)

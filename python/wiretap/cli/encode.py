@@ -1,0 +1,21 @@
+import click
+
+from . import shared
+
+
+@click.command()
+@click.argument("file")
+@shared.out("the recording, X.sigmf-meta")
+@shared.code
+@shared.as_json
+def command(file: str, out: str, code: str, as_json: bool) -> None:
+    """Write the channel symbols of FILE as a SigMF recording."""
+    from ..link.codefile import load_code
+    from ..link.offline import encode_file
+    from ..link.recording import recording_paths
+
+    loaded = load_code(code)
+    frames = encode_file(file, out, loaded)
+    symbols, (meta, data) = frames * loaded.symbols, recording_paths(out)
+    summary = {"frames": frames, "symbols": symbols, "meta": str(meta), "data": str(data)}
+    shared.show(as_json, summary, f"{frames:,} frames, {symbols:,} symbols, in {meta} and {data}")

@@ -1,0 +1,25 @@
+import shlex
+from dataclasses import replace
+
+import click
+
+from . import shared
+
+
+@click.command()
+@click.argument("code")
+@shared.out("the new code file")
+@shared.as_json
+def command(code: str, out: str, as_json: bool) -> None:
+    """Copy CODE with a new public seed, drawn by the operating system."""
+    from ..core.files import require_other_file
+    from ..link.codefile import fingerprint, load_code, save_code
+
+    # Recordings made with the old seed can be decoded with the old file alone.
+    require_other_file(code, out)
+    fresh = load_code(code).reseeded()
+    step = shlex.join(["gr-wiretap", "reseed", code, "--out", out])
+    history = "; ".join(filter(None, (fresh.design.command, step)))
+    save_code(replace(fresh, design=replace(fresh.design, command=history)), out)
+    summary = {"output": out, "fingerprint": fingerprint(fresh)}
+    shared.show(as_json, summary, f"wrote {out}, fingerprint {summary['fingerprint']}")

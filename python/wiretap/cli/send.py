@@ -1,0 +1,19 @@
+import click
+
+from . import shared
+
+
+@click.command()
+@click.argument("file")
+@shared.out("what Bob receives")
+@shared.code
+@shared.bob
+@shared.eve
+@shared.as_json
+def command(file: str, out: str, code: str, bob: str | None, eve: str | None, as_json: bool) -> int:
+    """Send FILE through the flowgraph of Alice, Bob and Eve."""
+    transfer = shared.send_with_progress(file, out, code, bob, eve)
+    shared.show(as_json, transfer.to_json(), shared.describe_transfer(transfer))
+    if not transfer.delivery.complete:
+        shared.say(transfer.delivery.describe_loss())
+    return int(not transfer.delivery.complete)

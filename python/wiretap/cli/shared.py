@@ -1,0 +1,98 @@
+"""Options and output that several commands share."""
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..link import DEFAULT_CODE
+
+if TYPE_CHECKING:
+    from ..blocks.transfer import Transfer
+    from ..link.simulation import Point
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+bob = click.option("--bob", metavar="CH", help="Bob's channel; by default the code's own.")
+eve = click.option("--eve", metavar="CH", help="Eve's channel; by default the code's own.")
+seed = click.option("--seed", type=click.IntRange(min=0), help="Makes the simulation repeatable.")
+code = click.option(
+    "--code", metavar="C", default=DEFAULT_CODE, show_default=True, help="A bundled name or a file."
+)
+
+
+def out(what: str) -> Any:
+    return click.option("--out", metavar="F", required=True, help=f"Where to write {what}.")
+
+
+def say(message: str) -> None:
+    click.echo(f"gr-wiretap: {message}", err=True)
+
+
+def show(as_json: bool, data: dict[str, Any], text: object) -> None:
+    click.echo(json.dumps(data, allow_nan=False) if as_json else str(text))
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[..., None]]:
+    """Yields update(done, total, note). The bar goes to stderr, and only to a terminal."""
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield lambda *_: None
+        return
+    columns = (
+        progress.TextColumn(title),
+        progress.BarColumn(bar_width=None),
+        progress.MofNCompleteColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+    )
+    with progress.Progress(*columns, console=console, transient=True) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total, note="": bar.update(
+            task, completed=done, total=total, description=note
+        )
+
+
+def live_figures(point: "Point") -> str:
+    return (
+        f"BER: Bob {point.bob.ber:.1e}, Eve {point.eve.ber:.3f}; "
+        f"{point.symbols_per_second / 1e6:.2f} Msymbol/s"
+    )
+
+
+def describe_point(point: "Point") -> str:
+    lines = [
+        f"{point.frames:,} frames at secret rate {point.secret_rate:.4f}, "
+        f"{point.symbols_per_second / 1e6:.2f} Msymbol/s"
+    ]
+    for name, count in (("Bob", point.bob), ("Eve", point.eve)):
+        lines.append(
+            f"{name}: bit error rate {count.ber:.3g}, frame error rate {count.fer:.3g} "
+            f"({count.frame_errors:,} of {count.frames:,})"
+        )
+    lines.append("Eve's error rate is that of one decoder. It is no measure of secrecy.")
+    return "\n".join(lines)
+
+
+def send_with_progress(*arguments: Any, overhear: bool = False) -> "Transfer":
+    from ..blocks.transfer import send_file
+
+    with progress_bar("Sending") as update:
+        return send_file(
+            *arguments,
+            overhear=overhear,
+            progress=lambda point, total: update(point.frames, total, live_figures(point)),
+        )
+
+
+def describe_transfer(transfer: "Transfer") -> str:
+    leakage, distance = transfer.report.over(transfer.point.frames)
+    return (
+        f"{describe_point(transfer.point)}\n\n{transfer.report}\n\n"
+        f"For the whole file, leakage in bits: {leakage}\n"
+        f"For the whole file, total distance: {distance or 'no guarantee'}"
+    )
