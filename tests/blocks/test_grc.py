@@ -1,0 +1,83 @@
+"""The GRC definitions, through GRC's own loader and code generator."""
+
+import runpy
+
+import pytest
+from gnuradio import gr, wiretap
+from gnuradio.grc.core.platform import Platform
+from support import ROOT
+
+DEFINITIONS = sorted(path.name.split(".")[0] for path in (ROOT / "grc").glob("*.block.yml"))
+
+
+@pytest.fixture(scope="module")
+def platform():
+    made = Platform(
+        name="test", prefs=gr.prefs(), version=gr.version(), version_parts=("3", "10", "0")
+    )
+    made.build_library([*made.config.block_paths, str(ROOT / "grc")])
+    return made
+
+
+def wired(platform, key, **parameters):
+    """A flowgraph of one block between null sources and sinks."""
+    graph = platform.make_flow_graph()
+    for name, value in {"id": "check", "generate_options": "no_gui"}.items():
+        graph.options_block.params[name].set_value(value)
+    block = graph.new_block(key)
+    for name, value in {"id": "subject", **parameters}.items():
+        block.params[name].set_value(value)
+    graph.rewrite()
+    streams = [p for p in (*block.active_sinks, *block.active_sources) if p.domain == "stream"]
+    for number, port in enumerate(streams):
+        end = graph.new_block("blocks_null_source" if port.is_sink else "blocks_null_sink")
+        end.params["id"].set_value(f"end_{number}")
+        end.params["type"].set_value(port.dtype)
+        graph.rewrite()
+        graph.connect(*((end.sources[0], port) if port.is_sink else (port, end.sinks[0])))
+    graph.rewrite()
+    graph.validate()
+    return graph
+
+
+def variants(platform, key):
+    """The defaults, and each other option of each choice."""
+    yield {}
+    for name, parameter in platform.make_flow_graph().new_block(key).params.items():
+        if parameter.is_enum():
+            yield from ({name: option} for option in list(parameter.options)[1:])
+
+
+@pytest.mark.parametrize("key", DEFINITIONS)
+def test_each_definition_generates_a_program_that_builds_its_block(key, platform, tmp_path):
+    assert platform.blocks[key].documentation[""]
+    for parameters in variants(platform, key):
+        graph = wired(platform, key, **parameters)
+        assert graph.is_valid(), graph.get_error_messages()
+        platform.Generator(graph, str(tmp_path)).write()
+        program = runpy.run_path(str(tmp_path / "check.py"))["check"]()
+        assert type(program.subject).__module__.startswith("gnuradio.wiretap")
+        if not key.startswith("variable"):
+            program.start()
+            program.stop()
+            program.wait()
+
+
+def test_each_block_has_a_definition():
+    public = {name: getattr(wiretap, name) for name in wiretap.__all__}
+    blocks = {name for name, item in public.items() if isinstance(item, type) and name.islower()}
+    assert {f"wiretap_{name}" for name in blocks} == set(DEFINITIONS) - {"variable_wiretap_code"}
+
+
+@pytest.mark.parametrize(
+    ("key", "parameters"),
+    [
+        ("wiretap_channel", {"channel": "awgn:snr=loud"}),
+        ("wiretap_bob", {"channel": "bec:2"}),
+        ("wiretap_alice", {"code": "'missing.wtc'"}),
+        ("wiretap_punctured_encoder", {"code": "'isi-hashed'"}),
+        ("variable_wiretap_code", {"source": "missing.wtc"}),
+    ],
+)
+def test_grc_shows_a_bad_parameter_before_running(key, parameters, platform):
+    assert not wired(platform, key, **parameters).is_valid()

@@ -1,0 +1,66 @@
+import json
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+from gnuradio.wiretap import _kernels, save_code
+from gnuradio.wiretap.cli import main
+from hypothesis import HealthCheck, settings
+from support import small_hashed
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(2026)
+
+
+@pytest.fixture(params=_kernels.simd_targets())
+def simd(request):
+    """Runs a test once for each SIMD target that this CPU has."""
+    _kernels.force_simd_target(request.param)
+    yield request.param
+    _kernels.force_simd_target("")
+
+
+@pytest.fixture(scope="session")
+def code_file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("codes") / "small.wtc"
+    save_code(small_hashed(), path)
+    return path
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+    def refused(self, cause):
+        """Whether this was bad input, named in one line."""
+        return self.status == 2 and self.err.count("\n") == 1 and cause in self.err and not self.out
+
+
+@pytest.fixture
+def cli(capfd, tmp_path, monkeypatch):
+    """Runs the command line in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        capfd.readouterr()
+        status = main([str(argument) for argument in arguments])
+        return Run(status, *capfd.readouterr())
+
+    return run

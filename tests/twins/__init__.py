@@ -1,0 +1,1 @@
+"""Plain versions of the fast kernels, short enough to check by eye."""
