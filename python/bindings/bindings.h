@@ -46,6 +46,7 @@ auto without_gil(Work&& work) {
     return work();
 }
 
+void bind_polar_construction(py::module_& module);
 void bind_trellis(py::module_& module);
 void bind_ldpc(py::module_& module);
 

@@ -16,6 +16,7 @@ PYBIND11_MODULE(_kernels, module) {
         without_gil([&] { gaussian_noise(key, first, count, out.mutable_data()); });
         return out;
     });
+    bind_polar_construction(module);
     bind_trellis(module);
     bind_ldpc(module);
 }

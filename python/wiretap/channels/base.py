@@ -62,6 +62,13 @@ class Memoryless(Channel):
         A channel with continuous output rounds the values up, so tails computed from them are safe.
         """
 
+    @abstractmethod
+    def output_table(self, upgraded: bool) -> Array:
+        """[2, outputs]: the probability of each output for bit 0 and for bit 1.
+
+        A channel with continuous output gives a slightly degraded, or `upgraded`, version of itself.
+        """
+
     def information_rate(self) -> float:
         """Bits per use with a uniform input."""
         values, probabilities = self.information_density()

@@ -37,6 +37,9 @@ class Discrete(Memoryless):
     def transitions(self) -> Array:
         """[2, outputs]: the probability of each output for bit 0 and for bit 1."""
 
+    def output_table(self, upgraded: bool) -> Array:
+        return self.transitions
+
     def output_llrs(self) -> Array:
         """The LLR of each output, limited to the size of a known bit's."""
         zero, one = np.log(np.maximum(self.transitions, 1e-300))

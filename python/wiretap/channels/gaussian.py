@@ -71,6 +71,28 @@ class Awgn(Memoryless):
         llrs = self.mean_llr + np.sqrt(2 * self.mean_llr) * edges
         return 1 - np.logaddexp(0, -llrs) / np.log(2), probabilities
 
+    def output_table(self, upgraded: bool) -> Array:
+        spread = np.sqrt(2 * self.mean_llr)
+        reach = min(self.mean_llr + 10 * spread, 60)
+        edges = np.concatenate([[-np.inf], reach * np.linspace(-1, 1, 4001), [np.inf]])
+        low, high = ((ends - self.mean_llr) / spread for ends in (edges[:-1], edges[1:]))
+        # Differences of the smaller tail stay accurate far from the mean.
+        flip = np.where(low > 0, -1, 1)
+        one = np.abs(special.ndtr(flip * high) - special.ndtr(flip * low))
+        table = np.array([one[::-1], one])
+        if not upgraded:
+            return table
+        # Each bin's mass goes to its two edges, in the shares that keep its posterior.
+        mass, chance = table.sum(axis=0), special.expit(edges)
+        half = len(mass) // 2
+        upper = (one[:half] - mass[:half] * chance[:half]) / np.diff(chance[: half + 1])
+        upper = np.clip(upper, 0, mass[:half])
+        at_edges = np.zeros(len(edges))
+        at_edges[:half] += mass[:half] - upper
+        at_edges[1 : half + 1] += upper
+        at_edges = at_edges + at_edges[::-1]
+        return np.array([at_edges * chance[::-1], at_edges * chance])
+
     def information_rate(self) -> float:
         nodes, weights = special.roots_hermitenorm(200)
         llrs = self.mean_llr + np.sqrt(2 * self.mean_llr) * nodes

@@ -19,6 +19,7 @@ COMMANDS = (
     "decode",
     "simulate",
     "audit",
+    "design",
     "reseed",
     "rates",
     "codes",

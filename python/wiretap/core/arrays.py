@@ -83,3 +83,10 @@ def random_bits(frames: int, width: int, rng: Rng | None = None) -> Array:
     source = os.urandom if rng is None else rng.bytes
     packed = np.frombuffer(source(frames * size), np.uint8).reshape(frames, size)
     return np.unpackbits(packed, axis=1, count=width)
+
+
+def random_uniform(frames: int, width: int, rng: Rng | None = None) -> Array:
+    """[frames, width] uniform numbers in [0, 1), from the same source as `random_bits`."""
+    source = os.urandom if rng is None else rng.bytes
+    words = np.frombuffer(source(8 * frames * width), "<u8").reshape(frames, width)
+    return (words >> np.uint64(11)) * 2.0**-53

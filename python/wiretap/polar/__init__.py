@@ -1,0 +1,1 @@
+"""Polar codes: x = u G in natural order. Construction, shaping and decoding."""
