@@ -4,8 +4,10 @@ import numpy as np
 
 from ..channels import ChannelLike
 from ..core.arrays import Array
+from ..core.errors import require
 from ..core.workers import core_count
 from ..link.codefile import CodeLike, load_code
+from ..schemes import WiretapCode
 from .frame_block import FrameBlock, Frames, Port
 
 # More threads than this rarely find frames to work on, and each holds a batch in memory.
@@ -16,11 +18,20 @@ def decoder_threads() -> int:
     return min(core_count(), _MOST_THREADS)
 
 
+def _require_symbols_only(code: WiretapCode) -> None:
+    require(
+        not code.side_bits,
+        f"a {code.scheme} code has side messages, which this block has no port for; "
+        f"use the {code.scheme} blocks",
+    )
+
+
 class encoder(FrameBlock):
     """Secret bits to channel symbols. Its random bits come from the operating system."""
 
     def __init__(self, code: CodeLike) -> None:
         code = load_code(code)
+        _require_symbols_only(code)
         ports = [Port(np.uint8, code.secret_bits)], [Port(np.complex64, code.symbols)]
         super().__init__("wiretap_encoder", *ports, code.batch_frames)
         self.code = code
@@ -43,6 +54,7 @@ class decoder(FrameBlock):
         self.set_channel(channel)
 
     def set_channel(self, channel: ChannelLike | None) -> None:
+        _require_symbols_only(self.code)
         self.channel = self.code.bob_channel(channel)
 
     def process(self, *inputs: Array) -> Frames:

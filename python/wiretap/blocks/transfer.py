@@ -5,6 +5,7 @@ import select
 import stat
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any, BinaryIO
 
@@ -15,17 +16,20 @@ from gnuradio import blocks, gr
 from ..channels import ChannelLike
 from ..core.arrays import Array
 from ..core.files import Draft, PathLike, open_input, require_other_file
+from ..core.keys import KeyLike, ThrowawayKey
 from ..link import DEFAULT_CODE
 from ..link.codefile import CodeLike, load_code
 from ..link.delivery import Delivery, FileReceiver
 from ..link.framing import frame_count, raw_payload
+from ..link.offline import require_key_for, spare_key
 from ..link.simulation import Point
+from ..schemes import BobsLike, WiretapCode
 from ..secrecy import SecrecyReport
-from . import parties
-from .channels import channel
-from .deframer import OFFSET_TAG
-from .probe import error_counter, eve_probe
+from .deframer import OFFSET_TAG, deframer
+from .framer import framer
+from .probe import error_counter
 from .running import WORK_DONE, guarded, run
+from .wiring import Setup, wire
 
 
 class FileSource(gr.sync_block):
@@ -90,52 +94,75 @@ class Transfer:
         }
 
 
+class _Listener:
+    """Takes one receiver's decoded bits to a draft of the file, and counts its errors."""
+
+    def __init__(
+        self, graph: Any, code: WiretapCode, secret: Any, decoded: Any, draft: Draft
+    ) -> None:
+        self.file = FileReceiver(draft)
+        self.deframer, self.counter = deframer(code), error_counter(code)
+        self._writer = FileSink(self.file)
+        graph.connect(decoded, self.deframer, self._writer)
+        graph.connect(decoded, self.counter)
+        graph.connect(secret, (self.counter, 1))
+
+
 def send_file(
     source: PathLike,
     destination: PathLike,
     code: CodeLike = DEFAULT_CODE,
-    bob: ChannelLike | None = None,
+    bob: BobsLike = None,
     eve: ChannelLike | None = None,
     *,
+    key: KeyLike | None = None,
     overhear: bool = False,
     progress: Callable[[Point, int | None], None] = lambda point, total: None,
 ) -> Transfer:
-    """Sends a file to Bob, past Eve. `progress` gets the figures so far and the frames in all."""
+    """Sends a file to Bob, past Eve. `progress` gets the figures so far and the frames in all.
+
+    Of several receivers, the one that lost most writes `destination`. A code that spends a key gets
+    a throwaway one if none is given.
+    """
     code = load_code(code)
-    bob, eve = code.bob_channel(bob), code.eve_channel(eve)
+    bobs, eve = code.bob_channels(bob), code.eve_channel(eve)
+    shared = code.checked_key(key or (ThrowawayKey() if code.key_bits else None))
     require_other_file(source, destination)
-    with open_input(source, "file") as file, Draft(destination) as draft:
+    spare_key(shared, destination)
+    with open_input(source, "file") as file, ExitStack() as drafts:
         status = os.fstat(file.fileno())
         total = frame_count(status.st_size, code.secret_bits)
-        receiver = FileReceiver(draft)
-        reader, writer = FileSource(file), FileSink(receiver)
-        alice, listener = parties.alice(code, bits=True), parties.bob(code, bob, bits=True)
-        to_bob, to_eve = channel(bob), channel(eve)
-        counter, probe = error_counter(code), eve_probe(code, eve, bits=overhear)
-        guesses = blocks.vector_sink_b()
+        require_key_for(file, code, shared)
 
         graph = gr.top_block("wiretap_send")
-        graph.connect(reader, alice, to_bob, listener, writer)
-        graph.connect(alice, to_eve, probe)
-        graph.connect((listener, 1), counter)
-        graph.connect((alice, 1), (counter, 1))
-        graph.connect((alice, 1), (probe, 1))
+        reader, secret, guesses = FileSource(file), framer(code), blocks.vector_sink_b()
+        graph.connect(reader, secret)
+        wired = wire(graph, secret, Setup(code, bobs, eve, shared, overhear))
+        listeners = [
+            _Listener(graph, code, secret, decoded, drafts.enter_context(Draft(destination)))
+            for decoded in wired.receivers
+        ]
+        probe = wired.probe
+        graph.connect(secret, (probe, 1))
         if overhear:
             graph.connect(probe, guesses)
 
         start = time.perf_counter()
 
         def point() -> Point:
-            speed = counter.count.frames * code.symbols / (time.perf_counter() - start)
-            return Point(bob, eve, code.secret_rate, speed, counter.count, probe.count)
+            counts = [listener.counter.count for listener in listeners]
+            speed = counts[0].frames * code.symbols / (time.perf_counter() - start)
+            receivers = tuple(zip(bobs, counts, strict=True))
+            return Point(receivers, eve, code.secret_rate, speed, probe.count)
 
         run(graph, lambda: progress(point(), total if stat.S_ISREG(status.st_mode) else None))
         final = point()
-        delivery = receiver.finish(ended=listener.deframer.messages > 0, size=reader.size)
+        worst = max(listeners, key=lambda one: (one.deframer.lost_frames, -one.deframer.messages))
+        delivery = worst.file.finish(ended=worst.deframer.messages > 0, size=reader.size)
 
     overheard = None
     if overhear:
         bits = np.array(guesses.data(), np.uint8).reshape(-1, code.secret_bits)
         overheard = raw_payload(bits)[: reader.size]
     report = probe.report or code.report(eve)
-    return Transfer(final, report, delivery, listener.deframer.lost_frames, overheard)
+    return Transfer(final, report, delivery, worst.deframer.lost_frames, overheard)

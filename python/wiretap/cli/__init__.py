@@ -21,6 +21,7 @@ COMMANDS = (
     "audit",
     "design",
     "reseed",
+    "key",
     "rates",
     "codes",
     "doctor",

@@ -12,13 +12,23 @@ from . import shared
     metavar="CH",
     help="What the samples went through; by default Bob's channel, or none for clean symbols.",
 )
+@shared.key
+@click.option("--receiver", type=int, default=1, help="Which receiver to be, if there are two.")
 @shared.as_json
-def command(recording: str, out: str, code: str | None, channel: str | None, as_json: bool) -> int:
+def command(
+    recording: str,
+    out: str,
+    code: str | None,
+    channel: str | None,
+    key: str | None,
+    receiver: int,
+    as_json: bool,
+) -> int:
     """Recover a file from a SigMF RECORDING of clean or noisy samples."""
     from ..link.offline import decode_file
 
     with shared.progress_bar("Decoding") as update:
-        delivery = decode_file(recording, out, code, channel, update)
+        delivery = decode_file(recording, out, code, channel, update, key=key, receiver=receiver)
     summary = {
         "received_bytes": delivery.received_bytes,
         "lost_bytes": delivery.lost,

@@ -11,10 +11,10 @@ from . import shared
 @click.command()
 @click.option("--out", metavar="F", default="gr-wiretap-demo.png", help="Where to write the PNG.")
 @shared.code
-@shared.bob
+@shared.bobs
 @shared.eve
 @shared.as_json
-def command(out: str, code: str, bob: str | None, eve: str | None, as_json: bool) -> int:
+def command(out: str, code: str, bobs: tuple[str, ...], eve: str | None, as_json: bool) -> int:
     """Send a built-in picture, and draw what Bob and Eve got."""
     from ..link import demo_figure
     from ..link.codefile import load_code
@@ -23,7 +23,7 @@ def command(out: str, code: str, bob: str | None, eve: str | None, as_json: bool
     with write_whole(out) as png, tempfile.TemporaryDirectory() as folder:
         picture, sent = demo_figure.postcard(loaded), Path(folder, "postcard")
         sent.write_bytes(picture.tobytes())
-        transfer = shared.send_with_progress(sent, f"{sent}.bob", loaded, bob, eve, overhear=True)
+        transfer = shared.send_with_progress(sent, f"{sent}.bob", loaded, bobs, eve, overhear=True)
         delivery = transfer.delivery
         views = delivery.path.read_bytes() if delivery.path else b"", transfer.overheard or b""
         demo_figure.draw(png, loaded, picture, views, transfer.point, transfer.report)

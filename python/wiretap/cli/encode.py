@@ -7,15 +7,21 @@ from . import shared
 @click.argument("file")
 @shared.out("the recording, X.sigmf-meta")
 @shared.code
+@shared.key
 @shared.as_json
-def command(file: str, out: str, code: str, as_json: bool) -> None:
+def command(file: str, out: str, code: str, key: str | None, as_json: bool) -> None:
     """Write the channel symbols of FILE as a SigMF recording."""
     from ..link.codefile import load_code
     from ..link.offline import encode_file
-    from ..link.recording import recording_paths
+    from ..link.recording import recording_paths, side_paths
 
     loaded = load_code(code)
-    frames = encode_file(file, out, loaded)
+    frames = encode_file(file, out, loaded, key)
     symbols, (meta, data) = frames * loaded.symbols, recording_paths(out)
+    sides = list(map(str, side_paths(out, loaded)))
     summary = {"frames": frames, "symbols": symbols, "meta": str(meta), "data": str(data)}
-    shared.show(as_json, summary, f"{frames:,} frames, {symbols:,} symbols, in {meta} and {data}")
+    text = f"{frames:,} frames, {symbols:,} symbols, in {meta} and {data}"
+    if sides:
+        summary["sides"] = sides
+        text += f"; side messages in {' and '.join(sides)}"
+    shared.show(as_json, summary, text)

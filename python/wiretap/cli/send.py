@@ -7,12 +7,21 @@ from . import shared
 @click.argument("file")
 @shared.out("what Bob receives")
 @shared.code
-@shared.bob
+@shared.bobs
 @shared.eve
+@shared.key
 @shared.as_json
-def command(file: str, out: str, code: str, bob: str | None, eve: str | None, as_json: bool) -> int:
+def command(
+    file: str,
+    out: str,
+    code: str,
+    bobs: tuple[str, ...],
+    eve: str | None,
+    key: str | None,
+    as_json: bool,
+) -> int:
     """Send FILE through the flowgraph of Alice, Bob and Eve."""
-    transfer = shared.send_with_progress(file, out, code, bob, eve)
+    transfer = shared.send_with_progress(file, out, code, bobs, eve, key=key)
     shared.show(as_json, transfer.to_json(), shared.describe_transfer(transfer))
     if not transfer.delivery.complete:
         shared.say(transfer.delivery.describe_loss())

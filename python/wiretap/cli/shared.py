@@ -15,6 +15,14 @@ if TYPE_CHECKING:
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 bob = click.option("--bob", metavar="CH", help="Bob's channel; by default the code's own.")
+bobs = click.option(
+    "--bob",
+    "bobs",
+    metavar="CH",
+    multiple=True,
+    help="Bob's channel; by default the code's own. Repeat it for a second receiver.",
+)
+key = click.option("--key", metavar="F", help="The key file, for a code that spends one.")
 eve = click.option("--eve", metavar="CH", help="Eve's channel; by default the code's own.")
 seed = click.option("--seed", type=click.IntRange(min=0), help="Makes the simulation repeatable.")
 code = click.option(
@@ -69,7 +77,11 @@ def describe_point(point: "Point") -> str:
         f"{point.frames:,} frames at secret rate {point.secret_rate:.4f}, "
         f"{point.symbols_per_second / 1e6:.2f} Msymbol/s"
     ]
-    for name, count in (("Bob", point.bob), ("Eve", point.eve)):
+    parties = [
+        (f"Bob {number} ({channel})" if len(point.receivers) > 1 else "Bob", count)
+        for number, (channel, count) in enumerate(point.receivers, start=1)
+    ]
+    for name, count in (*parties, ("Eve", point.eve)):
         lines.append(
             f"{name}: bit error rate {count.ber:.3g}, frame error rate {count.fer:.3g} "
             f"({count.frame_errors:,} of {count.frames:,})"
@@ -78,13 +90,13 @@ def describe_point(point: "Point") -> str:
     return "\n".join(lines)
 
 
-def send_with_progress(*arguments: Any, overhear: bool = False) -> "Transfer":
+def send_with_progress(*arguments: Any, **options: Any) -> "Transfer":
     from ..blocks.transfer import send_file
 
     with progress_bar("Sending") as update:
         return send_file(
             *arguments,
-            overhear=overhear,
+            **options,
             progress=lambda point, total: update(point.frames, total, live_figures(point)),
         )
 

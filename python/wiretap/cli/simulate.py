@@ -5,13 +5,13 @@ from . import shared
 
 @click.command()
 @click.argument("code")
-@shared.bob
+@shared.bobs
 @shared.eve
 @click.option("--frames", type=click.IntRange(min=1), required=True, help="Frames to send.")
 @shared.seed
 @shared.as_json
 def command(
-    code: str, bob: str | None, eve: str | None, frames: int, seed: int | None, as_json: bool
+    code: str, bobs: tuple[str, ...], eve: str | None, frames: int, seed: int | None, as_json: bool
 ) -> None:
     """Measure Bob's and Eve's error rates with CODE."""
     from ..link.simulation import simulate
@@ -19,7 +19,7 @@ def command(
     with shared.progress_bar("Simulating") as update:
         point = simulate(
             code,
-            bob,
+            bobs,
             eve,
             frames=frames,
             seed=seed,

@@ -6,6 +6,7 @@ import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
@@ -87,20 +88,24 @@ def require_other_file(source: PathLike, destination: PathLike) -> None:
 
 
 class Draft:
-    """A hidden file beside `path`, which takes a visible name only when it is published."""
+    """A hidden file beside `path`, which takes a visible name only when it is published.
 
-    def __init__(self, path: PathLike) -> None:
+    A `private` one is closed to other users from the moment it exists.
+    """
+
+    def __init__(self, path: PathLike, *, private: bool = False) -> None:
         self.path = Path(os.path.realpath(path))
         require(
             self.path.is_file() or not self.path.exists(),
             f"cannot write {path}: it is not a regular file",
         )
         self._hidden = self.path.with_name(f".{self.path.name[:50]}.{secrets.token_hex(4)}.tmp")
+        opener = partial(os.open, mode=0o600 if private else 0o666)
         try:
-            self.file: BinaryIO = open(self._hidden, "xb")  # noqa: SIM115
+            self.file: BinaryIO = open(self._hidden, "xb", opener=opener)  # noqa: SIM115
         except OSError as error:
             raise InputError(f"cannot write {path}: {error.strerror}") from None
-        if self.path.exists():
+        if self.path.exists() and not private:
             os.chmod(self._hidden, self.path.stat().st_mode & 0o777)
 
     def publish(self, path: Path | None = None) -> None:

@@ -7,13 +7,14 @@ from typing import Any
 
 from ..ldpc import LdpcCode, ParityChecks
 from ..schemes import Design, HashedCode, PuncturedCode
-from ..secrecy import Figure, SecrecyReport
+from ..secrecy import Extra, Figure, SecrecyReport
 from ..secrecy.toeplitz import ToeplitzHash
 from ..trellis import Modulator, TrellisCode
 
 KINDS: dict[str, Any] = {
     "design": Design,
     "figure": Figure,
+    "extra": Extra,
     "report": SecrecyReport,
     "modulator": Modulator,
     "trellis-code": TrellisCode,

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,8 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.errors import InputError, require
 from ..core.files import Draft, PathLike, open_input, read_text
-from ..schemes import WiretapCode
+from ..core.keys import Key
+from ..schemes import Sent, WiretapCode
 from .codefile import CodeLike, bundled_names, fingerprint, load_code
 
 VERSION = 1
@@ -29,7 +31,14 @@ def recording_paths(path: PathLike) -> tuple[Path, Path]:
     return Path(stem + _SUFFIXES[0]), Path(stem + _SUFFIXES[1])
 
 
-def _metadata(code: WiretapCode, frames: int) -> str:
+def side_paths(path: PathLike, code: WiretapCode) -> list[Path]:
+    """The file of each receiver's side messages, if the code has any."""
+    meta_path, _ = recording_paths(path)
+    stem = os.fspath(meta_path).removesuffix(_SUFFIXES[0])
+    return [Path(f"{stem}.side{index + 1}") for index in range(len(code.side_bits))]
+
+
+def _metadata(code: WiretapCode, frames: int, key: Key | None) -> str:
     try:
         from sigmf import SigMFFile
     except ImportError:
@@ -44,6 +53,7 @@ def _metadata(code: WiretapCode, frames: int) -> str:
             "wiretap:version": VERSION,
             "wiretap:fingerprint": fingerprint(code),
             "wiretap:frames": frames,
+            **({"wiretap:key": key.name} if key else {}),
         }
     )
     recording.add_capture(0)
@@ -51,20 +61,26 @@ def _metadata(code: WiretapCode, frames: int) -> str:
     return str(recording.dumps()) + "\n"
 
 
-def write_recording(path: PathLike, code: WiretapCode, batches: Iterable[Array]) -> int:
-    """Writes batches of [frames, symbols] samples, and returns the number of frames.
+def write_recording(
+    path: PathLike, code: WiretapCode, batches: Iterable[Array | Sent], key: Key | None = None
+) -> int:
+    """Writes batches of [frames, symbols] samples, or of all that was sent; returns the frames.
 
     The metadata has no checksum of the samples, so a user may put them through a channel in place.
     """
-    meta_path, data_path = recording_paths(path)
     frames = 0
-    with Draft(meta_path) as meta, Draft(data_path) as data:
+    with ExitStack() as stack:
+        paths = *recording_paths(path), *side_paths(path, code)
+        meta, data, *sides = (stack.enter_context(Draft(each)) for each in paths)
         for batch in batches:
-            data.file.write(batch.astype(_SAMPLE, copy=False).tobytes())
-            frames += len(batch)
-        meta.file.write(_metadata(code, frames).encode())
-        data.publish()
-        meta.publish()
+            sent = batch if isinstance(batch, Sent) else Sent(batch)
+            data.file.write(sent.symbols.astype(_SAMPLE, copy=False).tobytes())
+            for draft, side in zip(sides, sent.sides, strict=True):
+                draft.file.write(np.packbits(side, axis=1).tobytes())
+            frames += len(sent.symbols)
+        meta.file.write(_metadata(code, frames, key).encode())
+        for draft in (*sides, data, meta):
+            draft.publish()
     return frames
 
 
@@ -102,6 +118,7 @@ class Recording:
     data_path: Path
     code: WiretapCode
     frames: int
+    key_name: object = None
 
     @classmethod
     def open(cls, path: PathLike, code: CodeLike | None = None) -> "Recording":
@@ -128,7 +145,22 @@ class Recording:
             samples >= frames * matched.symbols,
             f"{data_path} is cut short: it has {samples:,} of {frames * matched.symbols:,} samples",
         )
-        return cls(data_path, matched, frames)
+        return cls(data_path, matched, frames, fields.get("wiretap:key"))
+
+    def sides(self, receiver: int) -> Iterator[Array | None]:
+        """A receiver's side messages, in step with `batches`; None if the code has none."""
+        step = self.code.batch_frames
+        counts = (min(step, self.frames - first) for first in range(0, self.frames, step))
+        if not self.code.side_bits:
+            yield from (None for _ in counts)
+            return
+        bits = self.code.side_bits[receiver - 1]
+        path, size = side_paths(self.data_path, self.code)[receiver - 1], (bits + 7) // 8
+        with open_input(path, "side messages") as file:
+            for count in counts:
+                packed = np.frombuffer(file.read(count * size), np.uint8)
+                require(len(packed) == count * size, f"{path} is cut short")
+                yield np.unpackbits(packed.reshape(count, size), axis=1, count=bits)
 
     def batches(self) -> Iterator[Array]:
         """The samples, [frames, symbols] at a time."""

@@ -8,6 +8,7 @@ from typing import Any
 from ..channels import Channel, ChannelLike
 from ..core.arrays import Array, Rng, as_count, random_bits
 from ..core.workers import parallel_map, seeded_batches
+from ..schemes import BobsLike
 from .codefile import CodeLike, load_code
 
 
@@ -43,32 +44,51 @@ class ErrorCount:
 
 @dataclass(frozen=True)
 class Point:
-    """One measurement. The speed counts all the work done, Eve's too."""
+    """One measurement. The speed counts all the work done, Eve's too.
 
-    bob_channel: Channel
+    Attributes:
+        receivers: the channel and the errors of each. `bob` stands for the worst of them.
+    """
+
+    receivers: tuple[tuple[Channel, ErrorCount], ...]
     eve_channel: Channel
     secret_rate: float
     symbols_per_second: float
-    bob: ErrorCount
     eve: ErrorCount
+
+    @property
+    def _worst(self) -> tuple[Channel, ErrorCount]:
+        return max(self.receivers, key=lambda receiver: (receiver[1].fer, receiver[1].ber))
+
+    @property
+    def bob_channel(self) -> Channel:
+        return self._worst[0]
+
+    @property
+    def bob(self) -> ErrorCount:
+        return self._worst[1]
 
     @property
     def frames(self) -> int:
         return self.bob.frames
 
     def to_json(self) -> dict[str, Any]:
+        def party(channel: Channel, count: ErrorCount) -> dict[str, Any]:
+            return {"channel": str(channel), **count.to_json()}
+
         return {
             "frames": self.frames,
             "secret_rate": self.secret_rate,
             "symbols_per_second": self.symbols_per_second,
-            "bob": {"channel": str(self.bob_channel), **self.bob.to_json()},
-            "eve": {"channel": str(self.eve_channel), **self.eve.to_json()},
+            "bob": party(*self._worst),
+            "receivers": [party(*receiver) for receiver in self.receivers],
+            "eve": party(self.eve_channel, self.eve),
         }
 
 
 def simulate(
     code: CodeLike,
-    bob: ChannelLike | None = None,
+    bob: BobsLike = None,
     eve: ChannelLike | None = None,
     *,
     frames: int,
@@ -81,21 +101,20 @@ def simulate(
     0.0
     """
     code = load_code(code)
-    bob, eve = code.bob_channel(bob), code.eve_channel(eve)
+    bobs, eve = code.bob_channels(bob), code.eve_channel(eve)
     frames = as_count(frames, 1, 10**12, "frames")
 
-    def trial(batch: tuple[int, Rng]) -> tuple[ErrorCount, ErrorCount]:
+    def trial(batch: tuple[int, Rng]) -> list[ErrorCount]:
         count, rng = batch
         secret = random_bits(count, code.secret_bits, rng)
-        symbols = code.encode(secret, rng)
-        heard = code.decode(bob.transmit(symbols, rng), bob)
-        overheard = code.eavesdrop(eve.transmit(symbols, rng), eve)
-        return ErrorCount.between(secret, heard.bits), ErrorCount.between(secret, overheard.bits)
+        heard, overheard = code.trial(secret, bobs, eve, rng)
+        return [ErrorCount.between(secret, decoded.bits) for decoded in (*heard, overheard)]
 
-    start, at_bob, at_eve = time.perf_counter(), ErrorCount(), ErrorCount()
+    start, totals = time.perf_counter(), [ErrorCount()] * (len(bobs) + 1)
     for counts in parallel_map(trial, seeded_batches(frames, code.batch_frames, seed)):
-        at_bob, at_eve = at_bob + counts[0], at_eve + counts[1]
-        speed = at_bob.frames * code.symbols / (time.perf_counter() - start)
-        point = Point(bob, eve, code.secret_rate, speed, at_bob, at_eve)
+        totals = [total + count for total, count in zip(totals, counts, strict=True)]
+        *at_bobs, at_eve = totals
+        speed = at_eve.frames * code.symbols / (time.perf_counter() - start)
+        point = Point(tuple(zip(bobs, at_bobs, strict=True)), eve, code.secret_rate, speed, at_eve)
         progress(point)
     return point

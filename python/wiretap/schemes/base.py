@@ -1,20 +1,39 @@
 """The one interface that framing, simulation, blocks and commands are written against."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import ClassVar, Self
+from typing import ClassVar, NamedTuple, Self, TypeAlias
 
 from numpy.typing import ArrayLike
 
 from ..channels import Channel, ChannelLike, parse_channel
-from ..core.arrays import Array, Rng, settle
-from ..core.errors import InputError
+from ..core.arrays import Array, Rng, as_count, settle
+from ..core.errors import InputError, require
+from ..core.keys import Key, KeyLike, load_key
 from ..core.linear import Decoded
 from ..core.statistics import Rates
 from ..secrecy import SecrecyReport
 
 AUDIT_SEED = 0
 """Audits are repeatable by default. No design may draw from this seed."""
+
+BobsLike: TypeAlias = ChannelLike | Sequence[ChannelLike | None] | None
+"""The channels of the first receivers, in order. Any other has the one it was designed for."""
+
+
+class Sent(NamedTuple):
+    """[frames, symbols] symbols, and each receiver's [frames, side_bits] side message, if any."""
+
+    symbols: Array
+    sides: tuple[Array, ...] = ()
+
+
+class Trial(NamedTuple):
+    """What each receiver, and Eve, made of a batch of frames."""
+
+    bobs: tuple[Decoded, ...]
+    eve: Decoded
 
 
 @dataclass(frozen=True)
@@ -25,15 +44,22 @@ class Design:
         bob, eve: the channels it was designed for, which are the defaults everywhere.
         command: the command that made it.
         report: its audit against `eve`, kept so that a link can start without simulating.
+        other_bobs: the channels of any receivers after the first.
     """
 
     bob: Channel
     eve: Channel
     command: str = ""
     report: SecrecyReport | None = None
+    other_bobs: tuple[Channel, ...] = ()
 
     def __post_init__(self) -> None:
         settle(self, bob=parse_channel(self.bob), eve=parse_channel(self.eve))
+        settle(self, other_bobs=tuple(map(parse_channel, self.other_bobs)))
+
+    @property
+    def bobs(self) -> tuple[Channel, ...]:
+        return (self.bob, *self.other_bobs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +69,7 @@ class WiretapCode(ABC):
     design: Design = field(kw_only=True)
 
     scheme: ClassVar[str]
+    receivers: ClassVar[int] = 1
 
     @property
     @abstractmethod
@@ -76,18 +103,63 @@ class WiretapCode(ABC):
     @abstractmethod
     def _rates(self, bob: Channel, eve: Channel, seed: int | None) -> Rates: ...
 
+    @property
+    def key_bits(self) -> int:
+        """One-time key bits that a frame spends."""
+        return 0
+
+    @property
+    def side_bits(self) -> tuple[int, ...]:
+        """For each receiver, the public bits that must reach it without error beside a frame.
+
+        Empty for a code that needs only its symbols.
+        """
+        return ()
+
+    def send(self, secret: ArrayLike, key: Key | None = None, rng: Rng | None = None) -> Sent:
+        """As `encode`, with all that leaves Alice."""
+        return Sent(self.encode(secret, rng))
+
+    def receive(
+        self,
+        samples: ArrayLike,
+        channel: ChannelLike | None = None,
+        *,
+        receiver: int = 1,
+        side: ArrayLike | None = None,
+        key: Key | None = None,
+    ) -> Decoded:
+        """As `decode`, for any receiver, counted from 1, with all that it holds."""
+        return self.decode(samples, self.bob_channel(channel, receiver))
+
+    def trial(self, secret: Array, bobs: Sequence[Channel], eve: Channel, rng: Rng) -> Trial:
+        """Simulates frames of secret bits through Alice, every channel and every decoder."""
+        symbols = self.encode(secret, rng)
+        heard = tuple(self.decode(bob.transmit(symbols, rng), bob) for bob in bobs)
+        return Trial(heard, self.eavesdrop(eve.transmit(symbols, rng), eve))
+
+    def checked_key(self, key: KeyLike | None) -> Key | None:
+        """`key`, opened. It must be given if, and only if, this code spends one."""
+        require(self.key_bits or not key, f"a {self.scheme} code takes no key")
+        require(
+            key or not self.key_bits,
+            f"a {self.scheme} code needs a key; `gr-wiretap key` makes one",
+        )
+        return load_key(key) if key else None
+
     def reseeded(self, rng: Rng | None = None) -> Self:
         """The same code with its public seed drawn afresh."""
         raise InputError(f"a {self.scheme} code has no public seed")
 
     def rates(
         self,
-        bob: ChannelLike | None = None,
+        bob: BobsLike = None,
         eve: ChannelLike | None = None,
         seed: int | None = None,
     ) -> Rates:
-        """The information rates of this code's channel input."""
-        return self._rates(self.bob_channel(bob), self.eve_channel(eve), seed)
+        """The information rates of this code's channel input; Bob's is the worst receiver's."""
+        each = (self._rates(one, self.eve_channel(eve), seed) for one in self.bob_channels(bob))
+        return min(each, key=lambda rates: rates.bob.value)
 
     def eavesdrop(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
         """The best attack that we have. Its failure is no proof of secrecy; see `audit`."""
@@ -109,9 +181,21 @@ class WiretapCode(ABC):
         """The same code, keeping its audit against the Eve it was designed for."""
         return replace(self, design=replace(self.design, report=self.audit()))
 
-    def bob_channel(self, channel: ChannelLike | None = None) -> Channel:
+    def bob_channel(self, channel: ChannelLike | None = None, receiver: int = 1) -> Channel:
         """`channel`, checked; None or empty text means the one designed for."""
-        return self._channel(channel or self.design.bob)
+        index = as_count(receiver, 1, self.receivers, "the receiver") - 1
+        return self._channel(channel or self.design.bobs[index])
+
+    def bob_channels(self, bobs: BobsLike = None) -> tuple[Channel, ...]:
+        """The channel of every receiver, checked."""
+        given = [bobs] if bobs is None or isinstance(bobs, str | Channel) else list(bobs)
+        require(
+            len(given) <= self.receivers,
+            f"{len(given)} channels were given for Bob, but a {self.scheme} code serves "
+            f"{self.receivers}",
+        )
+        given += [None] * (self.receivers - len(given))
+        return tuple(self.bob_channel(bob, number) for number, bob in enumerate(given, start=1))
 
     def eve_channel(self, channel: ChannelLike | None = None) -> Channel:
         return self._channel(channel or self.design.eve)

@@ -1,5 +1,5 @@
 """Bounds on what Eve learns, and the reports that state them. See docs/secrecy.md."""
 
-from .report import Figure, SecrecyReport
+from .report import Extra, Figure, SecrecyReport
 
-__all__ = ["Figure", "SecrecyReport"]
+__all__ = ["Extra", "Figure", "SecrecyReport"]

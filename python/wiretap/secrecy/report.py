@@ -58,6 +58,21 @@ class Figure:
         return {name: value for name, value in vars(self).items() if value is not None}
 
 
+@dataclass(frozen=True)
+class Extra:
+    """A number that only some schemes have: `name` is its JSON key, and `label` its words."""
+
+    name: str
+    label: str
+    value: float
+
+    def __post_init__(self) -> None:
+        require(abs(self.value) < float("inf"), f"{self.name} cannot be {self.value}")
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.value:{',' if isinstance(self.value, int) else '.4g'}}"
+
+
 @dataclass(frozen=True, kw_only=True)
 class SecrecyReport:
     """Every size and figure is for one frame.
@@ -69,6 +84,7 @@ class SecrecyReport:
         meets_target: whether the code's own secrecy target holds against this Eve. None when the
             code has no target.
         verdict: the conclusion, in plain words.
+        extras: what else the scheme has to declare, such as the key that it spends.
     """
 
     eve: Channel
@@ -80,6 +96,7 @@ class SecrecyReport:
     meets_target: bool | None = None
     verdict: str
     assumptions: tuple[str, ...]
+    extras: tuple[Extra, ...] = ()
 
     @property
     def secret_rate(self) -> float:
@@ -98,6 +115,7 @@ class SecrecyReport:
 
     def to_json(self) -> dict[str, Any]:
         return {
+            **{extra.name: extra.value for extra in self.extras},
             "eve": str(self.eve),
             "secret_bits": self.secret_bits,
             "random_bits": self.random_bits,
@@ -116,6 +134,7 @@ class SecrecyReport:
             f"{self.symbols:,} symbols (secret rate {self.secret_rate:.4f})",
             f"Leakage, bits a frame: {self.leakage_bits}",
             f"Distance from perfect secrecy, a frame: {self.distance or 'no guarantee'}",
+            *map(str, self.extras),
             self.verdict,
             "This assumes:",
             *(f"  - {assumption}" for assumption in self.assumptions),
