@@ -49,5 +49,6 @@ auto without_gil(Work&& work) {
 void bind_polar_construction(py::module_& module);
 void bind_trellis(py::module_& module);
 void bind_ldpc(py::module_& module);
+void bind_polar(py::module_& module);
 
 }  // namespace gr::wiretap

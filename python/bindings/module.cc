@@ -19,4 +19,5 @@ PYBIND11_MODULE(_kernels, module) {
     bind_polar_construction(module);
     bind_trellis(module);
     bind_ldpc(module);
+    bind_polar(module);
 }
