@@ -68,7 +68,9 @@ private:
                 }
                 out.push_back({mass * (1 - differ), a.crossover * b.crossover / (1 - differ),
                                (a.bias + b.bias) / (1 + a.bias * b.bias)});
-                if (differ > 0) out.push_back({mass * differ, only_a / differ, gap(a, b) / differ});
+                if (differ > 0) {
+                    out.push_back({mass * differ, only_a / differ, std::abs(gap(a, b)) / differ});
+                }
             }
         }
         return out;
@@ -89,11 +91,10 @@ private:
     }
 
     void reduce(Mixture& channel, size_t levels) {
-        const auto key = [](const Component& c) {
-            return c.bias < 0.5 ? std::pair(1, -c.bias) : std::pair(0, c.crossover);
-        };
-        std::sort(channel.begin(), channel.end(),
-                  [&](const Component& a, const Component& b) { return key(a) < key(b); });
+        // crossover / bias orders components accurately at both extremes.
+        std::sort(channel.begin(), channel.end(), [](const Component& a, const Component& b) {
+            return a.crossover / a.bias < b.crossover / b.bias;
+        });
         size_t size = 0;
         double total = 0, good = 0, bad = 0;
         for (const Component& c : channel) {
@@ -101,7 +102,7 @@ private:
             total += c.mass;
             good += potential(c, false);
             bad -= potential(c, true);
-            if (size && key(channel[size - 1]) == key(c)) {
+            if (size && gap(channel[size - 1], c) <= 0) {
                 channel[size - 1].mass += c.mass;
             } else {
                 channel[size++] = c;
@@ -111,7 +112,10 @@ private:
         for (Component& c : channel) c.mass /= total;
 
         // A channel that no later level can bring back from an extreme needs no fine description.
-        const bool settled = std::ldexp(std::min(good, bad), levels) < 1e-24;
+        // Budgets are spent on good degraded channels and on bad upgraded ones, so those settle
+        // last.
+        const bool settled = std::ldexp(upgraded_ ? bad : good, levels) < 1e-24 ||
+                             std::ldexp(upgraded_ ? good : bad, levels) < 1e-2;
         const size_t most = settled ? std::min<size_t>(most_, 4) : most_;
         while (channel.size() > most) thin(channel, most);
     }
@@ -170,7 +174,7 @@ std::vector<BitChannel> polarize(std::vector<Component> channel, size_t levels, 
     double total = 0;
     for (const Component& c : channel) {
         require(c.mass >= 0 && c.mass <= 2 && c.crossover >= 0 && c.crossover <= 0.5 &&
-                    c.bias >= 0 && c.bias <= 1,
+                    c.bias >= 0 && c.bias <= 1 && c.crossover + c.bias > 0,
                 "a component is not a binary symmetric channel");
         total += c.mass;
     }

@@ -13,6 +13,9 @@ _EXPORTS = {
     "core.errors": ["InputError"],
     "core.linear": ["Decoded", "LinearCode"],
     "channels": ["Channel", "parse_channel"],
+    "channels.input_law": ["InputLaw"],
+    "polar.code": ["PolarCode"],
+    "schemes.polar": ["ChainedPolarCode", "design_hashed_polar", "design_polar"],
     "trellis": ["MarkovSource", "Modulator", "TrellisCode", "information_rate"],
     "ldpc": ["Ensemble", "LdpcCode", "ParityChecks"],
     "secrecy": ["Figure", "SecrecyReport"],
@@ -27,6 +30,7 @@ _BLOCKS = {
     "blocks.deframer": ["deframer"],
     "blocks.framer": ["framer"],
     "blocks.parties": ["alice", "bob"],
+    "blocks.polar": ["polar_decoder", "polar_encoder"],
     "blocks.probe": ["error_counter", "eve_probe"],
     "blocks.running": ["run"],
     "blocks.stages": [

@@ -164,6 +164,8 @@ def test_a_recording_of_an_unknown_code_asks_for_it(recorded, cli):
         ("send in --out o --eve loud", "bad channel 'loud'"),
         ("send in --out o --code in", "not a gr-wiretap code file"),
         ("encode in --out o --code isi", "bundled: isi-hashed"),
+        ("send in --out o --eve=", "--eve"),
+        ("send in --out folder/", "a file's name"),
         ("send in", "--out"),
         ("transmit", "No such command"),
     ],

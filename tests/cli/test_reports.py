@@ -1,6 +1,7 @@
 """The commands that measure, list and check."""
 
 import sys
+from pathlib import Path
 
 import matplotlib.image
 import pytest
@@ -65,3 +66,23 @@ def test_doctor_passes_here_and_names_a_missing_package(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "sigmf", None)
     run = cli("doctor")
     assert run.status == 1 and "FAIL  Python packages" in run.out and "sigmf" in run.out
+
+
+def test_rates_finds_the_input_that_reaches_capacity(cli):
+    best = cli(
+        "rates", "--bob", "dmc:zero=1,0:one=0.5,0.5", "--eve", "bec:1", "--optimize", "--json"
+    )
+    assert best.json["secrecy"]["value"] == pytest.approx(0.3219, abs=1e-4)
+    assert best.json["input"]["one"] == pytest.approx(0.4, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "options", ["", "--secrecy weak --blocks 2", "--secrecy hashed --errors 0.02"]
+)
+def test_a_designed_polar_code_records_its_command_and_sends_a_file(options, cli):
+    line = f"design polar --bob bec:0.05 --eve bec:0.7 --length 1024 --out c {options}".split()
+    assert cli(*line, "--json").json == cli("audit", "c", "--json").json
+    assert sorted(load_code("c").design.command.split()[1:]) == sorted(line)
+    Path("in").write_text("hello")
+    assert cli("send", "in", "--out", "out", "--code", "c").status == 0
+    assert Path("out").read_text() == "hello"

@@ -85,6 +85,7 @@ def test_samples_that_are_no_numbers_say_nothing(text):
         ("0.9\t0.1\r\n0.25\t0.75\r\n", "utf-16"),
         ("# café\n0,9;0,1;\n0,25;0,75;\n", "cp1252"),
         ('input,low,high\nzero,"0.9",0.1\none, 0.25, 0.75\n', "utf-8"),
+        ("Measured; twice\n0,0.9,0.1\n1,0.25,0.75\n", "utf-8"),
         ("  0.9   0.1\n  0.25  0.75\n", "utf-16-be"),
     ],
 )
@@ -97,4 +98,10 @@ def test_a_transition_matrix_reads_however_it_was_saved(text, encoding, tmp_path
 def test_a_bad_cell_is_named_with_its_line(tmp_path):
     (tmp_path / "w.csv").write_text("0.9,0.1\n\n0.2,O.8\n")
     with pytest.raises(InputError, match="line 3: 'O.8'"):
+        Dmc.from_file(tmp_path / "w.csv")
+
+
+def test_rows_labelled_in_the_wrong_order_are_refused(tmp_path):
+    (tmp_path / "w.csv").write_text("one,0.2,0.8\nzero,0.9,0.1\n")
+    with pytest.raises(InputError, match="bit 0 must come first"):
         Dmc.from_file(tmp_path / "w.csv")

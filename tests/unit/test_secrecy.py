@@ -1,6 +1,14 @@
 import numpy as np
 import pytest
-from gnuradio.wiretap import Design, HashedCode, InputError, Modulator, load_code, parse_channel
+from gnuradio.wiretap import (
+    Design,
+    Figure,
+    HashedCode,
+    InputError,
+    Modulator,
+    load_code,
+    parse_channel,
+)
 from gnuradio.wiretap.channels import Isi
 from gnuradio.wiretap.core.statistics import rate_upper_limit
 from gnuradio.wiretap.schemes.isi import paper
@@ -121,3 +129,10 @@ def test_the_search_reveals_just_enough_to_frank():
     hidden = (8000 - bound.revealed) * 1e-3 ** (1 / 400)
     assert bound.bits == pytest.approx(8000 - hidden + 1)
     assert best_leakage_bound(8000, 1000, 8000, frank, frames=400, risk=1e-3) is None
+
+
+def test_limits_are_rounded_up_and_a_lax_target_is_not_called_strong(rng):
+    assert str(Figure(1.2349e-9, "bound")) == "at most 1.24e-09 (proved bound)"
+    assert str(Figure(4010.2, "bound")) == "at most 4,011 (proved bound)"
+    lax = HashedCode.around(regular_ldpc(400, 200, rng), Design("bec:0.1", "bec:0.8"), target=0.1)
+    assert "lax" in lax.report().verdict and "Strongly" not in lax.report().verdict

@@ -150,6 +150,12 @@ def test_a_source_file_reads_in_time_order_and_names_bad_lines(tmp_path):
     source = read_source(path)
     np.testing.assert_allclose(source.probabilities, [[0.25, 0.75, 0, 0], [0, 0, 1, 0]])
     assert source.symbols[0, 1].tolist() == [-1, 1] and source.next_state[0, 1] == 1
-    path.write_text(rows + "+;+x;0\n")
-    with pytest.raises(InputError, match="line 5"):
-        read_source(path)
+    for extra, cause in [
+        ("+;+x;0", "line 5"),
+        ("+;++;0;4", "line 5: there are more cells"),
+        ("#NAME?;++;0", "line 5: a spreadsheet"),
+        ("+;++;0,2", "sum to 1"),
+    ]:
+        path.write_text(rows + extra)
+        with pytest.raises(InputError, match=cause):
+            read_source(path)

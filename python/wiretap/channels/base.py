@@ -66,7 +66,7 @@ class Memoryless(Channel):
     def output_table(self, upgraded: bool) -> Array:
         """[2, outputs]: the probability of each output for bit 0 and for bit 1.
 
-        A channel with continuous output gives a slightly degraded, or `upgraded`, version of itself.
+        A channel with continuous output gives a slightly degraded, or `upgraded`, version.
         """
 
     def information_rate(self) -> float:

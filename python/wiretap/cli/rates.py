@@ -5,33 +5,43 @@ from . import shared
 
 
 @click.command()
-@shared.bob
+@shared.bobs
 @shared.eve
 @click.option("--code", metavar="C", help="Use this code's input instead of uniform BPSK.")
 @click.option(
     "--source", metavar="F", help="Use a Markov source: a CSV file, or `paper` for Table I."
 )
+@click.option("--optimize", is_flag=True, help="Find the input with the best secrecy rate.")
 @shared.seed
 @shared.as_json
 def command(
-    bob: str | None,
+    bobs: tuple[str, ...],
     eve: str | None,
     code: str | None,
     source: str | None,
+    optimize: bool,
     seed: int | None,
     as_json: bool,
 ) -> None:
     """Information rates of Bob and Eve, in bits per channel use."""
     from ..link.codefile import load_code
+    from ..schemes.best_input import optimize_input
     from ..schemes.isi import paper
     from ..trellis.rates import source_rates
     from ..trellis.source_file import read_source
 
-    require(not (code and source), "give --code or --source, not both")
+    require(
+        bool(code) + bool(source) + optimize <= 1, "give one of --code, --source and --optimize"
+    )
+    require(code or (bobs and eve), "give --bob and --eve, or a --code that brings its own")
+    if optimize:
+        best = optimize_input(bobs, str(eve))
+        shared.show(as_json, best.to_json(), best)
+        return
     if code:
-        rates = load_code(code).rates(bob, eve, seed)
+        rates = load_code(code).rates(bobs, eve, seed)
     else:
-        require(bob and eve, "give --bob and --eve, or a --code that brings its own")
         named = paper.markov_source() if source == "paper" else source and read_source(source)
-        rates = source_rates(str(bob), str(eve), named or None, seed)
+        each = (source_rates(bob, str(eve), named or None, seed) for bob in bobs)
+        rates = min(each, key=lambda rates: rates.bob.value)
     shared.show(as_json, rates.to_json(), rates)

@@ -13,17 +13,32 @@ if TYPE_CHECKING:
     from ..blocks.transfer import Transfer
     from ..link.simulation import Point
 
+
+def _channel_text(text: str) -> str:
+    """Empty text, as from an unset shell variable, must not pass for the default channel."""
+    if not text.strip():
+        raise ValueError("the channel is empty")
+    return text
+
+
+CHANNEL = click.types.FuncParamType(_channel_text)
+
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-bob = click.option("--bob", metavar="CH", help="Bob's channel; by default the code's own.")
+bob = click.option(
+    "--bob", metavar="CH", type=CHANNEL, help="Bob's channel; by default the code's own."
+)
 bobs = click.option(
     "--bob",
     "bobs",
     metavar="CH",
+    type=CHANNEL,
     multiple=True,
     help="Bob's channel; by default the code's own. Repeat it for a second receiver.",
 )
 key = click.option("--key", metavar="F", help="The key file, for a code that spends one.")
-eve = click.option("--eve", metavar="CH", help="Eve's channel; by default the code's own.")
+eve = click.option(
+    "--eve", metavar="CH", type=CHANNEL, help="Eve's channel; by default the code's own."
+)
 seed = click.option("--seed", type=click.IntRange(min=0), help="Makes the simulation repeatable.")
 code = click.option(
     "--code", metavar="C", default=DEFAULT_CODE, show_default=True, help="A bundled name or a file."

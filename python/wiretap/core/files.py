@@ -3,6 +3,7 @@
 import codecs
 import csv
 import os
+import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SPREADSHEET_ERROR = re.compile(r"#(NAME\?|REF!|VALUE!|NUM!|DIV/0!|N/A|ERROR!)")
 
 
 def open_input(path: PathLike, what: str) -> BinaryIO:
@@ -47,14 +49,15 @@ def read_text(path: PathLike, what: str, limit: int) -> str:
 def read_table(path: PathLike, what: str) -> list[tuple[int, list[str]]]:
     """The rows of a small table, each with its line number, without blanks and # comments.
 
-    Cells are parted by semicolons, tabs, bars, commas or spaces: the first of these that occurs.
+    Cells are parted by semicolons, tabs, bars, commas or spaces: the first found in the last row.
     """
-    lines = [
-        (number, line.partition("#")[0].strip())
-        for number, line in enumerate(read_text(path, what, 4 << 20).split("\n"), start=1)
-    ]
+    lines = []
+    for number, line in enumerate(read_text(path, what, 4 << 20).split("\n"), start=1):
+        if fault := _SPREADSHEET_ERROR.search(line):
+            raise InputError(f"{path}, line {number}: a spreadsheet has left {fault[0]} in a cell")
+        lines.append((number, line.partition("#")[0].strip()))
     lines = [(number, line) for number, line in lines if line and not line.startswith("sep=")]
-    delimiter = next((mark for mark in ";\t|," if any(mark in line for _, line in lines)), " ")
+    delimiter = next((mark for mark in ";\t|," if lines and mark in lines[-1][1]), " ")
     rows = []
     for number, line in lines:
         try:
@@ -94,6 +97,7 @@ class Draft:
     """
 
     def __init__(self, path: PathLike, *, private: bool = False) -> None:
+        require(os.path.basename(path), f"cannot write {os.fspath(path)!r}: give a file's name")
         self.path = Path(os.path.realpath(path))
         require(
             self.path.is_file() or not self.path.exists(),

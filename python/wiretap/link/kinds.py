@@ -5,8 +5,11 @@ These names, and each class's field names and defaults, are the file format: nev
 
 from typing import Any
 
+from ..channels.input_law import InputLaw
 from ..ldpc import LdpcCode, ParityChecks
+from ..polar.code import PolarCode
 from ..schemes import Design, HashedCode, PuncturedCode
+from ..schemes.polar import Chain, ChainedPolarCode
 from ..secrecy import Extra, Figure, SecrecyReport
 from ..secrecy.toeplitz import ToeplitzHash
 from ..trellis import Modulator, TrellisCode
@@ -21,6 +24,10 @@ KINDS: dict[str, Any] = {
     "parity-checks": ParityChecks,
     "ldpc-code": LdpcCode,
     "toeplitz-hash": ToeplitzHash,
+    "input-law": InputLaw,
+    "polar-code": PolarCode,
+    "polar-chain": Chain,
+    "chained-polar": ChainedPolarCode,
     "hashed": HashedCode,
     "punctured": PuncturedCode,
 }

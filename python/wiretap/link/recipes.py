@@ -13,6 +13,7 @@ from ..core.arrays import Rng
 from ..ldpc import Ensemble, LdpcCode
 from ..schemes import Design, HashedCode, PuncturedCode, WiretapCode
 from ..schemes.isi import paper
+from ..schemes.polar import design_polar
 from ..trellis import Modulator
 from .codefile import save_code
 
@@ -38,6 +39,7 @@ RECIPES: dict[str, Callable[[Rng], WiretapCode]] = {
     "isi-hashed": _isi_hashed,
     "isi-punctured": lambda rng: _paper_code(rng, short=False),
     "isi-punctured-short": lambda rng: _paper_code(rng, short=True),
+    "polar": lambda rng: design_polar("bec:0.1", "bec:0.6", 16384, errors=1e-6, rng=rng),
 }
 
 

@@ -92,6 +92,9 @@ def _read_globals(path: Path) -> dict[str, Any]:
     fields = meta.get("global") if isinstance(meta, dict) else None
     if not isinstance(fields, dict):
         raise InputError(f"{path} is not SigMF metadata: it has no global object")
+    captures = meta.get("captures") if isinstance(meta.get("captures"), list) else []
+    headed = any(isinstance(each, dict) and each.get("core:header_bytes") for each in captures)
+    require(not headed, f"{path} has header bytes among its samples, which is not supported")
     return fields
 
 
@@ -129,7 +132,8 @@ class Recording:
         fields = _read_globals(meta_path)
         version = fields.get("wiretap:version", VERSION)
         require(
-            version == VERSION, f"{meta_path} has version {version}; it needs a newer gr-wiretap"
+            version == VERSION,
+            f"{meta_path} has version {version!r:.20}; it needs a newer gr-wiretap",
         )
         matched = _matching_code(meta_path, fields.get("wiretap:fingerprint"), code)
         datatype = fields.get("core:datatype")
@@ -140,6 +144,7 @@ class Recording:
             samples = os.fstat(file.fileno()).st_size // _SAMPLE.itemsize
         # What a convolution adds after the last frame is no frame of its own.
         frames = fields.get("wiretap:frames", max(1, -(-(samples - 64) // matched.symbols)))
+        frames = int(frames) if isinstance(frames, float) and frames.is_integer() else frames
         require(type(frames) is int and frames > 0, f"{meta_path} claims {frames!r:.20} frames")
         require(
             samples >= frames * matched.symbols,

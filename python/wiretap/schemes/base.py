@@ -22,6 +22,11 @@ BobsLike: TypeAlias = ChannelLike | Sequence[ChannelLike | None] | None
 """The channels of the first receivers, in order. Any other has the one it was designed for."""
 
 
+def batch_frames(symbols: int) -> int:
+    """Frames to process together: enough to fill SIMD lanes, few enough to be prompt."""
+    return next(n for n in (128, 64, 32, 16, 8, 4, 2, 1) if n * symbols <= 2**20 or n == 1)
+
+
 class Sent(NamedTuple):
     """[frames, symbols] symbols, and each receiver's [frames, side_bits] side message, if any."""
 
@@ -170,6 +175,7 @@ class WiretapCode(ABC):
 
     def audit(self, eve: ChannelLike | None = None, seed: int | None = AUDIT_SEED) -> SecrecyReport:
         """Works out what an Eve on this channel learns from a frame."""
+        seed = None if seed is None else as_count(seed, 0, 2**64, "the seed")
         return self._audit(self.eve_channel(eve), seed)
 
     def report(self, eve: ChannelLike | None = None) -> SecrecyReport:
@@ -184,7 +190,7 @@ class WiretapCode(ABC):
     def bob_channel(self, channel: ChannelLike | None = None, receiver: int = 1) -> Channel:
         """`channel`, checked; None or empty text means the one designed for."""
         index = as_count(receiver, 1, self.receivers, "the receiver") - 1
-        return self._channel(channel or self.design.bobs[index])
+        return self._channel(channel, self.design.bobs[index])
 
     def bob_channels(self, bobs: BobsLike = None) -> tuple[Channel, ...]:
         """The channel of every receiver, checked."""
@@ -198,10 +204,10 @@ class WiretapCode(ABC):
         return tuple(self.bob_channel(bob, number) for number, bob in enumerate(given, start=1))
 
     def eve_channel(self, channel: ChannelLike | None = None) -> Channel:
-        return self._channel(channel or self.design.eve)
+        return self._channel(channel, self.design.eve)
 
-    def _channel(self, channel: ChannelLike) -> Channel:
-        parsed = parse_channel(channel)
+    def _channel(self, channel: ChannelLike | None, designed: Channel) -> Channel:
+        parsed = parse_channel(designed if channel is None or channel == "" else channel)
         self.check_channel(parsed)
         return parsed
 
@@ -211,8 +217,7 @@ class WiretapCode(ABC):
 
     @property
     def batch_frames(self) -> int:
-        """Frames to process together: enough to fill SIMD lanes, few enough to be prompt."""
-        return next(n for n in (128, 64, 32, 16, 8, 4, 2, 1) if n * self.symbols <= 2**20 or n == 1)
+        return batch_frames(self.symbols)
 
     def __repr__(self) -> str:
         return f"<{self.scheme} code: {self.secret_bits} secret bits in {self.symbols} symbols>"

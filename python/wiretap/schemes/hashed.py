@@ -9,7 +9,7 @@ from ..core.errors import require
 from ..core.linear import LinearCode
 from ..secrecy import Figure, SecrecyReport, hashing
 from ..secrecy.density import frame_density
-from ..secrecy.report import RISK, eve_assumptions
+from ..secrecy.report import RISK, eve_assumptions, target_verdict
 from ..secrecy.toeplitz import ToeplitzHash
 from ..trellis import Modulator
 from .base import Design
@@ -90,13 +90,13 @@ class HashedCode(CosetCode):
         distance = hashing.distance(density, self.random_bits)
         leakage = hashing.leakage_from_distance(distance, self.secret_bits)
         kind = ("estimate", 1 - RISK) if density.simulated else ("bound", None)
-        if distance <= self.target:
-            verdict = f"Strongly secret: the target distance of {self.target:g} a frame is met."
-        elif distance < 0.5:
-            verdict = f"The target distance of {self.target:g} a frame is missed against this Eve."
+        if distance < 0.5:
+            target = f"target distance of {self.target:g} a frame"
+            verdict = target_verdict(target, distance <= self.target, Figure(leakage, *kind))
         else:
+            heard = min(density.mean.value, self.modulator.bits)
             verdict = (
-                f"Secrecy is lost: this Eve's channel gives her about {density.mean.value:,.0f} "
+                f"Secrecy is lost: this Eve's channel gives her up to {heard:,.0f} "
                 f"bits a frame, and only {self.random_bits:,} random bits hide the message. "
                 "Nothing can be shown; assume that she learns all of it."
             )
@@ -119,7 +119,7 @@ class HashedCode(CosetCode):
             symbols=self.symbols,
             leakage_bits=Figure(leakage, *kind),
             distance=Figure(distance, *kind),
-            meets_target=distance <= self.target,
+            meets_target=distance <= min(self.target, 0.5),
             verdict=verdict,
             assumptions=tuple(assumptions),
         )

@@ -17,7 +17,7 @@ from ..ldpc import LdpcCode
 from ..secrecy import Figure, SecrecyReport
 from ..secrecy.density import frame_density
 from ..secrecy.fano import best_leakage_bound
-from ..secrecy.report import RISK, eve_assumptions
+from ..secrecy.report import RISK, eve_assumptions, weak_verdict
 from ..trellis import Modulator, TrellisCode
 from .base import Design
 from .coset import CosetCode
@@ -103,7 +103,7 @@ class PuncturedCode(CosetCode):
                 eve, revealed, frames, int(rng.integers(2**63))
             ),
             # Short frames are cheap, and need more of them for the same share of the message.
-            frames=int(np.clip(2**25 // self.symbols // 16 * 16, 64, 4096)),
+            frames=int(np.clip(2**24 // self.symbols // 16 * 16, 64, 1024)),
             risk=RISK / 2,
         )
         assumptions = list(eve_assumptions(eve))
@@ -115,10 +115,7 @@ class PuncturedCode(CosetCode):
             )
         else:
             leakage = Figure(bound.bits, "estimate", 1 - RISK)
-            verdict = (
-                f"Weak secrecy only: Eve may learn up to {bound.bits / self.secret_bits:.0%} of "
-                "the secret bits, and nothing says which."
-            )
+            verdict = weak_verdict(leakage, self.secret_bits)
             assumptions += [
                 "The secret bits are uniform and independent. For a real file, with its redundancy "
                 "and frame headers, the figure is only a guide.",

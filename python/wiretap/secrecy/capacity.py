@@ -11,7 +11,7 @@ from ..channels.input_law import InputLaw
 _GRID = np.linspace(0, 1, 101)
 
 # A simpler input is preferred when it loses less than this many bits a symbol.
-_NEGLIGIBLE = 1e-6
+_NEGLIGIBLE = 5e-6
 
 
 def secrecy_rate(law: InputLaw, bobs: Sequence[Memoryless], eve: Memoryless) -> float:
@@ -52,8 +52,10 @@ def best_input(bobs: Sequence[Memoryless], eve: Memoryless) -> InputLaw:
         options={"xtol": 1e-6, "ftol": 1e-10},
     )
     best = max(list(np.round(found.x, 5)), _best_on_grid(bobs, eve), key=rate)
-    peak = max(rate(best), 0.0)
+    peak = rate(best)
+    if peak <= _NEGLIGIBLE:
+        return InputLaw()
     for simpler in ([0.5, 0, 1], [best[0], 0, 1], [0.5, best[1], best[2]]):
         if rate(simpler) > peak - _NEGLIGIBLE:
             return law(simpler)
-    return law(best) if peak > _NEGLIGIBLE else InputLaw()
+    return law(best)

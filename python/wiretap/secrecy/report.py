@@ -1,6 +1,8 @@
 """What can be said of one frame of one code against one Eve."""
 
+import math
 from dataclasses import dataclass
+from decimal import ROUND_HALF_EVEN, ROUND_UP, Context
 from typing import Any
 
 from ..channels import Channel
@@ -45,7 +47,11 @@ class Figure:
         require(estimate == (self.confidence is not None), "estimates alone have a confidence")
 
     def __str__(self) -> str:
-        value = f"{self.value:,.0f}" if self.value >= 1000 else f"{self.value:.3g}"
+        # A figure that is read as "at most" must not be rounded down.
+        limit = self.kind != "exact" and not self.interval
+        digits = Context(max(3, len(str(int(self.value)))), ROUND_UP if limit else ROUND_HALF_EVEN)
+        rounded = float(digits.create_decimal(f"{self.value:.12g}"))
+        value = f"{rounded:,.0f}" if rounded >= 1000 else f"{rounded:.3g}"
         if self.confidence is None:
             return f"{value} (exact)" if self.kind == "exact" else f"at most {value} (proved bound)"
         confidence = f"{100 * self.confidence:g}% confidence"
@@ -56,6 +62,23 @@ class Figure:
 
     def to_json(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value is not None}
+
+
+def target_verdict(target: str, met: bool, leakage: Figure) -> str:
+    """Words on a code's own target. Meeting a lax one is not called strong secrecy."""
+    if not met:
+        return f"The {target} is missed against this Eve."
+    if leakage.value > 0.01:
+        return f"The {target} is met, but it is lax: Eve's leakage in bits is {leakage}."
+    basis = ", by estimate" if leakage.kind == "estimate" else ""
+    return f"Strongly secret{basis}: the {target} is met."
+
+
+def weak_verdict(leakage: Figure, secret_bits: int) -> str:
+    return (
+        f"Weak secrecy only: Eve may learn up to {math.ceil(leakage.value):,} of the "
+        f"{secret_bits:,} secret bits, and nothing says which."
+    )
 
 
 @dataclass(frozen=True)

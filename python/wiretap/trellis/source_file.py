@@ -18,8 +18,8 @@ def _word(symbols: str) -> int:
 def read_source(path: PathLike) -> MarkovSource:
     """Reads a table with the columns previous_symbols, symbols and probability.
 
-    Symbols are written like +--+, in time order. Probabilities are normalised for each value of
-    previous_symbols, so joint and conditional ones both serve. A missing row has probability 0.
+    Symbols are written like +--+, in time order. The probabilities are joint, or conditional on
+    previous_symbols. A missing row has probability 0.
     """
     rows = read_table(path, "Markov source")
     headings = [[re.sub(r"[ -]", "_", cell.lower()) for cell in cells] for _, cells in rows]
@@ -30,6 +30,7 @@ def read_source(path: PathLike) -> MarkovSource:
     for line, cells in rows[top + 1 :]:
         where = f"{path}, line {line}"
         require(len(cells) > max(places), f"{where}: a column is missing")
+        require(len(cells) <= len(headings[top]), f"{where}: there are more cells than headings")
         previous, symbols, text = (cells[place].lstrip("'") for place in places)
         first = next(iter(entries), (previous, symbols))
         require(
@@ -50,6 +51,11 @@ def read_source(path: PathLike) -> MarkovSource:
     for (previous, symbols), probability in entries.items():
         table[_word(previous), _word(symbols)] = probability
     totals = table.sum(axis=1, keepdims=True)
+    whole = np.abs(totals - 1) < 0.02
+    require(
+        abs(table.sum() - 1) < 0.02 or whole[totals > 0].all(),
+        f"{path}: the probabilities must sum to 1, overall or for each value of previous_symbols",
+    )
     entered = np.unique(np.flatnonzero(table) % len(table))
     require(entered.size and totals[entered].all(), f"{path}: the source can enter a dead end")
     # A state that is never entered may still be the start, so it needs a way out.

@@ -1,0 +1,8 @@
+"""Chained polar codes, after Wei and Ulukus, "Polar Coding for the General Wiretap Channel"."""
+
+from .code import ChainedPolarCode
+from .design import design_polar
+from .hashed import design_hashed_polar
+from .layout import Chain
+
+__all__ = ["Chain", "ChainedPolarCode", "design_hashed_polar", "design_polar"]

@@ -1,0 +1,215 @@
+"""The chained polar wiretap code: its encoder, decoder and report."""
+
+import zlib
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...channels import Channel, ChannelLike, Memoryless
+from ...channels.input_law import InputLaw
+from ...core.arrays import (
+    Array,
+    Rng,
+    as_bits,
+    as_count,
+    as_frames,
+    frozen_bits,
+    random_bits,
+    settle,
+)
+from ...core.errors import InputError, require
+from ...core.linear import Decoded
+from ...core.statistics import Estimate, Rates
+from ...core.workers import checkpoint
+from ...polar.decoder import PolarDecoder, polar_transform
+from ...polar.shaping import shape
+from ...secrecy import Figure, SecrecyReport
+from ...secrecy.report import eve_assumptions, target_verdict, weak_verdict
+from ...secrecy.toeplitz import ToeplitzHash
+from ..base import Design, WiretapCode
+from . import bounds
+from .layout import Chain, Role
+
+
+def memoryless(channel: Channel) -> Memoryless:
+    if not isinstance(channel, Memoryless):
+        raise InputError(f"a polar code needs a memoryless channel, not {channel}")
+    return channel
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ChainedPolarCode(WiretapCode):
+    """A frame is one chain of polar blocks.
+
+    Attributes:
+        pad: the public uniform bits of every block, end to end. They are the frozen bits, and are
+            added to the other hidden ones so that the bound holds for any message.
+        hash: turns the hidden bits of the starter blocks into the first link of the chain.
+        budget: the leakage, in bits a frame, that the code was designed for; None for weak secrecy.
+        list_size: Bob's decoder; 1 is successive cancellation.
+    """
+
+    chain: Chain
+    law: InputLaw
+    pad: Array
+    hash: ToeplitzHash | None = None
+    budget: float | None = None
+    list_size: int = 1
+
+    scheme: ClassVar[str] = "polar"
+
+    def __post_init__(self) -> None:
+        chain = self.chain
+        settle(self, pad=frozen_bits(self.pad, self.symbols, "the pad"))
+        settle(self, list_size=as_count(self.list_size, 1, 32, "the list size"))
+        sizes = self.hash and (self.hash.outputs, self.hash.outputs + self.hash.inputs)
+        wanted = (chain.link_bits, chain.starter_bits) if chain.starters else None
+        require(sizes == wanted, "the hash does not fit the starter blocks")
+        plain = self.law.is_uniform and chain.count(Role.DETERMINED)
+        require(not plain, "a uniform input determines no bits")
+        require(self.budget is None or self.budget > 0, f"a leakage budget cannot be {self.budget}")
+
+    @classmethod
+    def of(
+        cls,
+        chain: Chain,
+        law: InputLaw,
+        design: Design,
+        budget: float | None = None,
+        rng: Rng | None = None,
+    ) -> Self:
+        """Draws the public values, from the operating system unless `rng` is given."""
+        pad = random_bits(1, chain.total_blocks * chain.length, rng)[0]
+        hashed = None
+        if chain.starters:
+            hashed = ToeplitzHash.draw(chain.link_bits, chain.starter_bits - chain.link_bits, rng)
+        return cls(chain, law, pad, hashed, budget, design=design)
+
+    def reseeded(self, rng: Rng | None = None) -> Self:
+        fresh = self.of(self.chain, self.law, self.design, self.budget, rng)
+        return replace(fresh, list_size=self.list_size)
+
+    @property
+    def secret_bits(self) -> int:
+        return len(self.chain.message_places)
+
+    @property
+    def symbols(self) -> int:
+        return self.chain.total_blocks * self.chain.length
+
+    @cached_property
+    def _private_places(self) -> Array:
+        """The indices of a frame that Alice fills with uniform random bits."""
+        chain = self.chain
+        roles = (Role.SECRET, Role.CARRIER, *([Role.RANDOM] if self.law.is_uniform else []))
+        taken = [chain.holds_message(b) | chain.is_public(b) for b in range(chain.total_blocks)]
+        return np.flatnonzero(chain.mask(*roles) & ~np.array(taken))
+
+    @property
+    def random_bits(self) -> int:
+        sampled = 0 if self.law.is_uniform else self.chain.count(Role.RANDOM)
+        return len(self._private_places) + self.chain.total_blocks * sampled
+
+    def check_channel(self, channel: Channel) -> None:
+        memoryless(channel)
+
+    def _link(self, bits: Array, block: int) -> Array | int:
+        """A block's chained bits, from the [frames, blocks, length] unpadded bits before it."""
+        chain = self.chain
+        if block > chain.starters:
+            return bits[:, block - 1, chain.mask(Role.CARRIER)]
+        if block < chain.starters or not self.hash:
+            return 0
+        hidden = np.take(bits.reshape(len(bits), self.symbols), chain.starter_places, axis=1)
+        return hidden[:, : chain.link_bits] ^ self.hash(hidden[:, chain.link_bits :])
+
+    def _checksum(self, block: Array) -> Array:
+        """The CHECK bits for [frames, length] unpadded bits."""
+        covered = np.compress(self.chain.mask(Role.SECRET, Role.CARRIER), block, axis=1)
+        sums = np.array([zlib.crc32(row.tobytes()) for row in np.packbits(covered, axis=1)], int)
+        return sums[:, None] >> np.arange(self.chain.count(Role.CHECK)) & 1
+
+    def codewords(self, secret: Array, random: Array, rng: Rng | None = None) -> Array:
+        """The values of V, [frames, symbols], for these secret and uniform random bits."""
+        chain, frames = self.chain, len(secret)
+        flat = np.zeros((frames, self.symbols), np.uint8)
+        flat[:, chain.message_places], flat[:, self._private_places] = secret, random
+        bits = flat.reshape(frames, chain.total_blocks, chain.length)
+        for block in range(chain.total_blocks):
+            bits[:, block, chain.mask(Role.CHAINED)] = self._link(bits, block)
+            bits[:, block, chain.mask(Role.CHECK)] = self._checksum(bits[:, block])
+        u = (flat ^ self.pad).reshape(-1, chain.length)
+        if not self.law.is_uniform:
+            u = shape(self.law.one, u, chain.mask(Role.RANDOM), chain.mask(Role.DETERMINED), rng)
+        return polar_transform(u).reshape(frames, self.symbols)
+
+    def encode(self, secret: ArrayLike, rng: Rng | None = None) -> Array:
+        secret = as_bits(secret, self.secret_bits, "the secret bits")
+        random = random_bits(len(secret), len(self._private_places), rng)
+        return self.law.symbols(self.codewords(secret, random, rng), rng)
+
+    @cached_property
+    def _decoders(self) -> list[PolarDecoder]:
+        """One for the last block, and one for all the others."""
+        chain = self.chain
+        known = chain.mask(Role.FROZEN, Role.CHAINED)
+        last = known | chain.is_public(chain.total_blocks - 1)
+        return [PolarDecoder(~each, self.list_size) for each in (last, known)]
+
+    def decode_blocks(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
+        """As `decode`, but `ok` is [frames, blocks]: a failure spoils the blocks after it."""
+        model, chain = memoryless(self.bob_channel(channel)), self.chain
+        samples = as_frames(samples, self.symbols, np.complex64, "samples")
+        shaped = len(samples), chain.total_blocks, chain.length
+        bits, ok = np.zeros(shaped, np.uint8), np.zeros(shaped[:2], bool)
+        pads = self.pad.reshape(shaped[1:])
+        for block, pad in enumerate(pads):
+            checkpoint()
+            bits[:, block, chain.mask(Role.CHAINED)] = self._link(bits, block)
+            llrs = self.law.posterior_llrs(model, samples.reshape(shaped)[:, block])
+            decoder = self._decoders[block < len(pads) - 1]
+            u, sure = decoder.decode(llrs, bits[:, block] ^ pad)
+            bits[:, block] = u = u ^ pad
+            ok[:, block] = sure & (u[:, chain.mask(Role.CHECK)] == self._checksum(u)).all(axis=1)
+        if chain.link_bits:
+            ok[:, chain.starters :] = np.logical_and.accumulate(ok, axis=1)[:, chain.starters :]
+        flat = bits.reshape(len(bits), self.symbols)
+        return Decoded(np.take(flat, chain.message_places, axis=1), ok)
+
+    def decode(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
+        bits, ok = self.decode_blocks(samples, channel)
+        return Decoded(bits, ok.all(axis=1))
+
+    def _rates(self, bob: Channel, eve: Channel, seed: int | None) -> Rates:
+        return Rates(*(Estimate(self.law.information_rate(memoryless(c))) for c in (bob, eve)))
+
+    def _audit(self, eve: Channel, seed: int | None) -> SecrecyReport:
+        leakage = bounds.leakage_bound(self.chain, self.law, memoryless(eve))
+        bits = Figure(leakage.bits, "bound")
+        met = None if self.budget is None else leakage.bits <= self.budget
+        if leakage.bits >= self.secret_bits:
+            verdict = "Secrecy is lost: nothing can be shown against this Eve."
+        elif met is None:
+            verdict = weak_verdict(bits, self.secret_bits)
+        else:
+            verdict = target_verdict(f"leakage budget of {self.budget:g} bit a frame", met, bits)
+        return SecrecyReport(
+            eve=eve,
+            secret_bits=self.secret_bits,
+            random_bits=self.random_bits,
+            symbols=self.symbols,
+            leakage_bits=bits,
+            distance=Figure(leakage.distance, "bound") if leakage.distance < 1 else None,
+            meets_target=met,
+            verdict=verdict,
+            assumptions=(
+                *eve_assumptions(eve),
+                "The figures are averages over the public bits, and hold for any message that does "
+                "not depend on them. F frames cost F times as much.",
+                f"A frame is a chain of {self.chain.total_blocks} x {self.chain.length:,} symbols. "
+                "Eve's bit-channels are upgraded approximations, which can only overstate them.",
+            ),
+        )
