@@ -15,6 +15,7 @@ from gnuradio.wiretap import (
     Modulator,
     PuncturedCode,
     TrellisCode,
+    design_broadcast,
 )
 
 ROOT = Path(__file__).parents[1]
@@ -54,6 +55,13 @@ def small_punctured():
     rng = np.random.default_rng(8)
     subcodes = [regular_ldpc(400 + hidden, 250, rng, hidden) for hidden in (50, 73)]
     return PuncturedCode.of(subcodes, random_trellis(rng, 4, 2, 3), Design(BOB, EVE), rng)
+
+
+@cache
+def small_broadcast():
+    """Four blocks of 256 symbols."""
+    rng = np.random.default_rng(9)
+    return design_broadcast(["bec:0.02", "bec:0.1"], "bec:0.8", 256, blocks=4, rng=rng)
 
 
 def command(*arguments, **options):

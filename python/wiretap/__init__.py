@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 
 _EXPORTS = {
     "core.errors": ["InputError"],
+    "core.keys": ["KeyFile", "ThrowawayKey"],
     "core.linear": ["Decoded", "LinearCode"],
     "channels": ["Channel", "parse_channel"],
     "channels.input_law": ["InputLaw"],
@@ -20,11 +21,13 @@ _EXPORTS = {
     "ldpc": ["Ensemble", "LdpcCode", "ParityChecks"],
     "secrecy": ["Figure", "SecrecyReport"],
     "schemes": ["Design", "HashedCode", "PuncturedCode", "WiretapCode"],
+    "schemes.broadcast": ["BroadcastCode", "design_broadcast"],
     "link.codefile": ["bundled_names", "fingerprint", "load_code", "save_code"],
     "link.offline": ["decode_file", "encode_file"],
     "link.simulation": ["simulate"],
 }
 _BLOCKS = {
+    "blocks.broadcast": ["broadcast_encoder", "broadcast_receiver"],
     "blocks.channels": ["channel", "isi_channel"],
     "blocks.coding": ["decoder", "encoder"],
     "blocks.deframer": ["deframer"],

@@ -50,7 +50,8 @@ def test_bundled_codes_never_change_and_each_has_a_recipe():
     "path", sorted(DATA.glob("v*/*.wtc")), ids=lambda p: f"{p.parent.name}/{p.stem}"
 )
 def test_stored_codes_still_decode_their_stored_recordings(path, tmp_path):
-    assert decode_file(path.with_suffix(".sigmf-meta"), tmp_path / "out", path).complete
+    key = next(path.parent.glob(f"{path.stem}.key"), None)
+    assert decode_file(path.with_suffix(".sigmf-meta"), tmp_path / "out", path, key=key).complete
     assert (tmp_path / "out").read_bytes() == b"stored"
 
 

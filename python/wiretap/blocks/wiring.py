@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 from ..channels import Channel
 from ..core.keys import Key
 from ..schemes import WiretapCode
+from ..schemes.broadcast import BroadcastCode
+from .broadcast import broadcast_encoder, broadcast_receiver
 from .channels import channel
 from .coding import decoder, encoder
 from .probe import eve_probe
@@ -38,8 +40,23 @@ def _one_receiver(graph: Any, secret: Any, setup: Setup) -> Wired:
     return Wired([receiver], probe, [alice, to_bob, to_eve])
 
 
+def _broadcast(graph: Any, secret: Any, setup: Setup) -> Wired:
+    code, bobs, eve, key, overhear = setup
+    assert key
+    alice, probe = broadcast_encoder(code, key), eve_probe(code, eve, bits=overhear)
+    to_eve, *to_bobs = map(channel, (eve, *bobs))
+    graph.connect(secret, alice, to_eve, probe)
+    receivers = []
+    for number, (bob, to_bob) in enumerate(zip(bobs, to_bobs, strict=True), start=1):
+        receivers.append(broadcast_receiver(code, key, number, bob))
+        graph.connect(alice, to_bob, receivers[-1])
+        graph.connect((alice, number), (receivers[-1], 1))
+    return Wired(receivers, probe, [alice, to_eve, *to_bobs])
+
+
 WIRINGS: dict[type, Callable[[Any, Any, Setup], Wired]] = {
     WiretapCode: _one_receiver,
+    BroadcastCode: _broadcast,
 }
 """Each connects `secret` to the encoder, the channels, the receivers and the probe's samples."""
 

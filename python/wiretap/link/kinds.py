@@ -9,6 +9,7 @@ from ..channels.input_law import InputLaw
 from ..ldpc import LdpcCode, ParityChecks
 from ..polar.code import PolarCode
 from ..schemes import Design, HashedCode, PuncturedCode
+from ..schemes.broadcast import BroadcastCode, SourceSets
 from ..schemes.polar import Chain, ChainedPolarCode
 from ..secrecy import Extra, Figure, SecrecyReport
 from ..secrecy.toeplitz import ToeplitzHash
@@ -30,4 +31,6 @@ KINDS: dict[str, Any] = {
     "chained-polar": ChainedPolarCode,
     "hashed": HashedCode,
     "punctured": PuncturedCode,
+    "source-sets": SourceSets,
+    "broadcast": BroadcastCode,
 }

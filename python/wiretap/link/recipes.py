@@ -12,6 +12,7 @@ import numpy as np
 from ..core.arrays import Rng
 from ..ldpc import Ensemble, LdpcCode
 from ..schemes import Design, HashedCode, PuncturedCode, WiretapCode
+from ..schemes.broadcast import design_broadcast
 from ..schemes.isi import paper
 from ..schemes.polar import design_polar
 from ..trellis import Modulator
@@ -40,6 +41,9 @@ RECIPES: dict[str, Callable[[Rng], WiretapCode]] = {
     "isi-punctured": lambda rng: _paper_code(rng, short=False),
     "isi-punctured-short": lambda rng: _paper_code(rng, short=True),
     "polar": lambda rng: design_polar("bec:0.1", "bec:0.6", 16384, errors=1e-6, rng=rng),
+    "polar-broadcast": lambda rng: design_broadcast(
+        ["awgn:snr=3", "bec:0.1"], "bec:0.7", 4096, blocks=16, errors=1e-6, rng=rng
+    ),
 }
 
 

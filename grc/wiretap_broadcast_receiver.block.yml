@@ -1,0 +1,72 @@
+id: wiretap_broadcast_receiver
+label: Broadcast Receiver
+category: '[Wiretap]'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: "'polar-broadcast'"
+-   id: key
+    label: Key
+    dtype: raw
+    default: wiretap.ThrowawayKey()
+-   id: receiver
+    label: Receiver
+    dtype: enum
+    default: '1'
+    options: ['1', '2']
+-   id: channel
+    label: Channel
+    dtype: string
+    default: ''
+-   id: private
+    label: Private output
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+
+inputs:
+-   label: samples
+    domain: stream
+    dtype: complex
+-   label: side
+    domain: stream
+    dtype: byte
+
+outputs:
+-   label: secret
+    domain: stream
+    dtype: byte
+-   label: private
+    domain: stream
+    dtype: byte
+    hide: ${ private == 'False' }
+
+asserts:
+- ${ wiretap.load_code(code).checked_key(key) }
+- ${ wiretap.load_code(code).bob_channel(channel) }
+
+templates:
+    imports: from gnuradio import wiretap
+    make: wiretap.broadcast_receiver(${code}, ${key}, ${receiver}, ${channel}, private=${private})
+    callbacks:
+    - set_channel(${channel})
+
+documentation: |-
+    Decodes a broadcast code as one of its two receivers. A chain with a failed block is tagged
+    wiretap_failed, and so is every chain if the key is not the encoder's.
+
+    Input: samples, one a symbol, and this receiver's side messages, one bit a byte. Both begin
+    at the start of the same frame.
+    Output: secret bits; optionally the bits of the private message.
+
+    Code: a Wiretap Code variable, or the name of a bundled code or code file in quotes.
+    Key: the name of the receivers' key file in quotes, or the Variable that holds the encoder's
+    wiretap.ThrowawayKey().
+    Channel: text such as bec:0.1; empty for the one that the code was designed for. It can
+    change while running.
+
+file_format: 1

@@ -1,0 +1,7 @@
+"""One message to two receivers, after del Olmo Alos and Fonollosa. See docs/broadcast.md."""
+
+from .code import BroadcastCode
+from .design import design_broadcast
+from .sets import SourceSets
+
+__all__ = ["BroadcastCode", "SourceSets", "design_broadcast"]
