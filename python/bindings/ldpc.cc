@@ -1,6 +1,7 @@
 #include <gnuradio/wiretap/belief_propagation.h>
 #include <gnuradio/wiretap/edge_growth.h>
 #include <gnuradio/wiretap/gf2_solver.h>
+#include <gnuradio/wiretap/peeling.h>
 #include <pybind11/stl.h>
 
 #include <optional>
@@ -36,6 +37,19 @@ py::tuple propagate(BeliefPropagation& decoder, const Array<float>& llrs, size_t
                     solved.mutable_data());
     });
     return py::make_tuple(extrinsic, bits, solved);
+}
+
+py::tuple peel_frames(const SparseMatrix& checks, const Array<uint8_t>& words) {
+    const py::ssize_t width = checks.columns.size();
+    require_shape(words, {kAny, width}, "words must be [frames, columns]");
+    Array<uint8_t> out({words.shape(0), width}, words.data());
+    Array<int64_t> left(words.shape(0));
+    without_gil([&] {
+        for (py::ssize_t f = 0; f < words.shape(0); ++f) {
+            left.mutable_data()[f] = peel(checks, out.mutable_data() + f * width);
+        }
+    });
+    return py::make_tuple(out, left);
 }
 
 Array<int32_t> grow(const Array<int32_t>& variable_degrees, const Array<int32_t>& check_degrees,
@@ -77,6 +91,7 @@ void bind_ldpc(py::module_& module) {
         .def(py::init<std::shared_ptr<SparseMatrix>, size_t>())
         .def("run", &propagate);
 
+    module.def("peel", &peel_frames);
     module.def("grow_edges", &grow);
 }
 

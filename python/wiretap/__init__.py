@@ -17,6 +17,8 @@ _EXPORTS = {
     "channels.input_law": ["InputLaw"],
     "polar.code": ["PolarCode"],
     "schemes.polar": ["ChainedPolarCode", "design_hashed_polar", "design_polar"],
+    "schemes.two_edge": ["TwoEdgeCode", "TwoEdgeEnsemble", "design_two_edge", "optimize_two_edge"],
+    "ldpc.erasure_design": ["optimize_for_erasures"],
     "trellis": ["MarkovSource", "Modulator", "TrellisCode", "information_rate"],
     "ldpc": ["Ensemble", "LdpcCode", "ParityChecks"],
     "secrecy": ["Figure", "SecrecyReport"],
@@ -34,6 +36,7 @@ _BLOCKS = {
     "blocks.framer": ["framer"],
     "blocks.parties": ["alice", "bob"],
     "blocks.polar": ["polar_decoder", "polar_encoder"],
+    "blocks.two_edge": ["two_edge_decoder", "two_edge_encoder"],
     "blocks.probe": ["error_counter", "eve_probe"],
     "blocks.running": ["run"],
     "blocks.stages": [

@@ -150,3 +150,26 @@ def test_the_probe_works_out_a_new_report_when_its_channel_changes():
     probe.set_channel("awgn:snr=3")
     until(lambda: probe.report)
     assert probe.report.meets_target is False
+
+
+@pytest.mark.parametrize("scheme", ["polar", "two_edge"])
+def test_each_schemes_own_blocks_carry_a_message(scheme, rng):
+    code, data = wiretap.load_code(scheme.replace("_", "-")), random_bytes(rng, 2000)
+    encoder, decoder = (getattr(wiretap, f"{scheme}_{end}")(code) for end in ("encoder", "decoder"))
+    chain = encoder, wiretap.channel(code.design.bob, seed=1), decoder
+    assert (through(data, wiretap.framer(code), *chain, wiretap.deframer(code))[0] == data).all()
+
+
+def test_the_probe_shows_the_exact_equivocation_of_each_frame(rng):
+    code = wiretap.load_code("two-edge")
+    secret = rng.integers(2, size=(5, code.secret_bits), dtype=np.uint8)
+    samples = code.design.eve.transmit(code.encode(secret), rng)
+    samples[2] = code.encode(secret[2:3])
+    graph, probe, store = gr.top_block(), wiretap.eve_probe(code), blocks.message_debug()
+    graph.connect(source(samples), probe)
+    graph.connect(source(secret), (probe, 1))
+    graph.msg_connect(probe, "stats", store, "store")
+    wiretap.run(graph)
+    shown = [bits for message in messages(store) for bits in message["equivocation_bits"]]
+    assert shown == code.equivocation(samples == 0).tolist() and shown[2] == 0 < shown[0]
+    assert probe.means == {"mean_equivocation_bits": np.mean(shown)}

@@ -1,9 +1,10 @@
 """The base of every block that turns whole frames into whole frames."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..core.workers import Workers
 from .running import WORK_CALLED_PRODUCE, guarded, log
 
 FAILED_TAG = pmt.intern("wiretap_failed")
+FIGURES_TAG = pmt.intern("wiretap_figures")
 
 
 class Port(NamedTuple):
@@ -24,10 +26,11 @@ class Port(NamedTuple):
 
 
 class Frames(NamedTuple):
-    """One [frames, items] array for each output, and which frames to vouch for."""
+    """One [frames, items] array for each output, which frames to vouch for, and named figures."""
 
     outputs: Sequence[Array]
     ok: Array | None = None
+    figures: Mapping[str, Array] = MappingProxyType({})
 
 
 @dataclass
@@ -123,13 +126,16 @@ class FrameBlock(gr.basic_block):
         self._batches.append(_Batch(frames, self._workers.submit(self.process, *inputs)))
 
     def _write(self, batch: _Batch, output_items: list[Array]) -> None:
-        outputs, ok = batch.result.result()
+        outputs, ok, figures = batch.result.result()
         first, total = batch.written, batch.frames
         count = min(total - first, len(output_items[0]) // self._widest)
         for index in range(count):
             tags = [(t.key, t.value, t.srcid) for t in self._tags.pop(self._written + index, ())]
             if ok is not None and not ok[first + index]:
                 tags.append((FAILED_TAG, pmt.PMT_T, pmt.PMT_F))
+            if figures:
+                own = {name: values[first + index].item() for name, values in figures.items()}
+                tags.append((FIGURES_TAG, pmt.to_pmt(own), pmt.PMT_F))
             for tag in tags:
                 for port, (_, items) in enumerate(self._outputs):
                     self.add_item_tag(port, self.nitems_written(port) + index * items, *tag)

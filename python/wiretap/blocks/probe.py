@@ -16,7 +16,7 @@ from ..link.simulation import ErrorCount
 from ..schemes import WiretapCode
 from ..secrecy import SecrecyReport
 from .coding import decoder, decoder_threads
-from .frame_block import Frames
+from .frame_block import FIGURES_TAG, Frames
 from .running import Hierarchy, guarded, log
 
 _STATS = pmt.intern("stats")
@@ -27,16 +27,28 @@ class _Comparer(gr.sync_block):
         gr.sync_block.__init__(self, "wiretap_error_counter", [np.uint8, np.uint8], None)
         self.error: Exception | None = None
         self.count = ErrorCount()
+        self.totals: dict[str, tuple[float, int]] = {}
         self.more: Callable[[], dict[str, Any]] = dict
         self._secret_bits = secret_bits
         self.set_output_multiple(secret_bits)
         self.message_port_register_out(_STATS)
 
+    @property
+    def means(self) -> dict[str, float]:
+        return {f"mean_{name}": total / n for name, (total, n) in dict(self.totals).items()}
+
     @guarded
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
         received, sent = (items.reshape(-1, self._secret_bits) for items in input_items)
         self.count += ErrorCount.between(sent, received)
-        self.message_port_pub(_STATS, pmt.to_pmt(self.count.to_json() | self.more()))
+        figures: dict[str, list[float]] = {}
+        for tag in self.get_tags_in_window(0, 0, sent.size, FIGURES_TAG):
+            for name, value in pmt.to_python(tag.value).items():
+                figures.setdefault(name, []).append(value)
+                total, frames = self.totals.get(name, (0, 0))
+                self.totals[name] = total + value, frames + 1
+        stats = self.count.to_json() | figures | self.means | self.more()
+        self.message_port_pub(_STATS, pmt.to_pmt(stats))
         return int(sent.size)
 
 
@@ -61,7 +73,7 @@ class error_counter(Hierarchy):
         return self.comparer.count
 
     def reset(self) -> None:
-        self.comparer.count = ErrorCount()
+        self.comparer.count, self.comparer.totals = ErrorCount(), {}
 
 
 def _checked_report(code: WiretapCode, eve: Channel) -> SecrecyReport:
@@ -111,8 +123,9 @@ class _Eavesdropper(decoder):
         return super().stop()
 
     def process(self, *inputs: Array) -> Frames:
-        bits, ok = self.code.eavesdrop(inputs[0], self.channel)
-        return Frames([bits], ok)
+        channel = self.channel
+        bits, ok = self.code.eavesdrop(inputs[0], channel)
+        return Frames([bits], ok, self.code.frame_figures(inputs[0], channel))
 
 
 class eve_probe(Hierarchy):
@@ -139,6 +152,11 @@ class eve_probe(Hierarchy):
     @property
     def count(self) -> ErrorCount:
         return self._counter.count
+
+    @property
+    def means(self) -> dict[str, float]:
+        """The means so far of the code's exact figures for each frame, if it has any."""
+        return self._counter.comparer.means
 
     @property
     def report(self) -> SecrecyReport | None:

@@ -153,7 +153,7 @@ def send_file(
             counts = [listener.counter.count for listener in listeners]
             speed = counts[0].frames * code.symbols / (time.perf_counter() - start)
             receivers = tuple(zip(bobs, counts, strict=True))
-            return Point(receivers, eve, code.secret_rate, speed, probe.count)
+            return Point(receivers, eve, code.secret_rate, speed, probe.count, probe.means)
 
         run(graph, lambda: progress(point(), total if stat.S_ISREG(status.st_mode) else None))
         final = point()

@@ -11,7 +11,7 @@ from . import shared
 if TYPE_CHECKING:
     from ..schemes import WiretapCode
 
-SCHEMES = ("polar", "broadcast")
+SCHEMES = ("polar", "two-edge", "broadcast")
 """Each has a module design_SCHEME with a `command`."""
 
 

@@ -80,9 +80,14 @@ def progress_bar(title: str) -> Iterator[Callable[..., None]]:
         )
 
 
+def _eve_figures(point: "Point") -> list[str]:
+    return [f"{name.replace('_', ' ')} {value:,.1f}" for name, value in point.eve_figures.items()]
+
+
 def live_figures(point: "Point") -> str:
     return (
         f"BER: Bob {point.bob.ber:.1e}, Eve {point.eve.ber:.3f}; "
+        f"{''.join(f'{figure}; ' for figure in _eve_figures(point))}"
         f"{point.symbols_per_second / 1e6:.2f} Msymbol/s"
     )
 
@@ -101,6 +106,7 @@ def describe_point(point: "Point") -> str:
             f"{name}: bit error rate {count.ber:.3g}, frame error rate {count.fer:.3g} "
             f"({count.frame_errors:,} of {count.frames:,})"
         )
+    lines += [f"Eve: {figure} a frame" for figure in _eve_figures(point)]
     lines.append("Eve's error rate is that of one decoder. It is no measure of secrecy.")
     return "\n".join(lines)
 

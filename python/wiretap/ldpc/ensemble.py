@@ -32,22 +32,18 @@ def fit_degrees(degrees: Array, edges: int) -> Array:
     return degrees
 
 
-def grow_matrix(
-    variable_degrees: Array, check_degrees: Array, check_types: Array, rng: Rng
-) -> ParityChecks:
-    """A graph free of short cycles where possible; `variable_degrees` is [variables, edge types].
-
-    List the variables of lowest degree first: they are served first, and gain most from it.
-    """
+def grow_matrix(variable_degrees: Array, check_degrees: Array, rng: Rng) -> ParityChecks:
+    """A graph with these degrees, free of short cycles where possible."""
     require(variable_degrees.sum() <= MAX_ENTRIES, f"a matrix has at most {MAX_ENTRIES:,} ones")
-    seed = int(rng.integers(2**63))
+    # Variables of low degree are served first: they gain most from long cycles.
+    order = np.argsort(variable_degrees, kind="stable")
+    by_class, classes = _deal_edges(variable_degrees[order], check_degrees, rng)
     try:
-        edges = _kernels.grow_edges(variable_degrees, check_degrees, check_types, seed)
+        edges = _kernels.grow_edges(by_class, check_degrees, classes, int(rng.integers(2**63)))
     except ValueError as error:
         raise InputError(f"the code is too short for its degrees: {error}") from None
-    return ParityChecks.of_edges(
-        edges[:, 0], edges[:, 1], (len(check_degrees), len(variable_degrees))
-    )
+    shape = len(check_degrees), len(variable_degrees)
+    return ParityChecks.of_edges(edges[:, 0], order[edges[:, 1]], shape)
 
 
 def _deal_edges(variable_degrees: Array, check_degrees: Array, rng: Rng) -> tuple[Array, Array]:
@@ -77,6 +73,12 @@ def _normalised(fractions: Mapping[int, float], side: str) -> Mapping[int, float
 
 def _node_weights(fractions: Mapping[int, float]) -> Array:
     return np.array([fraction / degree for degree, fraction in fractions.items()])
+
+
+def node_fractions(fractions: Mapping[int, float]) -> dict[int, float]:
+    """Fractions of nodes of each degree, from fractions of edges."""
+    weights = _node_weights(fractions)
+    return dict(zip(fractions, (weights / weights.sum()).tolist(), strict=True))
 
 
 def _node_degrees(fractions: Mapping[int, float], nodes: int) -> Array:
@@ -109,5 +111,4 @@ class Ensemble:
         variable_degrees = _node_degrees(self.variables, length)
         check_degrees = _node_degrees(self.checks, checks)
         check_degrees = fit_degrees(check_degrees, int(variable_degrees.sum()))
-        by_class, classes = _deal_edges(variable_degrees, check_degrees, rng)
-        return grow_matrix(by_class, check_degrees, classes, rng)
+        return grow_matrix(variable_degrees, check_degrees, rng)

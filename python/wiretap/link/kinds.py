@@ -11,6 +11,7 @@ from ..polar.code import PolarCode
 from ..schemes import Design, HashedCode, PuncturedCode
 from ..schemes.broadcast import BroadcastCode, SourceSets
 from ..schemes.polar import Chain, ChainedPolarCode
+from ..schemes.two_edge import TwoEdgeCode
 from ..secrecy import Extra, Figure, SecrecyReport
 from ..secrecy.toeplitz import ToeplitzHash
 from ..trellis import Modulator, TrellisCode
@@ -29,6 +30,7 @@ KINDS: dict[str, Any] = {
     "polar-code": PolarCode,
     "polar-chain": Chain,
     "chained-polar": ChainedPolarCode,
+    "two-edge": TwoEdgeCode,
     "hashed": HashedCode,
     "punctured": PuncturedCode,
     "source-sets": SourceSets,

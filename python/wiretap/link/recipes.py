@@ -15,6 +15,7 @@ from ..schemes import Design, HashedCode, PuncturedCode, WiretapCode
 from ..schemes.broadcast import design_broadcast
 from ..schemes.isi import paper
 from ..schemes.polar import design_polar
+from ..schemes.two_edge import design_two_edge
 from ..trellis import Modulator
 from .codefile import save_code
 
@@ -40,6 +41,7 @@ RECIPES: dict[str, Callable[[Rng], WiretapCode]] = {
     "isi-hashed": _isi_hashed,
     "isi-punctured": lambda rng: _paper_code(rng, short=False),
     "isi-punctured-short": lambda rng: _paper_code(rng, short=True),
+    "two-edge": lambda rng: design_two_edge("bec:0.45", "bec:0.75", 20000, errors=2e-4, rng=rng),
     "polar": lambda rng: design_polar("bec:0.1", "bec:0.6", 16384, errors=1e-6, rng=rng),
     "polar-broadcast": lambda rng: design_broadcast(
         ["awgn:snr=3", "bec:0.1"], "bec:0.7", 4096, blocks=16, errors=1e-6, rng=rng

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..channels import Channel, ChannelLike
@@ -55,6 +55,7 @@ class Point:
     secret_rate: float
     symbols_per_second: float
     eve: ErrorCount
+    eve_figures: dict[str, float] = field(default_factory=dict)
 
     @property
     def _worst(self) -> tuple[Channel, ErrorCount]:
@@ -82,7 +83,7 @@ class Point:
             "symbols_per_second": self.symbols_per_second,
             "bob": party(*self._worst),
             "receivers": [party(*receiver) for receiver in self.receivers],
-            "eve": party(self.eve_channel, self.eve),
+            "eve": party(self.eve_channel, self.eve) | self.eve_figures,
         }
 
 

@@ -170,6 +170,10 @@ class WiretapCode(ABC):
         """The best attack that we have. Its failure is no proof of secrecy; see `audit`."""
         return self.decode(samples, self.eve_channel(channel))
 
+    def frame_figures(self, samples: Array, eve: Channel) -> dict[str, Array]:
+        """What can be said exactly of Eve's knowledge of each frame, by name."""
+        return {}
+
     def check_channel(self, channel: Channel) -> None:  # noqa: B027
         """Raises InputError if this code cannot be received over `channel`."""
 

@@ -1,0 +1,26 @@
+from typing import Any
+
+import click
+
+from . import design, shared
+
+
+@click.command()
+@design.bob
+@design.eve
+@design.length
+@design.out
+@design.errors
+@click.option(
+    "--equivocation", default=0.99, show_default=True, help="The share that Eve must not learn."
+)
+@design.seed
+@shared.as_json
+def command(out: str, as_json: bool, seed: int | None, **options: Any) -> None:
+    """A two-edge-type LDPC code, made for erasure channels."""
+    import numpy as np
+
+    from ..schemes.two_edge import design_two_edge
+
+    rng = np.random.default_rng(seed)
+    design.deliver(lambda say: design_two_edge(**options, rng=rng, progress=say), out, as_json)

@@ -1,0 +1,90 @@
+"""A two-edge code for finite length: a margin for Bob, and a message trimmed to what is hidden."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...channels import Bec, ChannelLike, Memoryless, parse_channel
+from ...core.arrays import Rng, as_count
+from ...core.errors import InputError, require
+from ...ldpc import LdpcCode, ParityChecks
+from ...ldpc.erasure_design import optimize_for_erasures
+from ...trellis import Modulator
+from ..base import Design
+from ..reliability import frames_to_show, measure
+from .code import TwoEdgeCode, erasure_rate
+from .optimize import optimize_two_edge
+
+_STABILITY = 0.65
+_ATTEMPTS = 8
+_TRIMS = 20
+
+
+def _some_rows(checks: ParityChecks, count: int, rng: Rng) -> ParityChecks:
+    require(count > 0, "no secret bit stays hidden; a longer code would help")
+    return ParityChecks.of(checks.to_sparse()[np.sort(rng.permutation(checks.height)[:count])])
+
+
+def _trimmed(code: TwoEdgeCode, equivocation: float, rng: Rng) -> TwoEdgeCode:
+    """Drops secret bits until Eve's mean leakage is under half of what is allowed."""
+    erasure = erasure_rate(code.design.eve)
+    for _ in range(_TRIMS):
+        leakage = code.mean_leakage(erasure, 32, int(rng.integers(1, 2**63))).value
+        excess = leakage - (1 - equivocation) / 2 * code.secret_bits
+        if excess <= 0:
+            return code
+        keep = code.secret_bits - int(excess) - max(1, code.secret_bits // 100)
+        code = TwoEdgeCode(code.fine, _some_rows(code.secret, keep, rng), design=code.design)
+    raise InputError(
+        f"an equivocation of {equivocation:.2%} is out of reach; a longer code may help"
+    )
+
+
+def design_two_edge(
+    bob: ChannelLike,
+    eve: ChannelLike,
+    length: int,
+    *,
+    errors: float = 1e-3,
+    equivocation: float = 0.99,
+    rng: Rng | None = None,
+    progress: Callable[[str], None] = lambda message: None,
+) -> TwoEdgeCode:
+    """Backs off until Bob is measured to meet `errors`, and Eve's doubt is `equivocation` or more.
+
+    A Bob who has no erasure channel is treated as one of equal capacity, with a wider margin.
+    """
+    design, rng = Design(parse_channel(bob), parse_channel(eve)), np.random.default_rng(rng)
+    length, frames = as_count(length, 256, 1 << 20, "the length"), frames_to_show(errors)
+    require(0 < equivocation < 1, f"the equivocation is a share below 1, not {equivocation}")
+    if not isinstance(design.bob, Memoryless):
+        raise InputError(f"a two-edge design needs a memoryless channel, not {design.bob}")
+    at_bob, at_eve = 1 - design.bob.information_rate(), erasure_rate(design.eve)
+    require(
+        at_bob < at_eve,
+        f"Eve's erasure rate, {at_eve:.3g}, must exceed the share that Bob misses, {at_bob:.3g}",
+    )
+
+    # Eve reads a secret bit whenever she gets all the bits of its check, so checks cannot be small.
+    aim = min(at_eve, 0.97)
+    check_degree = float(max(3.4 / aim, np.log((1 - equivocation) / 5) / np.log1p(-aim)))
+    spread = np.sqrt(max(at_bob * (1 - at_bob), 0.02) / length)
+    margin = 5 * spread + (0 if isinstance(design.bob, Bec) else 0.02)
+    for attempt in range(_ATTEMPTS):
+        threshold = max(at_bob + margin * 1.35**attempt, 0.02)
+        largest = int(np.clip(np.sqrt(length) / 5, 6, 31))
+        fine = optimize_for_erasures(min(threshold, 0.99), largest, _STABILITY * 0.85**attempt)
+        require(
+            1 - fine.rate < aim,
+            f"{length:,} symbols are too few: Bob's checks take {1 - fine.rate:.3f} of the bits, "
+            f"which leaves none of Eve's {at_eve:.3f} erasures to hide a message",
+        )
+        ensemble = optimize_two_edge(fine, aim, check_degree)
+        progress(f"fine rate {fine.rate:.4f} with threshold {threshold:.4f}; building the code")
+        checks, secret = ensemble.sample(length, rng)
+        found = measure(LdpcCode.of(checks), Modulator.bpsk(length), design.bob, frames, rng, 0)
+        progress(str(found))
+        if not found.errors:
+            secret = _some_rows(secret, int(at_eve * length) - checks.height, rng)
+            return _trimmed(TwoEdgeCode.of(checks, secret, design), equivocation, rng).audited()
+    raise InputError(f"no code of {length:,} symbols met Bob's error rate; a longer one may")
