@@ -11,7 +11,7 @@ from . import shared
 if TYPE_CHECKING:
     from ..schemes import WiretapCode
 
-SCHEMES = ("polar", "two-edge", "broadcast")
+SCHEMES = ("polar", "broadcast", "two-edge", "hashed")
 """Each has a module design_SCHEME with a `command`."""
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..channels.input_law import InputLaw
 from ..ldpc import LdpcCode, ParityChecks
+from ..ldpc.spanning import SpanningCode
 from ..polar.code import PolarCode
 from ..schemes import Design, HashedCode, PuncturedCode
 from ..schemes.broadcast import BroadcastCode, SourceSets
@@ -25,6 +26,7 @@ KINDS: dict[str, Any] = {
     "trellis-code": TrellisCode,
     "parity-checks": ParityChecks,
     "ldpc-code": LdpcCode,
+    "spanning-code": SpanningCode,
     "toeplitz-hash": ToeplitzHash,
     "input-law": InputLaw,
     "polar-code": PolarCode,
