@@ -29,4 +29,8 @@ def fill_erasures(checks: ParityChecks, llrs: Array) -> tuple[Decoded, Array]:
             solver = checks.solver(unknown)
             (words[frame],), (possible[frame],) = solver.solve(words[frame : frame + 1])
             solved[frame] = possible[frame] and not len(solver.free_columns)
-    return Decoded(words & 1, solved), possible
+    if not solved.all():
+        # Guessing zeros would seem to reveal a message that is mostly zeros.
+        guesses = np.random.default_rng(0).integers(2, size=checks.width, dtype=np.uint8)
+        words = np.where(words == _ERASED, guesses, words)
+    return Decoded(words, solved), possible
