@@ -202,7 +202,7 @@ def _checked_points(values: ArrayLike, psk: int) -> Array:
 
 
 def _packed_rings(antennas: int, psk: int) -> Array:
-    """Adds ring after ring, each turned to lie as far in as a distance of 1 to all points allows."""
+    """Adds ring after ring, each turned to lie as far in as a spacing of 1 allows."""
     directions = np.exp(2j * np.pi * np.arange(720) / (720 * psk))
     innermost = 0.5 / np.sin(np.pi / psk)
     base_points = [innermost * np.exp(1j * np.pi / psk)]

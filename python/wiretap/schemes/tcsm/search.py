@@ -1,0 +1,266 @@
+"""Distance spectra, union bounds, and a search for better generators and subset orders.
+
+These codes are not geometrically uniform: distances depend on the path that was sent. So every
+figure here follows pairs of states, the sender's and the decoder's, averaged over all data.
+"""
+
+import heapq
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from ...core.arrays import Array, Rng, as_count
+from ...core.errors import InputError, require
+from .signal_set import TcsmTrellis
+
+MOST_STATES = 16
+MOST_BRANCHES = 1024
+TARGET_BER = 1e-4
+
+# Craig's form: Q(x) is half the mean of exp(-x^2 / (2 sin^2 t)) over t in (0, pi/2).
+_CRAIG = np.sin((np.arange(12) + 0.5) * np.pi / 24) ** 2
+_DIGITS = 9
+_ROUNDS, _STEPS = 8, 600
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """The error events that can begin in a section, by ascending squared Euclidean distance.
+
+    `events` is their mean number at each distance, and `bit_errors` their wrong bits in all.
+    """
+
+    squared_distances: Array
+    events: Array
+    bit_errors: Array
+
+
+class _Pairs:
+    """Every pair of branches. Node 0 stands for all equal states, where events begin and end.
+
+    Swapping the two paths changes no distance, so a pair of states and its mirror share a node.
+    """
+
+    def __init__(self, trellis: TcsmTrellis) -> None:
+        states, inputs = trellis.next_state.shape
+        require(
+            states <= 4 * MOST_STATES and states * inputs <= MOST_BRANCHES,
+            f"{states} states with {inputs} inputs are too many for a distance analysis",
+        )
+        self.bits = trellis.input_bits
+        self.nodes = states * (states - 1) // 2 + 1
+        node = np.zeros((states, states), np.intp)
+        node[np.triu_indices(states, 1)] = np.arange(1, self.nodes)
+        node += node.T
+        state, value = np.divmod(np.arange(states * inputs), inputs)
+        self.first, self.second = np.triu_indices(states * inputs, 1)
+        after = trellis.next_state.ravel()
+        self.source = node[state[self.first], state[self.second]]
+        self.target = node[after[self.first], after[self.second]]
+        self.share = np.where(self.source == 0, 2 / states, 1) / inputs
+        wrong = value[self.first] ^ value[self.second]
+        self.errors = np.sum(wrong[:, None] >> np.arange(self.bits) & 1, axis=1)
+
+    def distances(self, trellis: TcsmTrellis) -> Array:
+        """The squared distance of each pair, in any code with the same row memories."""
+        points = trellis.points[trellis.label.ravel()]
+        return np.abs(points[self.first] - points[self.second]) ** 2
+
+    def catastrophic(self, distances: Array) -> bool:
+        free = distances == 0
+        source, target = self.source[free], self.target[free]
+        if not free.any() or (source == target).any():
+            return bool(free.any())
+        graph = sparse.csr_matrix((np.ones(len(source)), (source, target)), (self.nodes,) * 2)
+        return bool(connected_components(graph, connection="strong")[0] < self.nodes)
+
+    def transfer(self, distances: Array, exponent: float) -> float:
+        """The sum over events of wrong bits times exp(-exponent * squared distance), a bit."""
+        n = self.nodes
+        gain = self.share * np.exp(-exponent * distances)
+        step = np.bincount(self.source * n + self.target, gain, n * n).reshape(n, n)
+        system = np.eye(n - 1) - step[1:, 1:]
+        try:
+            # The series converges exactly if the first of these solutions is positive.
+            visits, ahead = np.linalg.solve(system, np.c_[np.ones(n - 1), step[1:, 0]]).T
+            behind = np.linalg.solve(system.T, step[0, 1:])
+        except np.linalg.LinAlgError:
+            return np.inf
+        if not (visits > 0).all():
+            return np.inf
+        through = np.r_[1, behind][self.source] * np.r_[1, ahead][self.target]
+        return float(np.sum(through * gain * self.errors)) / self.bits
+
+    def bound(self, distances: Array, snr: float) -> float:
+        exponents = 10 ** (snr / 10) / (4 * _CRAIG)
+        return float(np.mean([self.transfer(distances, each) for each in exponents])) / 2
+
+    def required_snr(self, distances: Array, ber: float) -> float:
+        low, high = -10.0, 70.0
+        while high - low > 0.005:
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.bound(distances, middle) > ber else (low, middle)
+        return high
+
+
+def _analysed(trellis: TcsmTrellis) -> tuple[_Pairs, Array]:
+    pairs = _Pairs(trellis)
+    distances = pairs.distances(trellis)
+    require(
+        not pairs.catastrophic(distances),
+        f"the generator {trellis.generator.tolist()} is catastrophic",
+    )
+    return pairs, distances
+
+
+def is_catastrophic(trellis: TcsmTrellis) -> bool:
+    """Whether two paths can differ without end, or from start to end, and send the same points."""
+    pairs = _Pairs(trellis)
+    return pairs.catastrophic(pairs.distances(trellis))
+
+
+def distance_spectrum(trellis: TcsmTrellis, terms: int = 8) -> Spectrum:
+    """The first `terms` lines of the spectrum, at unit symbol energy.
+
+    >>> distance_spectrum(TcsmTrellis.paper(4), 1).squared_distances.round(3).tolist()
+    [1.2]
+    """
+    terms = as_count(terms, 1, 64, "the number of terms")
+    pairs, distances = _analysed(trellis)
+    leaving = [np.flatnonzero(pairs.source == node) for node in range(pairs.nodes)]
+    # Open paths as (distance, node): [exact distance, events, bit errors], shortest first.
+    paths: dict[tuple[float, int], list[float]] = {}
+    queue: list[tuple[float, bool, int]] = []
+    lines: list[list[float]] = []
+
+    def extend(node: int, distance: float, events: float, errors: float) -> None:
+        for pair in leaving[node]:
+            total, target = distance + distances[pair], int(pairs.target[pair])
+            key = round(float(total), _DIGITS), target
+            if key not in paths:
+                paths[key] = [total, 0, 0]
+                heapq.heappush(queue, (key[0], target == 0, target))
+            paths[key][1] += events * pairs.share[pair]
+            paths[key][2] += (errors + events * pairs.errors[pair]) * pairs.share[pair]
+
+    extend(0, 0, 1, 0)
+    while queue and len(lines) < terms:
+        distance, ended, node = heapq.heappop(queue)
+        path = paths.pop((distance, node))
+        if ended:
+            lines.append(path)
+        else:
+            extend(node, *path)
+    return Spectrum(*np.array(lines).T)
+
+
+def union_bound(trellis: TcsmTrellis, snr: float) -> float:
+    """The union bound over all error events on the BER in AWGN at Es/N0 = `snr` dB; at most 1/2."""
+    require(-100 <= snr <= 100, f"the SNR must be from -100 to 100 dB, not {snr}")
+    pairs, distances = _analysed(trellis)
+    return min(pairs.bound(distances, snr), 0.5)
+
+
+def required_snr(trellis: TcsmTrellis, ber: float = TARGET_BER) -> float:
+    """The Es/N0 in dB at which the union bound falls to `ber`."""
+    require(0 < ber < 0.5, f"the BER must lie between 0 and 0.5, not {ber}")
+    pairs, distances = _analysed(trellis)
+    return pairs.required_snr(distances, ber)
+
+
+def search_trellis(
+    antennas: int,
+    psk: int,
+    states: int,
+    input_bits: int | None = None,
+    rng: Rng | None = None,
+    progress: Callable[[str], None] = lambda _: None,
+) -> TcsmTrellis:
+    """The code found to need the least SNR for a union bound of `TARGET_BER`.
+
+    The constellation and the default `input_bits` are the paper's where it has a code, and
+    otherwise the general design's. Each round anneals the taps and the order of the subsets, for
+    one division of the memory among the inputs. Without `rng` the result is always the same.
+    """
+    start = TcsmTrellis.general(antennas, psk)
+    if psk == 4 and antennas <= 8:
+        start = TcsmTrellis.paper(antennas)
+    states = as_count(states, 2, MOST_STATES, "the number of states")
+    require(states & (states - 1) == 0, f"the number of states must be a power of 2, not {states}")
+    outputs = start.generator.shape[1]
+    bits = start.input_bits if input_bits is None else input_bits
+    bits = as_count(bits, 1, outputs - 1, "the number of input bits")
+    require(
+        states << bits <= MOST_BRANCHES // 2,
+        f"{states} states with {bits} input bits are too many to search",
+    )
+    rng = np.random.default_rng(0) if rng is None else rng
+    memory = states.bit_length() - 1
+
+    best, least = start, np.inf
+    for attempt in range(_ROUNDS):
+        coded = min(bits, memory) - attempt % min(bits, memory, 2)
+        memories = np.bincount(np.arange(memory) % coded, minlength=bits)[::-1]
+        trellis = _random_code(start, memories, rng)
+        pairs = _Pairs(trellis)
+        snr = min(least, pairs.required_snr(pairs.distances(trellis), TARGET_BER))
+        trellis = _anneal(trellis, pairs, snr, rng)
+        snr = pairs.required_snr(pairs.distances(trellis), TARGET_BER)
+        if snr < least:
+            best, least = trellis, snr
+        progress(f"round {attempt + 1} of {_ROUNDS}: BER {TARGET_BER:g} at {least:.2f} dB")
+    return best
+
+
+def _random_code(start: TcsmTrellis, memories: Array, rng: Rng) -> TcsmTrellis:
+    for _ in range(1000):
+        generator = rng.integers(2 << memories[:, None], size=(len(memories), _outputs(start)))
+        if (generator.max(axis=1) >> memories).all():
+            trellis = replace(start, generator=generator)
+            if not is_catastrophic(trellis):
+                return trellis
+    raise InputError("found no generator of this size that is not catastrophic")
+
+
+def _outputs(trellis: TcsmTrellis) -> int:
+    return int(trellis.generator.shape[1])
+
+
+def _neighbour(trellis: TcsmTrellis, rng: Rng) -> TcsmTrellis:
+    """The code with two subsets swapped, or with other taps at one delay of one input."""
+    if rng.random() < 0.3:
+        base_points = trellis.base_points.copy()
+        swap = rng.choice(trellis.antennas, 2, replace=False)
+        base_points[swap] = base_points[swap[::-1]]
+        return replace(trellis, base_points=base_points)
+    generator = trellis.generator.copy()
+    row = generator[rng.integers(len(generator))]
+    length = int(row.max()).bit_length()
+    tap = rng.integers(length)
+    row ^= rng.integers(2, size=len(row)) << tap
+    return replace(trellis, generator=generator) if row.max() >> length - 1 else trellis
+
+
+def _anneal(trellis: TcsmTrellis, pairs: _Pairs, snr: float, rng: Rng) -> TcsmTrellis:
+    """Lowers the Chernoff form of the bound, which takes one solve and ranks codes much alike."""
+
+    def cost(code: TcsmTrellis) -> float:
+        distances = pairs.distances(code)
+        if pairs.catastrophic(distances):
+            return np.inf
+        return float(np.log(np.clip(pairs.transfer(distances, exponent), 1e-300, 1e300)))
+
+    exponent = 10 ** ((snr + 0.5) / 10) / 4
+    best = trellis
+    least = current = cost(trellis)
+    for temperature in np.geomspace(1.0, 0.03, _STEPS):
+        candidate = _neighbour(trellis, rng)
+        value = cost(candidate)
+        if value <= current + temperature * rng.exponential():
+            trellis, current = candidate, value
+            if value < least:
+                best, least = candidate, value
+    return best
