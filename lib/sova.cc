@@ -18,41 +18,13 @@ constexpr size_t kMostLanes = 16;
 using Floats = hn::CappedTag<float, kMostLanes>;
 using Vector = hn::Vec<Floats>;
 
-// The reliability of a bit that no path has contested, and the deficit of an unreachable state.
-constexpr float kCertain = 1e30f;
+// The metric of what no path reaches.
+constexpr float kImpossible = -1e30f;
 
-// A path that enters a merge: where its register starts, and how far it is behind the winner.
-struct Path {
-    uint32_t start;
-    float deficit;
-};
-
-// The first of the largest, found without a jump that would depend on the data.
-HWY_INLINE size_t best_of(const float* metrics, size_t count, float& best) {
-    size_t winner = 0;
-    best = metrics[0];
-    for (size_t i = 1; i < count; ++i) {
-        winner += (i - winner) & -size_t{metrics[i] > best};
-        best = std::max(best, metrics[i]);
-    }
-    return winner;
-}
-
-// One vector of the winner's LLRs, after it has met the losers.
-HWY_INLINE Vector merge(const float* registers, size_t winner, const Path* losers, size_t count) {
-    const Floats d;
-    const auto kept = hn::Load(d, registers + winner);
-    const auto sign = hn::And(kept, hn::SignBit(d));
-    auto reliability = hn::Xor(kept, sign);
-    for (size_t i = 0; i < count; ++i) {
-        const auto agreement = hn::Xor(hn::Load(d, registers + losers[i].start), sign);
-        const auto to_differ = hn::Max(agreement, hn::Zero(d));
-        reliability = hn::Min(reliability, hn::Add(to_differ, hn::Set(d, losers[i].deficit)));
-    }
-    return hn::Or(reliability, sign);
-}
-
-// A state's register is one ring of LLRs for each input bit, with time along the SIMD lanes.
+// A state's register is a ring with one slot a section, laid along the SIMD lanes. A slot has two
+// entries a bit, one for each value: zero for the survivor's decision, and minus its reliability
+// for the other. In that form the update is the largest of (entry - deficit) over the merging
+// paths, which needs no jump that depends on the data.
 // The template's sizes let the compiler unroll common trellises; 0 means "known at run time".
 template <size_t kStates, size_t kBits, size_t kDegree>
 class RegisterExchange final : public Sova {
@@ -62,18 +34,20 @@ public:
           bits_(trellis.input_bits),
           features_(trellis.features),
           delay_(delay),
-          ring_(whole_vectors(delay)),
+          width_(slot_width(bits_)),
+          ring_(whole_vectors(delay * width_)),
           labels_(whole_vectors(trellis.labels())),
           first_(trellis.first_incoming),
           contested_(states_),
           metrics_(2 * states_),
           candidates_(trellis.incoming.size()),
-          losers_(trellis.incoming.size() + states_),
+          sources_(trellis.incoming.size()),
           clamped_(features_),
           weights_(allocate<float>(features_ * labels_)),
           likelihoods_(allocate<float>(labels_)),
-          registers_(zeros<float>(2 * states_ * bits_ * ring_)),
-          oldest_(zeros<float>(states_ * bits_ * kMostLanes)) {
+          registers_(zeros<float>(2 * states_ * ring_)),
+          fresh_(zeros<float>(trellis.inputs() * span())),
+          merged_(allocate<float>(ring_)) {
         // The padding repeats the last label, so it never changes the largest likelihood.
         for (size_t label = 0; label < labels_; ++label) {
             const size_t row = std::min(label, trellis.labels() - 1) * features_;
@@ -84,11 +58,18 @@ public:
         for (const auto& link : trellis.incoming) {
             const uint32_t from = link.state / Trellis::kLinkStep;
             const auto kind = trellis.kinds[link.kind / Trellis::kLinkStep];
-            branches_.push_back({from, uint32_t(from * bits_ * ring_), kind.label, kind.input});
+            branches_.push_back(
+                {from, uint32_t(from * ring_), kind.label, uint32_t(kind.input * span())});
         }
         for (size_t s = 0; s < states_; ++s) {
             for (size_t i = first_[s]; i < first_[s + 1]; ++i) {
-                contested_[s] |= branches_[i].input ^ branches_[first_[s]].input;
+                contested_[s] |= branches_[i].fresh != branches_[first_[s]].fresh;
+            }
+        }
+        for (size_t input = 0; input < trellis.inputs(); ++input) {
+            for (size_t i = 0; i < span(); ++i) {
+                const size_t bit = i % width_ / 2;
+                if ((input >> bit & 1) != i % 2) fresh_[input * span() + i] = kImpossible;
             }
         }
         restart();
@@ -105,7 +86,7 @@ public:
             weigh(features + t * features_);
             advance();
             if (held_ == delay_) {
-                next = emit(next);
+                next = emit(&merged_[slot_ * width() % span()], next);
             } else {
                 ++held_;
             }
@@ -115,31 +96,34 @@ public:
     }
 
     size_t finish(bool terminated, float* out) override {
-        const Floats d;
-        const size_t count = held_ * bits_, size = bits_ * ring_;
-        const size_t winner = rank_states(size, losers_.data());
-        const float* registers = &registers_[side_ * states_ * size];
-        auto merged = allocate<float>(size);
-        for (size_t i = 0; i < size; i += hn::Lanes(d)) {
-            const auto llrs = terminated
-                                  ? hn::Load(d, registers + i)
-                                  : merge(registers + i, winner, losers_.data(), states_ - 1);
-            hn::Store(llrs, d, &merged[i]);
+        const size_t count = held_ * bits_;
+        std::fill_n(merged_.get(), ring_, -3e38f);
+        for (size_t s = 0; s < (terminated ? 1 : states_); ++s) {
+            const size_t at = side_ * states_ + s;
+            const float metric = terminated ? 0.0f : metrics_[at] - leader_;
+            for (size_t i = 0; i < ring_; ++i) {
+                merged_[i] = std::max(merged_[i], registers_[at * ring_ + i] + metric);
+            }
         }
         for (size_t age = held_; age > 0; --age) {
-            for (size_t b = 0; b < bits_; ++b) {
-                const float llr = merged[b * ring_ + (slot_ + delay_ - age) % delay_];
-                *out++ = std::clamp(llr, -kLargestLlr, kLargestLlr);
-            }
+            out = emit(&merged_[(slot_ + delay_ - age) % delay_ * width_], out);
         }
         restart();
         return count;
     }
 
 private:
+    // `start` and `fresh` are offsets: of the register it comes from, and of its input's slot.
     struct Branch {
-        uint32_t from, start, label, input;
+        uint32_t from, start, label, fresh;
     };
+
+    // A power of two, so that slots and vectors never straddle each other.
+    static constexpr size_t slot_width(size_t bits) {
+        size_t width = 2;
+        while (width < 2 * bits) width *= 2;
+        return width;
+    }
 
     static size_t whole_vectors(size_t count) {
         const size_t lanes = hn::Lanes(Floats());
@@ -147,11 +131,13 @@ private:
     }
 
     size_t states() const { return kStates ? kStates : states_; }
+    size_t width() const { return kBits ? slot_width(kBits) : width_; }
+    size_t span() const { return std::max(width(), hn::Lanes(Floats())); }
 
     void restart() {
         side_ = slot_ = held_ = 0;
         leader_ = 0.0f;
-        std::fill(metrics_.begin(), metrics_.end(), -kCertain);
+        std::fill(metrics_.begin(), metrics_.end(), kImpossible);
         metrics_[0] = 0.0f;
     }
 
@@ -187,106 +173,95 @@ private:
         return clamped_.data();
     }
 
-    // Add, compare, select and update. The ring's oldest LLRs move to `oldest_`, and the newest
-    // take their slot.
+    // Add, compare, select and update. The ring's oldest slot is merged over all states into
+    // `merged_`, and the newest section takes its place.
     HWY_INLINE void advance() {
         const Floats d;
-        const size_t lanes = hn::Lanes(d), bits = input_bits(), ring = ring_, size = bits * ring;
-        const size_t turning = slot_ / lanes * lanes;
-        const auto at_slot = hn::Eq(hn::Iota(d, 0), hn::Set(d, float(int(slot_ - turning))));
+        const size_t lanes = hn::Lanes(d), ring = ring_;
+        const size_t place = slot_ * width() % span(), turning = slot_ * width() - place;
+        const auto lane = hn::Sub(hn::Iota(d, 0), hn::Set(d, float(int(place))));
+        const auto in_slot =
+            hn::And(hn::Ge(lane, hn::Zero(d)), hn::Lt(lane, hn::Set(d, float(int(width())))));
         const float* before = &metrics_[side_ * states()];
-        const float* from = &registers_[side_ * states() * size];
+        const float* from = &registers_[side_ * states() * ring];
         side_ ^= 1;
         float* after = &metrics_[side_ * states()];
-        float* to = &registers_[side_ * states() * size];
-        const float* likelihoods = likelihoods_.get();
-        float* oldest = oldest_.get();
+        float* to = &registers_[side_ * states() * ring];
+        const float *likelihoods = likelihoods_.get(), *fresh = fresh_.get();
+        const Branch* branches = branches_.data();
+        float* merged = merged_.get();
         const float leader = leader_;
 
         float few_candidates[kDegree + 1];
-        Path few_losers[kDegree + 1];
         float* candidates = kDegree ? few_candidates : candidates_.data();
-        Path* losers = kDegree ? few_losers : losers_.data();
-        float top = -kCertain;
-        for (size_t s = 0; s < states(); ++s, to += size) {
+        float top = kImpossible;
+        for (size_t i = 0; i < span(); i += lanes) hn::Store(hn::Set(d, -3e38f), d, merged + i);
+        for (size_t s = 0; s < states(); ++s, to += ring) {
             const size_t degree = kDegree ? kDegree : first_[s + 1] - first_[s];
             if (!degree) {
-                after[s] = -kCertain;
+                after[s] = kImpossible;
                 continue;
             }
-            const Branch* branches = &branches_[kDegree ? s * kDegree : first_[s]];
-            for (size_t i = 0; i < degree; ++i) {
-                candidates[i] = before[branches[i].from] + likelihoods[branches[i].label];
+            float best = -3e38f;
+            for (size_t k = 0; k < degree; ++k) {
+                candidates[k] = before[branches[k].from] + likelihoods[branches[k].label];
+                best = std::max(best, candidates[k]);
             }
-            float best;
-            const size_t winner = best_of(candidates, degree, best);
-            after[s] = best - leader;
-            top = std::max(top, best - leader);
-            for (size_t i = 0; i + 1 < degree; ++i) {
-                const size_t loser = i + (i >= winner);
-                losers[i] = {branches[loser].start, best - candidates[loser]};
+            for (size_t k = 0; k < degree; ++k) candidates[k] -= best;
+            const float metric = after[s] = best - leader;
+            top = std::max(top, metric);
+
+            const float* few_sources[kDegree + 1];
+            const float** sources = kDegree ? few_sources : sources_.data();
+            for (size_t k = 0; k < degree; ++k) sources[k] = from + branches[k].start;
+            for (size_t i = 0; i < ring; i += lanes) {
+                hn::Store(merge(sources, i, candidates, degree), d, to + i);
             }
 
-            const Branch kept = branches[winner];
-            const uint32_t contested = contested_[s];
-            for (size_t b = 0; b < bits; ++b) {
-                float newest = kCertain;
-                if (contested >> b & 1) {
-                    for (size_t i = 0; i < degree; ++i) {
-                        const int agrees = ~(branches[i].input ^ kept.input) >> b & 1;
-                        newest = std::min(newest, best - candidates[i] + agrees * kCertain);
-                    }
+            for (size_t i = 0; i < span(); i += lanes) {
+                auto newest = hn::Load(d, fresh + branches[0].fresh + i);
+                if (contested_[s]) {
+                    for (size_t k = 0; k < degree; ++k) sources[k] = fresh + branches[k].fresh;
+                    newest = merge(sources, i, candidates, degree);
                 }
-                constexpr static float kSigns[] = {-1.0f, 1.0f};
-                newest *= kSigns[kept.input >> b & 1];
-                for (size_t i = 0; i < ring; i += lanes) {
-                    auto llrs = merge(from + b * ring + i, kept.start, losers, degree - 1);
-                    if (i == turning) {
-                        hn::Store(llrs, d, oldest + (s * bits + b) * kMostLanes);
-                        llrs = hn::IfThenElse(at_slot, hn::Set(d, newest), llrs);
-                    }
-                    hn::Store(llrs, d, to + b * ring + i);
-                }
+                const auto oldest = hn::Load(d, to + turning + i);
+                const auto offered = hn::Add(oldest, hn::Set(d, metric));
+                hn::Store(hn::Max(hn::Load(d, merged + i), offered), d, merged + i);
+                hn::Store(hn::IfThenElse(in_slot, newest, oldest), d, to + turning + i);
             }
+            branches += degree;
         }
         leader_ = top;
     }
 
-    // Sets up a merge of all survivors, whose registers are `stride` apart; returns the winner's.
-    HWY_INLINE size_t rank_states(size_t stride, Path* losers) const {
-        const float* metrics = &metrics_[side_ * states()];
-        float best;
-        const size_t winner = best_of(metrics, states(), best);
-        for (size_t i = 0; i + 1 < states(); ++i) {
-            const size_t loser = i + (i >= winner);
-            losers[i] = {uint32_t(loser * stride), best - metrics[loser]};
+    // One vector of a merge. `margins` are the paths' metrics less the survivor's.
+    static HWY_INLINE Vector merge(const float* const* sources, size_t at, const float* margins,
+                                   size_t count) {
+        const Floats d;
+        auto best = hn::Add(hn::Load(d, sources[0] + at), hn::Set(d, margins[0]));
+        for (size_t k = 1; k < count; ++k) {
+            best = hn::Max(best, hn::Add(hn::Load(d, sources[k] + at), hn::Set(d, margins[k])));
         }
-        return winner * stride;
+        return best;
     }
 
-    HWY_INLINE float* emit(float* out) {
-        const Floats d;
-        Path few_losers[kStates + 1];
-        Path* losers = kStates ? few_losers : losers_.data();
-        const size_t winner = rank_states(input_bits() * kMostLanes, losers);
-        const auto limit = hn::Set(d, kLargestLlr);
-        HWY_ALIGN float llrs[kMostLanes];
+    HWY_INLINE float* emit(const float* slot, float* out) const {
         for (size_t b = 0; b < input_bits(); ++b) {
-            const auto merged = merge(&oldest_[b * kMostLanes], winner, losers, states() - 1);
-            hn::Store(hn::Min(hn::Max(merged, hn::Neg(limit)), limit), d, llrs);
-            *out++ = llrs[slot_ % hn::Lanes(d)];
+            *out++ = std::clamp(slot[2 * b + 1] - slot[2 * b], -kLargestLlr, kLargestLlr);
         }
         return out;
     }
 
-    const size_t states_, bits_, features_, delay_, ring_, labels_;
+    const size_t states_, bits_, features_, delay_, width_, ring_, labels_;
     std::vector<uint32_t> first_;
-    std::vector<uint32_t> contested_;  // the input bits in which a state's branches differ
+    std::vector<uint32_t> contested_;  // whether the branches into a state differ in their inputs
     std::vector<Branch> branches_;
     std::vector<float> metrics_, candidates_;
-    std::vector<Path> losers_;
+    std::vector<const float*> sources_;
     std::vector<float> clamped_;
-    Buffer<float> weights_, likelihoods_, registers_, oldest_;
+    Buffer<float> weights_, likelihoods_, registers_;
+    Buffer<float> fresh_;  // for each input, the slot of a path that has just taken it
+    Buffer<float> merged_;
     size_t side_, slot_, held_;  // the current half of metrics_ and registers_; the ring's state
     float leader_;               // the largest metric, which the next section takes off
 };
@@ -314,7 +289,7 @@ HWY_EXPORT(new_sova);
 
 std::unique_ptr<Sova> Sova::make(const Trellis& trellis, size_t delay) {
     require(delay >= 1 && delay <= 1 << 16, "the delay must be 1 to 65,536 sections");
-    require(trellis.states() * trellis.input_bits * (delay + 16) <= 1 << 26,
+    require(trellis.states() * trellis.input_bits * (delay + 16) <= 1 << 24,
             "the delay is too long for a trellis of this size");
     for (float weight : trellis.weights) {
         require(std::abs(weight) <= kLargestFeature, "a label's weight is huge or not a number");

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
 
 from ...core.arrays import Array, Rng, as_count
 from ...core.errors import InputError, require
@@ -82,16 +83,20 @@ class _Pairs:
         n = self.nodes
         gain = self.share * np.exp(-exponent * distances)
         step = np.bincount(self.source * n + self.target, gain, n * n).reshape(n, n)
-        system = np.eye(n - 1) - step[1:, 1:]
+        system = np.eye(n) - step
+        system[0], system[:, 0], system[0, 0] = 0, 0, 1
         try:
-            # The series converges exactly if the first of these solutions is positive.
-            visits, ahead = np.linalg.solve(system, np.c_[np.ones(n - 1), step[1:, 0]]).T
-            behind = np.linalg.solve(system.T, step[0, 1:])
-        except np.linalg.LinAlgError:
+            # Unlike LAPACK, this starts no threads, which cost far more than so small a solve.
+            factors = splu(sparse.csc_matrix(system), permc_spec="NATURAL")
+        except RuntimeError:
             return np.inf
+        visits, ahead = factors.solve(np.ones(n)), factors.solve(step[:, 0])
+        behind = factors.solve(step[0], "T")
+        ahead[0] = behind[0] = 1
+        # The series converges exactly if these are positive.
         if not (visits > 0).all():
             return np.inf
-        through = np.r_[1, behind][self.source] * np.r_[1, ahead][self.target]
+        through = behind[self.source] * ahead[self.target]
         return float(np.sum(through * gain * self.errors)) / self.bits
 
     def bound(self, distances: Array, snr: float) -> float:
