@@ -26,7 +26,8 @@ constexpr float kImpossible = -1e30f;
 // for the other. In that form the update is the largest of (entry - deficit) over the merging
 // paths, which needs no jump that depends on the data.
 // The template's sizes let the compiler unroll common trellises; 0 means "known at run time".
-template <size_t kStates, size_t kBits, size_t kDegree>
+// A square trellis has 4 states and 3 features, and its next state is its input.
+template <size_t kBits, size_t kDegree, bool kSquare = false>
 class RegisterExchange final : public Sova {
 public:
     RegisterExchange(const Trellis& trellis, size_t delay)
@@ -36,7 +37,7 @@ public:
           delay_(delay),
           width_(slot_width(bits_)),
           ring_(whole_vectors(delay * width_)),
-          labels_(whole_vectors(trellis.labels())),
+          labels_(kSquare ? 16 : whole_vectors(trellis.labels())),
           first_(trellis.first_incoming),
           contested_(states_),
           metrics_(2 * states_),
@@ -49,8 +50,10 @@ public:
           fresh_(zeros<float>(trellis.inputs() * span())),
           merged_(allocate<float>(ring_)) {
         // The padding repeats the last label, so it never changes the largest likelihood.
+        // A square trellis has one entry a branch instead.
         for (size_t label = 0; label < labels_; ++label) {
-            const size_t row = std::min(label, trellis.labels() - 1) * features_;
+            const size_t row = features_ * (kSquare ? trellis.label[label]
+                                                    : std::min(label, trellis.labels() - 1));
             for (size_t f = 0; f < features_; ++f) {
                 weights_[f * labels_ + label] = trellis.weights[row + f];
             }
@@ -75,7 +78,7 @@ public:
         restart();
     }
 
-    size_t features() const override { return features_; }
+    size_t features() const override { return kSquare ? 3 : features_; }
     size_t input_bits() const override { return kBits ? kBits : bits_; }
     size_t delay() const override { return delay_; }
 
@@ -84,7 +87,11 @@ public:
         float* next = out;
         for (size_t t = 0; t < sections; ++t) {
             weigh(features + t * features_);
-            advance();
+            if constexpr (kSquare) {
+                advance_square();
+            } else {
+                advance();
+            }
             if (held_ == delay_) {
                 next = emit(&merged_[slot_ * width() % span()], next);
             } else {
@@ -130,7 +137,8 @@ private:
         return (count + lanes - 1) / lanes * lanes;
     }
 
-    size_t states() const { return kStates ? kStates : states_; }
+    size_t states() const { return kSquare ? 4 : states_; }
+    size_t labels() const { return kSquare ? 16 : labels_; }
     size_t width() const { return kBits ? slot_width(kBits) : width_; }
     size_t span() const { return std::max(width(), hn::Lanes(Floats())); }
 
@@ -142,24 +150,26 @@ private:
     }
 
     // Log-likelihoods relative to the best label, so that a huge sample cannot swamp the metrics.
-    HWY_INLINE void weigh(const float* features) {
+    HWY_INLINE void weigh(const float* row) {
         const Floats d;
+        const size_t count = features(), size = labels();
+        const float* weights = weights_.get();
+        float* out = likelihoods_.get();
         bool tame = true;
-        for (size_t f = 0; f < features_; ++f) tame &= std::abs(features[f]) <= kLargestFeature;
-        if (HWY_UNLIKELY(!tame)) features = clamp(features);
+        for (size_t f = 0; f < count; ++f) tame &= std::abs(row[f]) <= kLargestFeature;
+        if (HWY_UNLIKELY(!tame)) row = clamp(row);
         auto best = hn::Set(d, -3e38f);
-        for (size_t i = 0; i < labels_; i += hn::Lanes(d)) {
+        for (size_t i = 0; i < size; i += hn::Lanes(d)) {
             auto sum = hn::Zero(d);
-            for (size_t f = 0; f < features_; ++f) {
-                const auto weight = hn::Load(d, &weights_[f * labels_ + i]);
-                sum = hn::MulAdd(hn::Set(d, features[f]), weight, sum);
+            for (size_t f = 0; f < count; ++f) {
+                sum = hn::MulAdd(hn::Set(d, row[f]), hn::Load(d, weights + f * size + i), sum);
             }
-            hn::Store(sum, d, &likelihoods_[i]);
+            hn::Store(sum, d, out + i);
             best = hn::Max(best, sum);
         }
         best = hn::MaxOfLanes(d, best);
-        for (size_t i = 0; i < labels_; i += hn::Lanes(d)) {
-            hn::Store(hn::Sub(hn::Load(d, &likelihoods_[i]), best), d, &likelihoods_[i]);
+        for (size_t i = 0; i < size; i += hn::Lanes(d)) {
+            hn::Store(hn::Sub(hn::Load(d, out + i), best), d, out + i);
         }
     }
 
@@ -234,6 +244,54 @@ private:
         leader_ = top;
     }
 
+    // The same with the states side by side in one vector, and each register loaded only once.
+    HWY_INLINE void advance_square() {
+#if HWY_TARGET != HWY_SCALAR
+        const Floats d;
+        const hn::FixedTag<float, 4> four;
+        const size_t ring = ring_, place = slot_ * 4 % span(), turning = slot_ * 4 - place;
+        const auto in_slot = hn::AndNot(hn::FirstN(d, place), hn::FirstN(d, place + 4));
+        const float* before = &metrics_[side_ * 4];
+        const float* from = &registers_[side_ * 4 * ring];
+        side_ ^= 1;
+        float* after = &metrics_[side_ * 4];
+        float* to = &registers_[side_ * 4 * ring];
+        const float *likelihoods = likelihoods_.get(), *fresh = fresh_.get();
+        float* merged = merged_.get();
+
+        const auto leaving = [&](size_t k) {
+            return hn::Add(hn::Set(four, before[k]), hn::Load(four, likelihoods + 4 * k));
+        };
+        const auto c0 = leaving(0), c1 = leaving(1), c2 = leaving(2), c3 = leaving(3);
+        const auto best = hn::Max(hn::Max(c0, c1), hn::Max(c2, c3));
+        float* margins = candidates_.data();
+        hn::StoreU(hn::Sub(c0, best), four, margins);
+        hn::StoreU(hn::Sub(c1, best), four, margins + 4);
+        hn::StoreU(hn::Sub(c2, best), four, margins + 8);
+        hn::StoreU(hn::Sub(c3, best), four, margins + 12);
+        hn::StoreU(hn::Sub(best, hn::MaxOfLanes(four, best)), four, after);
+
+        for (size_t i = 0; i < ring; i += hn::Lanes(d)) {
+            const auto r0 = hn::Load(d, from + i), r1 = hn::Load(d, from + ring + i);
+            const auto r2 = hn::Load(d, from + 2 * ring + i), r3 = hn::Load(d, from + 3 * ring + i);
+            auto oldest = hn::Set(d, -3e38f);
+            for (size_t s = 0; s < 4; ++s) {
+                const auto low = hn::Max(hn::Add(r0, hn::Set(d, margins[s])),
+                                         hn::Add(r1, hn::Set(d, margins[4 + s])));
+                const auto high = hn::Max(hn::Add(r2, hn::Set(d, margins[8 + s])),
+                                          hn::Add(r3, hn::Set(d, margins[12 + s])));
+                auto entries = hn::Max(low, high);
+                if (i == turning) {
+                    oldest = hn::Max(oldest, hn::Add(entries, hn::Set(d, after[s])));
+                    entries = hn::IfThenElse(in_slot, hn::Load(d, fresh + s * span()), entries);
+                }
+                hn::Store(entries, d, to + s * ring + i);
+            }
+            if (i == turning) hn::Store(oldest, d, merged);
+        }
+#endif
+    }
+
     // One vector of a merge. `margins` are the paths' metrics less the survivor's.
     static HWY_INLINE Vector merge(const float* const* sources, size_t at, const float* margins,
                                    size_t count) {
@@ -271,12 +329,15 @@ Sova* new_sova(const Trellis& trellis, size_t delay) {
     for (size_t s = 0; s <= trellis.states(); ++s) {
         regular &= trellis.first_incoming[s] == s * trellis.inputs();
     }
-    if (regular && trellis.input_bits == 2) {
-        if (trellis.states() == 4) return new RegisterExchange<4, 2, 4>(trellis, delay);
-        return new RegisterExchange<0, 2, 4>(trellis, delay);
+    bool square = HWY_TARGET != HWY_SCALAR && trellis.states() == 4 && trellis.input_bits == 2 &&
+                  trellis.features == 3;
+    for (size_t branch = 0; square && branch < 16; ++branch) {
+        square = size_t(trellis.next_state[branch]) == branch % 4;
     }
-    if (regular && trellis.input_bits == 3) return new RegisterExchange<0, 3, 8>(trellis, delay);
-    return new RegisterExchange<0, 0, 0>(trellis, delay);
+    if (square) return new RegisterExchange<2, 4, true>(trellis, delay);
+    if (regular && trellis.input_bits == 2) return new RegisterExchange<2, 4>(trellis, delay);
+    if (regular && trellis.input_bits == 3) return new RegisterExchange<3, 8>(trellis, delay);
+    return new RegisterExchange<0, 0>(trellis, delay);
 }
 
 }  // namespace gr::wiretap::HWY_NAMESPACE

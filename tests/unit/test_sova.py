@@ -51,6 +51,17 @@ def test_each_llr_uses_exactly_its_delay(simd, rng, name, delay):
         np.testing.assert_allclose(llrs[t], expected, atol=1e-4)
 
 
+@pytest.mark.parametrize("delay", [1, 6, 16])
+def test_the_fast_path_of_the_papers_codes(simd, rng, delay):
+    samples = received(40, 0.3, rng)[1]
+    metrics = -(np.abs(samples[:, None, None] - CODE.points[CODE.label]) ** 2) / 0.3
+    llrs = sova_frames(CODE.kernel(), CODE.features(samples[None], 0.3), delay, False)
+    expected = [
+        max_log_bcjr(CODE.next_state, metrics[: t + delay + 1], False)[t] for t in range(40)
+    ]
+    np.testing.assert_allclose(llrs.reshape(40, 2), expected, atol=1e-4)
+
+
 def test_signs_are_those_of_gr_trellis(rng):
     bits, samples = received(4000, 0.25, rng)
     machine = trellis.fsm(4, 4, 16, CODE.next_state.ravel().tolist(), CODE.label.ravel().tolist())
