@@ -41,7 +41,7 @@ def run() -> Iterator[Result]:
             sova.push(code.features(piece, NOISE_VARIANCE))
         sova.finish(False)
 
-    for work, delay in (batch, 16), (stream, 8), (stream, 16), (stream, 32):
+    for work, delay in (batch, 16), (stream, 16), (stream, 32):
         yield compare(
             f"SOVA, 4 states, 16QAM, {work.__name__}, delay {delay}",
             "symbols/s",

@@ -20,324 +20,289 @@ using Vector = hn::Vec<Floats>;
 
 // The metric of what no path reaches.
 constexpr float kImpossible = -1e30f;
+constexpr float kLowest = -3e38f;
 
-// A state's register is a ring with one slot a section, laid along the SIMD lanes. A slot has two
-// entries a bit, one for each value: zero for the survivor's decision, and minus its reliability
-// for the other. In that form the update is the largest of (entry - deficit) over the merging
-// paths, which needs no jump that depends on the data.
-// The template's sizes let the compiler unroll common trellises; 0 means "known at run time".
-// A square trellis has 4 states and 3 features, and its next state is its input.
-template <size_t kBits, size_t kDegree, bool kSquare = false>
-class RegisterExchange final : public Sova {
+// Sections are taken this many at a time, so that the tables stay in the cache.
+constexpr size_t kChunk = 128;
+
+// Add-compare-select runs section by section. Everything else has consecutive sections in the SIMD
+// lanes, so each table has one row for each feature, label, state or branch, and time along it.
+// A square trellis has 4 states, and its next state is its input: its loops stay in registers.
+template <bool kSquare>
+class Traceback final : public Sova {
 public:
-    RegisterExchange(const Trellis& trellis, size_t delay)
-        : states_(trellis.states()),
-          bits_(trellis.input_bits),
-          features_(trellis.features),
+    Traceback(const Trellis& trellis, size_t delay)
+        : trellis_(trellis),
           delay_(delay),
-          width_(slot_width(bits_)),
-          ring_(whole_vectors(delay * width_)),
-          labels_(kSquare ? 16 : whole_vectors(trellis.labels())),
-          first_(trellis.first_incoming),
-          contested_(states_),
-          metrics_(2 * states_),
-          candidates_(trellis.incoming.size()),
-          sources_(trellis.incoming.size()),
-          clamped_(features_),
-          weights_(allocate<float>(features_ * labels_)),
-          likelihoods_(allocate<float>(labels_)),
-          registers_(zeros<float>(2 * states_ * ring_)),
-          fresh_(zeros<float>(trellis.inputs() * span())),
-          merged_(allocate<float>(ring_)) {
-        // The padding repeats the last label, so it never changes the largest likelihood.
-        // A square trellis has one entry a branch instead.
-        for (size_t label = 0; label < labels_; ++label) {
-            const size_t row = features_ * (kSquare ? trellis.label[label]
-                                                    : std::min(label, trellis.labels() - 1));
-            for (size_t f = 0; f < features_; ++f) {
-                weights_[f * labels_ + label] = trellis.weights[row + f];
-            }
-        }
+          capacity_(delay + std::max(delay, kChunk)),
+          stride_((capacity_ / kMostLanes + 2) * kMostLanes),
+          observed_(zeros<float>(trellis.features * kRow)),
+          likelihoods_(zeros<float>(trellis.labels() * kRow)),
+          entering_(zeros<float>(states() * kRow)),
+          survivors_(zeros<float>(states() * kRow)),
+          metrics_(zeros<float>(states() * stride_)),
+          margins_(zeros<float>(states() * inputs() * stride_)),
+          traced_(zeros<float>(2 * states() * kMostLanes)),
+          by_input_(zeros<float>(inputs() * kMostLanes)) {
         for (const auto& link : trellis.incoming) {
-            const uint32_t from = link.state / Trellis::kLinkStep;
             const auto kind = trellis.kinds[link.kind / Trellis::kLinkStep];
-            branches_.push_back(
-                {from, uint32_t(from * ring_), kind.label, uint32_t(kind.input * span())});
-        }
-        for (size_t s = 0; s < states_; ++s) {
-            for (size_t i = first_[s]; i < first_[s + 1]; ++i) {
-                contested_[s] |= branches_[i].fresh != branches_[first_[s]].fresh;
-            }
-        }
-        for (size_t input = 0; input < trellis.inputs(); ++input) {
-            for (size_t i = 0; i < span(); ++i) {
-                const size_t bit = i % width_ / 2;
-                if ((input >> bit & 1) != i % 2) fresh_[input * span() + i] = kImpossible;
-            }
+            incoming_.push_back({link.state / Trellis::kLinkStep * kRow, kind.label * kRow});
         }
         restart();
     }
 
-    size_t features() const override { return kSquare ? 3 : features_; }
-    size_t input_bits() const override { return kBits ? kBits : bits_; }
+    size_t features() const override { return trellis_.features; }
+    size_t input_bits() const override { return kSquare ? 2 : trellis_.input_bits; }
     size_t delay() const override { return delay_; }
 
-    size_t push(const float* features, size_t sections, float* out) override {
+    size_t push(const float* rows, size_t sections, float* out) override {
         [[maybe_unused]] FlushSubnormals guard;
+        const Floats d;
         float* next = out;
-        for (size_t t = 0; t < sections; ++t) {
-            weigh(features + t * features_);
-            if constexpr (kSquare) {
-                advance_square();
-            } else {
-                advance();
+        for (size_t count; sections; sections -= count, rows += count * features()) {
+            if (filled_ == capacity_) make_room();
+            count = std::min({sections, kChunk, capacity_ - filled_});
+            weigh(rows, count);
+            select(count);
+            record(count);
+            while (done_ + delay_ < filled_) {
+                const size_t ready = std::min(hn::Lanes(d), filled_ - delay_ - done_);
+                next = emit(trace_back(done_), done_, ready, next);
+                done_ += ready;
             }
-            if (held_ == delay_) {
-                next = emit(&merged_[slot_ * width() % span()], next);
-            } else {
-                ++held_;
-            }
-            slot_ = slot_ + 1 == delay_ ? 0 : slot_ + 1;
         }
         return next - out;
     }
 
     size_t finish(bool terminated, float* out) override {
-        const size_t count = held_ * bits_;
-        std::fill_n(merged_.get(), ring_, -3e38f);
-        for (size_t s = 0; s < (terminated ? 1 : states_); ++s) {
-            const size_t at = side_ * states_ + s;
-            const float metric = terminated ? 0.0f : metrics_[at] - leader_;
-            for (size_t i = 0; i < ring_; ++i) {
-                merged_[i] = std::max(merged_[i], registers_[at * ring_ + i] + metric);
-            }
+        [[maybe_unused]] FlushSubnormals guard;
+        const size_t count = (filled_ - done_) * input_bits();
+        float *later = traced_.get(), *earlier = later + states() * kMostLanes;
+        for (size_t s = 0; s < states(); ++s) {
+            const float metric = terminated ? (s ? kImpossible : 0.0f) : entering_[s * kRow];
+            std::fill_n(later + s * kMostLanes, kMostLanes, metric);
         }
-        for (size_t age = held_; age > 0; --age) {
-            out = emit(&merged_[(slot_ + delay_ - age) % delay_ * width_], out);
+        for (size_t t = filled_; t-- > done_; std::swap(later, earlier)) {
+            emit(later, t, 1, out + (t - done_) * input_bits());
+            step_back(later, t, earlier);
         }
         restart();
         return count;
     }
 
 private:
-    // `start` and `fresh` are offsets: of the register it comes from, and of its input's slot.
+    static constexpr size_t kRow = kChunk + kMostLanes;
+
+    // The rows of a branch's first state and of its label.
     struct Branch {
-        uint32_t from, start, label, fresh;
+        size_t from, label;
     };
 
-    // A power of two, so that slots and vectors never straddle each other.
-    static constexpr size_t slot_width(size_t bits) {
-        size_t width = 2;
-        while (width < 2 * bits) width *= 2;
-        return width;
+    size_t states() const { return kSquare ? 4 : trellis_.states(); }
+    size_t inputs() const { return size_t{1} << input_bits(); }
+    size_t next_state(size_t branch) const {
+        return kSquare ? branch % 4 : trellis_.next_state[branch];
     }
-
-    static size_t whole_vectors(size_t count) {
-        const size_t lanes = hn::Lanes(Floats());
-        return (count + lanes - 1) / lanes * lanes;
-    }
-
-    size_t states() const { return kSquare ? 4 : states_; }
-    size_t labels() const { return kSquare ? 16 : labels_; }
-    size_t width() const { return kBits ? slot_width(kBits) : width_; }
-    size_t span() const { return std::max(width(), hn::Lanes(Floats())); }
 
     void restart() {
-        side_ = slot_ = held_ = 0;
-        leader_ = 0.0f;
-        std::fill(metrics_.begin(), metrics_.end(), kImpossible);
-        metrics_[0] = 0.0f;
+        done_ = filled_ = 0;
+        for (size_t s = 0; s < states(); ++s) entering_[s * kRow] = s ? kImpossible : 0.0f;
+    }
+
+    // Only the margins of undecided sections are needed again.
+    void make_room() {
+        for (size_t branch = 0; branch < states() * inputs(); ++branch) {
+            float* row = &margins_[branch * stride_];
+            std::copy(row + done_, row + filled_, row);
+        }
+        filled_ -= done_;
+        done_ = 0;
     }
 
     // Log-likelihoods relative to the best label, so that a huge sample cannot swamp the metrics.
-    HWY_INLINE void weigh(const float* row) {
+    void weigh(const float* rows, size_t count) {
         const Floats d;
-        const size_t count = features(), size = labels();
-        const float* weights = weights_.get();
-        float* out = likelihoods_.get();
-        bool tame = true;
-        for (size_t f = 0; f < count; ++f) tame &= std::abs(row[f]) <= kLargestFeature;
-        if (HWY_UNLIKELY(!tame)) row = clamp(row);
-        auto best = hn::Set(d, -3e38f);
-        for (size_t i = 0; i < size; i += hn::Lanes(d)) {
-            auto sum = hn::Zero(d);
-            for (size_t f = 0; f < count; ++f) {
-                sum = hn::MulAdd(hn::Set(d, row[f]), hn::Load(d, weights + f * size + i), sum);
-            }
-            hn::Store(sum, d, out + i);
-            best = hn::Max(best, sum);
+        const size_t width = features(), labels = trellis_.labels();
+        const float* weights = trellis_.weights.data();
+        for (size_t f = 0; f < width; ++f) {
+            for (size_t t = 0; t < count; ++t) observed_[f * kRow + t] = rows[t * width + f];
         }
-        best = hn::MaxOfLanes(d, best);
-        for (size_t i = 0; i < size; i += hn::Lanes(d)) {
-            hn::Store(hn::Sub(hn::Load(d, out + i), best), d, out + i);
-        }
-    }
-
-    const float* clamp(const float* features) {
-        bool erased = false;
-        for (size_t f = 0; f < features_; ++f) erased |= std::isnan(features[f]);
-        for (size_t f = 0; f < features_; ++f) {
-            clamped_[f] =
-                erased ? 0.0f : std::clamp(features[f], -kLargestFeature, kLargestFeature);
-        }
-        return clamped_.data();
-    }
-
-    // Add, compare, select and update. The ring's oldest slot is merged over all states into
-    // `merged_`, and the newest section takes its place.
-    HWY_INLINE void advance() {
-        const Floats d;
-        const size_t lanes = hn::Lanes(d), ring = ring_;
-        const size_t place = slot_ * width() % span(), turning = slot_ * width() - place;
-        const auto lane = hn::Sub(hn::Iota(d, 0), hn::Set(d, float(int(place))));
-        const auto in_slot =
-            hn::And(hn::Ge(lane, hn::Zero(d)), hn::Lt(lane, hn::Set(d, float(int(width())))));
-        const float* before = &metrics_[side_ * states()];
-        const float* from = &registers_[side_ * states() * ring];
-        side_ ^= 1;
-        float* after = &metrics_[side_ * states()];
-        float* to = &registers_[side_ * states() * ring];
-        const float *likelihoods = likelihoods_.get(), *fresh = fresh_.get();
-        const Branch* branches = branches_.data();
-        float* merged = merged_.get();
-        const float leader = leader_;
-
-        float few_candidates[kDegree + 1];
-        float* candidates = kDegree ? few_candidates : candidates_.data();
-        float top = kImpossible;
-        for (size_t i = 0; i < span(); i += lanes) hn::Store(hn::Set(d, -3e38f), d, merged + i);
-        for (size_t s = 0; s < states(); ++s, to += ring) {
-            const size_t degree = kDegree ? kDegree : first_[s + 1] - first_[s];
-            if (!degree) {
-                after[s] = kImpossible;
-                continue;
+        const auto limit = hn::Set(d, kLargestFeature);
+        for (size_t t = 0; t < count; t += hn::Lanes(d)) {
+            float *observed = &observed_[t], *out = &likelihoods_[t];
+            auto known = hn::Eq(limit, limit);
+            for (size_t f = 0; f < width; ++f) {
+                const auto value = hn::Load(d, observed + f * kRow);
+                known = hn::And(known, hn::Eq(value, value));
+                hn::Store(hn::Min(hn::Max(value, hn::Neg(limit)), limit), d, observed + f * kRow);
             }
-            float best = -3e38f;
-            for (size_t k = 0; k < degree; ++k) {
-                candidates[k] = before[branches[k].from] + likelihoods[branches[k].label];
-                best = std::max(best, candidates[k]);
-            }
-            for (size_t k = 0; k < degree; ++k) candidates[k] -= best;
-            const float metric = after[s] = best - leader;
-            top = std::max(top, metric);
-
-            const float* few_sources[kDegree + 1];
-            const float** sources = kDegree ? few_sources : sources_.data();
-            for (size_t k = 0; k < degree; ++k) sources[k] = from + branches[k].start;
-            for (size_t i = 0; i < ring; i += lanes) {
-                hn::Store(merge(sources, i, candidates, degree), d, to + i);
-            }
-
-            for (size_t i = 0; i < span(); i += lanes) {
-                auto newest = hn::Load(d, fresh + branches[0].fresh + i);
-                if (contested_[s]) {
-                    for (size_t k = 0; k < degree; ++k) sources[k] = fresh + branches[k].fresh;
-                    newest = merge(sources, i, candidates, degree);
+            auto best = hn::Set(d, kLowest);
+            for (size_t label = 0; label < labels; ++label) {
+                auto sum = hn::Zero(d);
+                for (size_t f = 0; f < width; ++f) {
+                    sum = hn::MulAdd(hn::Set(d, weights[label * width + f]),
+                                     hn::Load(d, observed + f * kRow), sum);
                 }
-                const auto oldest = hn::Load(d, to + turning + i);
-                const auto offered = hn::Add(oldest, hn::Set(d, metric));
-                hn::Store(hn::Max(hn::Load(d, merged + i), offered), d, merged + i);
-                hn::Store(hn::IfThenElse(in_slot, newest, oldest), d, to + turning + i);
+                hn::Store(sum, d, out + label * kRow);
+                best = hn::Max(best, sum);
             }
-            branches += degree;
+            for (size_t label = 0; label < labels; ++label) {
+                const auto relative = hn::Sub(hn::Load(d, out + label * kRow), best);
+                hn::Store(hn::IfThenElseZero(known, relative), d, out + label * kRow);
+            }
         }
-        leader_ = top;
     }
 
-    // The same with the states side by side in one vector, and each register loaded only once.
-    HWY_INLINE void advance_square() {
-#if HWY_TARGET != HWY_SCALAR
-        const Floats d;
-        const hn::FixedTag<float, 4> four;
-        const size_t ring = ring_, place = slot_ * 4 % span(), turning = slot_ * 4 - place;
-        const auto in_slot = hn::AndNot(hn::FirstN(d, place), hn::FirstN(d, place + 4));
-        const float* before = &metrics_[side_ * 4];
-        const float* from = &registers_[side_ * 4 * ring];
-        side_ ^= 1;
-        float* after = &metrics_[side_ * 4];
-        float* to = &registers_[side_ * 4 * ring];
-        const float *likelihoods = likelihoods_.get(), *fresh = fresh_.get();
-        float* merged = merged_.get();
+    // Viterbi's recursion. Each section is entered with the best state's metric at zero.
+    void select(size_t count) {
+        const Branch* incoming = incoming_.data();
+        const uint32_t* first = trellis_.first_incoming.data();
+        const float* HWY_RESTRICT likelihoods = likelihoods_.get();
+        float* HWY_RESTRICT entering = entering_.get();
+        float* HWY_RESTRICT survivors = survivors_.get();
+        if constexpr (kSquare) {
+            float metric[4], best[4];
+            for (size_t s = 0; s < 4; ++s) metric[s] = entering[s * kRow];
+            for (size_t t = 0; t < count; ++t) {
+                for (size_t s = 0; s < 4; ++s) {
+                    const auto from = [&](size_t k) {
+                        return metric[k] + likelihoods[incoming[4 * s + k].label + t];
+                    };
+                    best[s] = std::max(std::max(from(0), from(1)), std::max(from(2), from(3)));
+                    survivors[s * kRow + t] = best[s];
+                }
+                const float top = std::max(std::max(best[0], best[1]), std::max(best[2], best[3]));
+                for (size_t s = 0; s < 4; ++s)
+                    entering[s * kRow + t + 1] = metric[s] = best[s] - top;
+            }
+            return;
+        }
+        const size_t size = states();
+        for (size_t t = 0; t < count; ++t) {
+            float top = kImpossible;
+            for (size_t s = 0; s < size; ++s) {
+                float best = kImpossible;
+                for (size_t k = first[s]; k < first[s + 1]; ++k) {
+                    best = std::max(
+                        best, entering[incoming[k].from + t] + likelihoods[incoming[k].label + t]);
+                }
+                survivors[s * kRow + t] = best;
+                top = std::max(top, best);
+            }
+            for (size_t s = 0; s < size; ++s)
+                entering[s * kRow + t + 1] = survivors[s * kRow + t] - top;
+        }
+    }
 
-        const auto leaving = [&](size_t k) {
-            return hn::Add(hn::Set(four, before[k]), hn::Load(four, likelihoods + 4 * k));
+    // A branch's margin is its path's metric less that of the survivor it meets: zero if it wins.
+    void record(size_t count) {
+        const Floats d;
+        for (size_t branch = 0; branch < states() * inputs(); ++branch) {
+            const float* before = &entering_[(branch >> input_bits()) * kRow];
+            const float* likelihood = &likelihoods_[trellis_.label[branch] * kRow];
+            const float* survivor = &survivors_[next_state(branch) * kRow];
+            float* margin = &margins_[branch * stride_ + filled_];
+            for (size_t t = 0; t < count; t += hn::Lanes(d)) {
+                const auto path = hn::Add(hn::Load(d, before + t), hn::Load(d, likelihood + t));
+                hn::StoreU(hn::Sub(path, hn::Load(d, survivor + t)), d, margin + t);
+            }
+        }
+        for (size_t s = 0; s < states(); ++s) {
+            std::copy_n(&entering_[s * kRow + 1], count, &metrics_[s * stride_ + filled_]);
+            entering_[s * kRow] = entering_[s * kRow + count];
+        }
+        filled_ += count;
+    }
+
+    HWY_INLINE Vector through(const float* later, size_t branch, size_t t) const {
+        const Floats d;
+        return hn::Add(hn::Load(d, later + next_state(branch) * kMostLanes),
+                       hn::LoadU(d, &margins_[branch * stride_ + t]));
+    }
+
+    // For each state, the best path through it less the best of all, one section earlier.
+    HWY_INLINE void step_back(const float* later, size_t t, float* earlier) const {
+        for (size_t s = 0; s < states(); ++s) {
+            auto best = through(later, s * inputs(), t);
+            for (size_t u = 1; u < inputs(); ++u)
+                best = hn::Max(best, through(later, s * inputs() + u, t));
+            hn::Store(best, Floats(), earlier + s * kMostLanes);
+        }
+    }
+
+    // The same at the end of section t + lane, as seen `delay` sections later.
+    HWY_INLINE const float* trace_back(size_t t) {
+        const Floats d;
+        float *later = traced_.get(), *earlier = later + states() * kMostLanes;
+        const auto newest = [&](size_t s) HWY_ATTR {
+            return hn::LoadU(d, &metrics_[s * stride_ + t + delay_]);
         };
-        const auto c0 = leaving(0), c1 = leaving(1), c2 = leaving(2), c3 = leaving(3);
-        const auto best = hn::Max(hn::Max(c0, c1), hn::Max(c2, c3));
-        float* margins = candidates_.data();
-        hn::StoreU(hn::Sub(c0, best), four, margins);
-        hn::StoreU(hn::Sub(c1, best), four, margins + 4);
-        hn::StoreU(hn::Sub(c2, best), four, margins + 8);
-        hn::StoreU(hn::Sub(c3, best), four, margins + 12);
-        hn::StoreU(hn::Sub(best, hn::MaxOfLanes(four, best)), four, after);
-
-        for (size_t i = 0; i < ring; i += hn::Lanes(d)) {
-            const auto r0 = hn::Load(d, from + i), r1 = hn::Load(d, from + ring + i);
-            const auto r2 = hn::Load(d, from + 2 * ring + i), r3 = hn::Load(d, from + 3 * ring + i);
-            auto oldest = hn::Set(d, -3e38f);
-            for (size_t s = 0; s < 4; ++s) {
-                const auto low = hn::Max(hn::Add(r0, hn::Set(d, margins[s])),
-                                         hn::Add(r1, hn::Set(d, margins[4 + s])));
-                const auto high = hn::Max(hn::Add(r2, hn::Set(d, margins[8 + s])),
-                                          hn::Add(r3, hn::Set(d, margins[12 + s])));
-                auto entries = hn::Max(low, high);
-                if (i == turning) {
-                    oldest = hn::Max(oldest, hn::Add(entries, hn::Set(d, after[s])));
-                    entries = hn::IfThenElse(in_slot, hn::Load(d, fresh + s * span()), entries);
-                }
-                hn::Store(entries, d, to + s * ring + i);
+        if constexpr (kSquare) {
+            auto s0 = newest(0), s1 = newest(1), s2 = newest(2), s3 = newest(3);
+            const size_t stride = stride_;
+            for (size_t age = delay_; age > 0; --age) {
+                const auto back = [&](size_t s) HWY_ATTR {
+                    const float* row = &margins_[4 * s * stride + t + age];
+                    return hn::Max(hn::Max(hn::Add(s0, hn::LoadU(d, row)),
+                                           hn::Add(s1, hn::LoadU(d, row + stride))),
+                                   hn::Max(hn::Add(s2, hn::LoadU(d, row + 2 * stride)),
+                                           hn::Add(s3, hn::LoadU(d, row + 3 * stride))));
+                };
+                const auto e0 = back(0), e1 = back(1), e2 = back(2), e3 = back(3);
+                s0 = e0, s1 = e1, s2 = e2, s3 = e3;
             }
-            if (i == turning) hn::Store(oldest, d, merged);
+            hn::Store(s0, d, later);
+            hn::Store(s1, d, later + kMostLanes);
+            hn::Store(s2, d, later + 2 * kMostLanes);
+            hn::Store(s3, d, later + 3 * kMostLanes);
+            return later;
         }
-#endif
+        for (size_t s = 0; s < states(); ++s) hn::Store(newest(s), d, later + s * kMostLanes);
+        for (size_t age = delay_; age > 0; --age, std::swap(later, earlier))
+            step_back(later, t + age, earlier);
+        return later;
     }
 
-    // One vector of a merge. `margins` are the paths' metrics less the survivor's.
-    static HWY_INLINE Vector merge(const float* const* sources, size_t at, const float* margins,
-                                   size_t count) {
+    // The LLRs of `count` sections from t on. The survivor's value of a bit scores exactly zero.
+    HWY_INLINE float* emit(const float* later, size_t t, size_t count, float* out) {
         const Floats d;
-        auto best = hn::Add(hn::Load(d, sources[0] + at), hn::Set(d, margins[0]));
-        for (size_t k = 1; k < count; ++k) {
-            best = hn::Max(best, hn::Add(hn::Load(d, sources[k] + at), hn::Set(d, margins[k])));
+        const size_t bits = input_bits();
+        for (size_t u = 0; u < inputs(); ++u) {
+            auto best = through(later, u, t);
+            for (size_t s = 1; s < states(); ++s)
+                best = hn::Max(best, through(later, s * inputs() + u, t));
+            hn::Store(best, d, &by_input_[u * kMostLanes]);
         }
-        return best;
+        const auto limit = hn::Set(d, kLargestLlr);
+        HWY_ALIGN float llrs[kMostLanes];
+        for (size_t b = 0; b < bits; ++b) {
+            auto zero = hn::Set(d, kLowest), one = zero;
+            for (size_t u = 0; u < inputs(); ++u) {
+                auto& side = u >> b & 1 ? one : zero;
+                side = hn::Max(side, hn::Load(d, &by_input_[u * kMostLanes]));
+            }
+            hn::Store(hn::Min(hn::Max(hn::Sub(one, zero), hn::Neg(limit)), limit), d, llrs);
+            for (size_t lane = 0; lane < count; ++lane) out[lane * bits + b] = llrs[lane];
+        }
+        return out + count * bits;
     }
 
-    HWY_INLINE float* emit(const float* slot, float* out) const {
-        for (size_t b = 0; b < input_bits(); ++b) {
-            *out++ = std::clamp(slot[2 * b + 1] - slot[2 * b], -kLargestLlr, kLargestLlr);
-        }
-        return out;
-    }
-
-    const size_t states_, bits_, features_, delay_, width_, ring_, labels_;
-    std::vector<uint32_t> first_;
-    std::vector<uint32_t> contested_;  // whether the branches into a state differ in their inputs
-    std::vector<Branch> branches_;
-    std::vector<float> metrics_, candidates_;
-    std::vector<const float*> sources_;
-    std::vector<float> clamped_;
-    Buffer<float> weights_, likelihoods_, registers_;
-    Buffer<float> fresh_;  // for each input, the slot of a path that has just taken it
-    Buffer<float> merged_;
-    size_t side_, slot_, held_;  // the current half of metrics_ and registers_; the ring's state
-    float leader_;               // the largest metric, which the next section takes off
+    const Trellis trellis_;
+    const size_t delay_, capacity_, stride_;
+    std::vector<Branch> incoming_;
+    Buffer<float> observed_, likelihoods_, entering_, survivors_;  // of one chunk: rows of kRow
+    Buffer<float> metrics_, margins_;  // of the sections held: rows of stride_
+    Buffer<float> traced_, by_input_;  // one vector a row
+    size_t done_, filled_;             // the columns that have been decided, and received
 };
 
 Sova* new_sova(const Trellis& trellis, size_t delay) {
-    bool regular = true;
-    for (size_t s = 0; s <= trellis.states(); ++s) {
-        regular &= trellis.first_incoming[s] == s * trellis.inputs();
-    }
-    bool square = HWY_TARGET != HWY_SCALAR && trellis.states() == 4 && trellis.input_bits == 2 &&
-                  trellis.features == 3;
+    bool square = trellis.states() == 4 && trellis.input_bits == 2;
     for (size_t branch = 0; square && branch < 16; ++branch) {
         square = size_t(trellis.next_state[branch]) == branch % 4;
     }
-    if (square) return new RegisterExchange<2, 4, true>(trellis, delay);
-    if (regular && trellis.input_bits == 2) return new RegisterExchange<2, 4>(trellis, delay);
-    if (regular && trellis.input_bits == 3) return new RegisterExchange<3, 8>(trellis, delay);
-    return new RegisterExchange<0, 0>(trellis, delay);
+    if (square) return new Traceback<true>(trellis, delay);
+    return new Traceback<false>(trellis, delay);
 }
 
 }  // namespace gr::wiretap::HWY_NAMESPACE
@@ -350,7 +315,7 @@ HWY_EXPORT(new_sova);
 
 std::unique_ptr<Sova> Sova::make(const Trellis& trellis, size_t delay) {
     require(delay >= 1 && delay <= 1 << 16, "the delay must be 1 to 65,536 sections");
-    require(trellis.states() * trellis.input_bits * (delay + 16) <= 1 << 24,
+    require(trellis.next_state.size() * (delay + 128) <= 1 << 26,
             "the delay is too long for a trellis of this size");
     for (float weight : trellis.weights) {
         require(std::abs(weight) <= kLargestFeature, "a label's weight is huge or not a number");

@@ -7,9 +7,9 @@
 
 namespace gr::wiretap {
 
-// Each state's survivor carries the decisions and reliabilities of its last `delay` sections. Where
-// paths merge, a bit's reliability falls to the loser's deficit if the loser disagrees (Hagenauer
-// and Hoeher), and to that plus the loser's own reliability if it agrees (Battail).
+// Viterbi's recursion keeps the margin by which each path lost its merge. A traceback over `delay`
+// sections then gives a bit the least margin of the paths that disagree with the survivor on it
+// (Hagenauer and Hoeher), counting those that lost to a loser with both margins (Battail).
 // Positive LLRs mean 1; bit b of a section is bit b of its input. A NaN erases its section.
 class Sova {
 public:
