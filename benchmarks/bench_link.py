@@ -32,4 +32,6 @@ def link_speed(name: str) -> Result:
 
 
 def run() -> Iterator[Result]:
-    yield from map(link_speed, wiretap.bundled_names())
+    yield from map(
+        link_speed, ("isi-hashed", "isi-punctured", "isi-punctured-short", "polar", "two-edge")
+    )

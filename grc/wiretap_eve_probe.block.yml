@@ -18,6 +18,18 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
+-   id: antennas
+    label: Antennas
+    dtype: int
+    default: '1'
+    hide: part
+-   id: attack
+    label: Attack
+    dtype: enum
+    default: 'None'
+    options: ['None', "'naive'", "'search'", "'correlated'", "'blind'"]
+    option_labels: [Strongest, Naive, Search, Correlated, Blind]
+    hide: ${ 'all' if antennas == 1 else 'none' }
 
 inputs:
 -   label: samples
@@ -26,6 +38,11 @@ inputs:
 -   label: reference
     domain: stream
     dtype: byte
+-   label: gains
+    domain: stream
+    dtype: complex
+    vlen: ${ antennas }
+    hide: ${ antennas == 1 }
 
 outputs:
 -   label: bits
@@ -38,10 +55,11 @@ outputs:
 
 asserts:
 - ${ wiretap.load_code(code).eve_channel(channel) }
+- ${ wiretap.load_code(code).antennas == antennas }
 
 templates:
     imports: from gnuradio import wiretap
-    make: wiretap.eve_probe(${code}, ${channel}, bits=${bits})
+    make: wiretap.eve_probe(${code}, ${channel}, bits=${bits}, attack=${ attack if int(antennas) > 1 else None })
     callbacks:
     - set_channel(${channel})
 
@@ -56,5 +74,7 @@ documentation: |-
     Code: a Wiretap Code variable, or the name of a bundled code or code file in quotes.
     Channel: text such as awgn:snr=2; empty for the channel of Eve that the code was designed
     for. It can change while running.
+    Antennas: as many as the code has. With more than one, a third input takes Eve's gains, and the
+    attack can be chosen.
 
 file_format: 1

@@ -38,26 +38,33 @@ HWY_INLINE void put(Vector value, float* array, size_t index) {
     hn::Store(value, Floats(), array + index * hn::Lanes(Floats()));
 }
 
+// Turns logarithms into likelihoods relative to the best of them, which it returns.
+HWY_INLINE Vector exponentiate(float* values, size_t count) {
+    const Floats d;
+    const auto floor = hn::Set(d, kLogFloor);
+    auto best = hn::Set(d, -3e38f);
+    for (size_t i = 0; i < count; ++i) best = hn::Max(best, at(values, i));
+    for (size_t i = 0; i < count; ++i) {
+        const auto gap = hn::Sub(at(values, i), best);
+        put(hn::Exp(d, hn::IfThenElse(hn::Gt(gap, floor), gap, floor)), values, i);
+    }
+    return best;
+}
+
 // The likelihood of each label, relative to the best one.
 HWY_INLINE void label_likelihoods(const Trellis& trellis, const float* HWY_RESTRICT features,
                                   float* HWY_RESTRICT out) {
     const Floats d;
     const size_t labels = trellis.labels(), count = trellis.features;
     const float* weight = trellis.weights.data();
-    auto best = hn::Set(d, -3e38f);
     for (size_t label = 0; label < labels; ++label) {
         auto sum = hn::Zero(d);
         for (size_t f = 0; f < count; ++f) {
             sum = hn::MulAdd(at(features, f), hn::Set(d, *weight++), sum);
         }
-        best = hn::Max(best, sum);
         put(sum, out, label);
     }
-    const auto floor = hn::Set(d, kLogFloor);
-    for (size_t label = 0; label < labels; ++label) {
-        const auto gap = hn::Sub(at(out, label), best);
-        put(hn::Exp(d, hn::IfThenElse(hn::Gt(gap, floor), gap, floor)), out, label);
-    }
+    exponentiate(out, labels);
 }
 
 // The weight of each kind of branch: its label's likelihood times its input's weight.

@@ -19,6 +19,7 @@ PYBIND11_MODULE(_kernels, module) {
     bind_polar_construction(module);
     bind_trellis(module);
     bind_sova(module);
+    bind_gain_learning(module);
     bind_ldpc(module);
     bind_polar(module);
 }

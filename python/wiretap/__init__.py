@@ -19,6 +19,9 @@ _EXPORTS = {
     "schemes.polar": ["ChainedPolarCode", "design_hashed_polar", "design_polar"],
     "schemes.two_edge": ["TwoEdgeCode", "TwoEdgeEnsemble", "design_two_edge", "optimize_two_edge"],
     "ldpc.erasure_design": ["optimize_for_erasures"],
+    "schemes.tcsm": ["Mapper", "TcsmCode", "TcsmTrellis", "tcsm_power"],
+    "schemes.tcsm.baseline": ["sm_tc_error_rate"],
+    "schemes.tcsm.design": ["design_tcsm"],
     "trellis": ["MarkovSource", "Modulator", "TrellisCode", "information_rate"],
     "ldpc": ["Ensemble", "LdpcCode", "ParityChecks"],
     "ldpc.alist": ["write_alist"],
@@ -40,6 +43,8 @@ _BLOCKS = {
     "blocks.parties": ["alice", "bob"],
     "blocks.polar": ["polar_decoder", "polar_encoder"],
     "blocks.two_edge": ["two_edge_decoder", "two_edge_encoder"],
+    "blocks.fading": ["channel_estimator", "fading_channel", "fading_source", "pilot_sounder"],
+    "blocks.tcsm": ["silence_gate", "sova_decoder", "tcsm_encoder", "tcsm_mapper"],
     "blocks.probe": ["error_counter", "eve_probe"],
     "blocks.running": ["run"],
     "blocks.stages": [

@@ -33,6 +33,7 @@ def wired(platform, key, **parameters):
         end = graph.new_block("blocks_null_source" if port.is_sink else "blocks_null_sink")
         end.params["id"].set_value(f"end_{number}")
         end.params["type"].set_value(port.dtype)
+        end.params["vlen"].set_value(str(port.vlen))
         graph.rewrite()
         graph.connect(*((end.sources[0], port) if port.is_sink else (port, end.sinks[0])))
     graph.rewrite()

@@ -94,3 +94,8 @@ def test_another_programs_archive_is_refused(tmp_path):
     np.savez(tmp_path / "other.npz", x=[1])
     with pytest.raises(InputError, match="something else"):
         load_code(tmp_path / "other.npz")
+
+
+def test_a_stored_tcsm_code_still_gives_its_labels():
+    code = load_code(DATA / "v1" / "tcsm.code")
+    assert code.mapper.silence and code.labels(np.tile([1, 0], (1, 9)))[0, :3].tolist() == [4, 1, 1]

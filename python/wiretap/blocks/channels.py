@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from ..channels import ChannelLike, ChannelStream, Isi, parse_channel
+from ..channels import Channel, ChannelLike, ChannelStream, Isi, parse_channel
 from ..core.arrays import Array, as_count
 from ..core.errors import require
 from .running import guarded
@@ -20,16 +20,22 @@ class channel(gr.sync_block):
         gr.sync_block.__init__(self, "wiretap_channel", [np.complex64], [np.complex64])
         self.error: Exception | None = None
         seed = None if seed is None else as_count(seed, 0, 2**64, "seed")
-        self._stream = ChannelStream(parse_channel(channel), seed)
+        self._stream = ChannelStream(self._checked(channel), seed)
         # Each call of a Python block has a fixed cost, so the calls should be large.
         self.set_min_output_buffer(0, 1 << 17)
+
+    @staticmethod
+    def _checked(channel: ChannelLike) -> Channel:
+        model = parse_channel(channel)
+        model.transmit([1])
+        return model
 
     @property
     def channel(self) -> Any:
         return self._stream.channel
 
     def set_channel(self, channel: ChannelLike) -> None:
-        self._stream.channel = parse_channel(channel)
+        self._stream.channel = self._checked(channel)
 
     def set_snr(self, snr: float) -> None:
         require(hasattr(self.channel, "snr"), f"the channel {self.channel} has no SNR")

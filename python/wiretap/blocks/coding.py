@@ -7,6 +7,7 @@ from ..core.arrays import Array
 from ..core.errors import require
 from ..core.workers import core_count
 from ..link.codefile import CodeLike, load_code
+from ..link.offline import require_one_antenna
 from ..schemes import WiretapCode
 from .frame_block import FrameBlock, Frames, Port
 
@@ -32,6 +33,7 @@ class encoder(FrameBlock):
     def __init__(self, code: CodeLike) -> None:
         code = load_code(code)
         _require_symbols_only(code)
+        require_one_antenna(code)
         ports = [Port(np.uint8, code.secret_bits)], [Port(np.complex64, code.symbols)]
         super().__init__("wiretap_encoder", *ports, code.batch_frames)
         self.code = code
@@ -48,10 +50,15 @@ class decoder(FrameBlock):
 
     def __init__(self, code: CodeLike, channel: ChannelLike | None = None) -> None:
         code = load_code(code)
-        ports = [Port(np.complex64, code.symbols)], [Port(np.uint8, code.secret_bits)]
+        inputs = [Port(np.complex64, code.symbols), *self._more_inputs(code)]
+        ports = inputs, [Port(np.uint8, code.secret_bits)]
         super().__init__("wiretap_decoder", *ports, code.batch_frames, decoder_threads())
         self.code = code
         self.set_channel(channel)
+
+    @staticmethod
+    def _more_inputs(code: WiretapCode) -> list[Port]:
+        return []
 
     def set_channel(self, channel: ChannelLike | None) -> None:
         _require_symbols_only(self.code)

@@ -120,7 +120,7 @@ class FrameBlock(gr.basic_block):
         inputs = []
         for port, gathered in enumerate(self._gathered):
             size = frames * self._inputs[port].items
-            inputs.append(gathered[:size].reshape(frames, -1).copy())
+            inputs.append(gathered[:size].reshape(frames, -1, *gathered.shape[1:]).copy())
             self._filled[port] -= size
             gathered[: self._filled[port]] = gathered[size : size + self._filled[port]]
         self._batches.append(_Batch(frames, self._workers.submit(self.process, *inputs)))
@@ -140,7 +140,7 @@ class FrameBlock(gr.basic_block):
                 for port, (_, items) in enumerate(self._outputs):
                     self.add_item_tag(port, self.nitems_written(port) + index * items, *tag)
         for port, frames in enumerate(outputs):
-            flat = frames[first : first + count].ravel()
+            flat = frames[first : first + count].reshape(-1, *frames.shape[2:])
             output_items[port][: len(flat)] = flat
             self.produce(port, len(flat))
         batch.written += count

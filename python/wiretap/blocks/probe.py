@@ -16,7 +16,8 @@ from ..link.simulation import ErrorCount
 from ..schemes import WiretapCode
 from ..secrecy import SecrecyReport
 from .coding import decoder, decoder_threads
-from .frame_block import FIGURES_TAG, Frames
+from .fading import gains_type
+from .frame_block import FIGURES_TAG, Frames, Port
 from .running import Hierarchy, guarded, log
 
 _STATS = pmt.intern("stats")
@@ -92,6 +93,10 @@ class _Eavesdropper(decoder):
         super().__init__(code, channel)
         self._latest = _checked_report(code, self.channel)
 
+    @staticmethod
+    def _more_inputs(code: WiretapCode) -> list[Port]:
+        return [Port(gains_type(code.antennas), code.symbols)] if code.antennas > 1 else []
+
     def set_channel(self, channel: ChannelLike | None) -> None:
         self.channel = self.code.eve_channel(channel)
 
@@ -124,7 +129,7 @@ class _Eavesdropper(decoder):
 
     def process(self, *inputs: Array) -> Frames:
         channel = self.channel
-        bits, ok = self.code.eavesdrop(inputs[0], channel)
+        bits, ok = self.code.eavesdrop(inputs[0], channel, *inputs[1:])
         return Frames([bits], ok, self.code.frame_figures(inputs[0], channel))
 
 
@@ -132,19 +137,27 @@ class eve_probe(Hierarchy):
     """Runs our best attack on Eve's samples (input 0), against Alice's secret bits (input 1).
 
     Publishes her error counts on `stats`, with the secrecy report for her channel under `secrecy`:
-    an error rate of one half is not secrecy. With `bits`, an output carries her guesses.
+    an error rate of one half is not secrecy. With `bits`, an output carries her guesses. Against
+    several antennas, input 2 takes her gains, and `attack` may name the attack.
     """
 
     def __init__(
-        self, code: CodeLike, channel: ChannelLike | None = None, bits: bool = False
+        self,
+        code: CodeLike,
+        channel: ChannelLike | None = None,
+        bits: bool = False,
+        attack: str | None = None,
     ) -> None:
-        code = load_code(code)
-        super().__init__("wiretap_eve_probe", [gr.sizeof_gr_complex, 1], [1] if bits else [])
+        code, size = load_code(code).attacked_by(attack), gr.sizeof_gr_complex
+        gains = [size * code.antennas] if code.antennas > 1 else []
+        super().__init__("wiretap_eve_probe", [size, 1, *gains], [1] if bits else [])
         self._eve = self.own(_Eavesdropper(code, channel))
         self._counter = self.own(error_counter(code))
         self._counter.comparer.more = self._secrecy
         self.connect(self, self._eve, self._counter)
         self.connect((self, 1), (self._counter, 1))
+        if gains:
+            self.connect((self, 2), (self._eve, 1))
         self.give_messages("stats", self._counter)
         if bits:
             self.connect(self._eve, self)

@@ -4,13 +4,17 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from ..channels import Channel
+from ..channels.fading import fading
 from ..core.keys import Key
 from ..schemes import WiretapCode
 from ..schemes.broadcast import BroadcastCode
+from ..schemes.tcsm import TcsmCode
 from .broadcast import broadcast_encoder, broadcast_receiver
 from .channels import channel
 from .coding import decoder, encoder
+from .fading import channel_estimator, fading_channel, fading_source, pilot_sounder
 from .probe import eve_probe
+from .tcsm import silence_gate, tcsm_encoder, tcsm_mapper
 
 
 class Setup(NamedTuple):
@@ -54,9 +58,36 @@ def _broadcast(graph: Any, secret: Any, setup: Setup) -> Wired:
     return Wired(receivers, probe, [alice, to_eve, *to_bobs])
 
 
+def _tcsm(graph: Any, secret: Any, setup: Setup) -> Wired:
+    code, (bob,), eve, _, overhear = setup
+    gains = fading_source(code.antennas, bob, eve)
+    known: list[Any] = [gains]
+    if fading(bob).pilots:
+        known += [pilot_sounder(code.antennas, bob), channel_estimator(code.antennas, bob)]
+        graph.connect(*known)
+    alice, mapper = tcsm_encoder(code), tcsm_mapper(code)
+    graph.connect(secret, alice, mapper)
+    graph.connect(known[-1], (mapper, 1))
+    airs = [fading_channel(code.antennas, model) for model in (bob, eve)]
+    gates = silence_gate(code, bob), silence_gate(code, told=True)
+    for party, (air, gate) in enumerate(zip(airs, gates, strict=True)):
+        for antenna in range(code.antennas):
+            graph.connect((mapper, antenna), (air, antenna))
+        graph.connect((gains, party), (air, code.antennas))
+        graph.connect((gains, party), (gate, 1))
+        graph.connect(air, gate)
+    receiver, probe = decoder(code, bob), eve_probe(code, eve, bits=overhear)
+    graph.connect(gates[0], receiver)
+    graph.connect(known[-1], (gates[1], 2))
+    graph.connect(gates[1], probe)
+    graph.connect((gates[1], 1), (probe, 2))
+    return Wired([receiver], probe, [*known, alice, mapper, *airs, *gates])
+
+
 WIRINGS: dict[type, Callable[[Any, Any, Setup], Wired]] = {
     WiretapCode: _one_receiver,
     BroadcastCode: _broadcast,
+    TcsmCode: _tcsm,
 }
 """Each connects `secret` to the encoder, the channels, the receivers and the probe's samples."""
 

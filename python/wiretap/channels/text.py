@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 from ..core.errors import InputError, require
 from .base import Channel
 from .discrete import Bec, Bsc, Dmc
+from .fading import Rayleigh
 from .gaussian import Awgn, Isi
 
 ChannelLike: TypeAlias = Channel | str
@@ -19,6 +20,7 @@ _MODELS: dict[str, tuple[Any, str]] = {
     "bsc": (Bsc, "bsc:0.02"),
     "awgn": (Awgn, "awgn:snr=2"),
     "isi": (Isi, "isi:snr=2:taps=0.8,0.3-0.5j"),
+    "rayleigh": (Rayleigh, "rayleigh:snr=20:coherence=50"),
     "dmc": (Dmc, "dmc:file=w.csv"),
 }
 

@@ -13,13 +13,20 @@ from . import shared
 @shared.code
 @shared.bobs
 @shared.eve
+@shared.eve_attack
 @shared.as_json
-def command(out: str, code: str, bobs: tuple[str, ...], eve: str | None, as_json: bool) -> int:
+def command(
+    out: str,
+    code: str,
+    bobs: tuple[str, ...],
+    eve: str | None,
+    eve_attack: str | None,
+    as_json: bool,
+) -> int:
     """Send a built-in picture, and draw what Bob and Eve got."""
     from ..link import demo_figure
-    from ..link.codefile import load_code
 
-    loaded = load_code(code)
+    loaded = shared.attacked(code, eve_attack)
     with write_whole(out) as png, tempfile.TemporaryDirectory() as folder:
         picture, sent = demo_figure.postcard(loaded), Path(folder, "postcard")
         sent.write_bytes(picture.tobytes())

@@ -9,6 +9,7 @@ from . import shared
 @shared.code
 @shared.bobs
 @shared.eve
+@shared.eve_attack
 @shared.key
 @shared.as_json
 def command(
@@ -17,11 +18,14 @@ def command(
     code: str,
     bobs: tuple[str, ...],
     eve: str | None,
+    eve_attack: str | None,
     key: str | None,
     as_json: bool,
 ) -> int:
     """Send FILE through the flowgraph of Alice, Bob and Eve."""
-    transfer = shared.send_with_progress(file, out, code, bobs, eve, key=key)
+    transfer = shared.send_with_progress(
+        file, out, shared.attacked(code, eve_attack), bobs, eve, key=key
+    )
     shared.show(as_json, transfer.to_json(), shared.describe_transfer(transfer))
     if not transfer.delivery.complete:
         shared.say(transfer.delivery.describe_loss())

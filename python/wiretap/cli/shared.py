@@ -12,6 +12,7 @@ from ..link import DEFAULT_CODE
 if TYPE_CHECKING:
     from ..blocks.transfer import Transfer
     from ..link.simulation import Point
+    from ..schemes import WiretapCode
 
 
 def _channel_text(text: str) -> str:
@@ -35,6 +36,11 @@ bobs = click.option(
     multiple=True,
     help="Bob's channel; by default the code's own. Repeat it for a second receiver.",
 )
+eve_attack = click.option(
+    "--eve-attack",
+    type=click.Choice(["naive", "search", "correlated", "blind"]),
+    help="Eve's attack on an SO-TCSM code; by default the strongest that applies.",
+)
 key = click.option("--key", metavar="F", help="The key file, for a code that spends one.")
 eve = click.option(
     "--eve", metavar="CH", type=CHANNEL, help="Eve's channel; by default the code's own."
@@ -47,6 +53,12 @@ code = click.option(
 
 def out(what: str) -> Any:
     return click.option("--out", metavar="F", required=True, help=f"Where to write {what}.")
+
+
+def attacked(code: str, eve_attack: str | None) -> "WiretapCode":
+    from ..link.codefile import load_code
+
+    return load_code(code).attacked_by(eve_attack)
 
 
 def say(message: str) -> None:

@@ -7,18 +7,25 @@ from . import shared
 @click.argument("code")
 @shared.bobs
 @shared.eve
+@shared.eve_attack
 @click.option("--frames", type=click.IntRange(min=1), required=True, help="Frames to send.")
 @shared.seed
 @shared.as_json
 def command(
-    code: str, bobs: tuple[str, ...], eve: str | None, frames: int, seed: int | None, as_json: bool
+    code: str,
+    bobs: tuple[str, ...],
+    eve: str | None,
+    eve_attack: str | None,
+    frames: int,
+    seed: int | None,
+    as_json: bool,
 ) -> None:
     """Measure Bob's and Eve's error rates with CODE."""
     from ..link.simulation import simulate
 
     with shared.progress_bar("Simulating") as update:
         point = simulate(
-            code,
+            shared.attacked(code, eve_attack),
             bobs,
             eve,
             frames=frames,

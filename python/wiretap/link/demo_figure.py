@@ -21,7 +21,7 @@ _COLOURS = {"Bob": "tab:blue", "Eve": "tab:red"}
 
 def postcard(code: WiretapCode) -> Array:
     """An RGB picture, [height, width, 3], small enough to send in a few seconds with this code."""
-    budget = _MOST_SYMBOLS / code.symbols * payload_bytes(code.secret_bits)
+    budget = _MOST_SYMBOLS / code.antennas**2.5 / code.symbols * payload_bytes(code.secret_bits)
     unit = int(np.clip(np.sqrt(budget / 36), 8, 48))
     figure = Figure(figsize=(4, 3), dpi=unit)
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, 4), ylim=(0, 3), frameon=False)

@@ -12,6 +12,7 @@ from ..polar.code import PolarCode
 from ..schemes import Design, HashedCode, PuncturedCode
 from ..schemes.broadcast import BroadcastCode, SourceSets
 from ..schemes.polar import Chain, ChainedPolarCode
+from ..schemes.tcsm import Mapper, TcsmCode, TcsmTrellis
 from ..schemes.two_edge import TwoEdgeCode
 from ..secrecy import Extra, Figure, SecrecyReport
 from ..secrecy.toeplitz import ToeplitzHash
@@ -33,6 +34,9 @@ KINDS: dict[str, Any] = {
     "polar-chain": Chain,
     "chained-polar": ChainedPolarCode,
     "two-edge": TwoEdgeCode,
+    "tcsm-trellis": TcsmTrellis,
+    "tcsm-mapper": Mapper,
+    "tcsm": TcsmCode,
     "hashed": HashedCode,
     "punctured": PuncturedCode,
     "source-sets": SourceSets,

@@ -32,6 +32,14 @@ def file_frames(file: BinaryIO, code: WiretapCode) -> Iterator[Array]:
     yield framer.push(b"", end=True)
 
 
+def require_one_antenna(code: WiretapCode) -> None:
+    require(
+        code.antennas == 1,
+        f"a {code.scheme} code maps symbols to {code.antennas} antennas by Bob's channel state, "
+        "so it has no single stream; use `send`, or its own encoder and mapper blocks",
+    )
+
+
 def spare_key(key: Key | None, *outputs: PathLike) -> None:
     """Refuses to let a command write over its key file."""
     if isinstance(key, KeyFile):
@@ -51,6 +59,7 @@ def encode_file(
 ) -> int:
     """Writes the channel symbols of a file as a SigMF recording; returns the number of frames."""
     code = load_code(code)
+    require_one_antenna(code)
     shared = code.checked_key(key)
     for path in (*recording_paths(recording), *side_paths(recording, code)):
         require_other_file(source, path)

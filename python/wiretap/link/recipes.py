@@ -9,12 +9,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..channels.fading import Rayleigh
 from ..core.arrays import Rng
 from ..ldpc import Ensemble, LdpcCode
 from ..schemes import Design, HashedCode, PuncturedCode, WiretapCode
 from ..schemes.broadcast import design_broadcast
 from ..schemes.isi import paper
 from ..schemes.polar import design_polar
+from ..schemes.tcsm import Mapper, TcsmCode, TcsmTrellis
 from ..schemes.two_edge import design_two_edge
 from ..trellis import Modulator
 from .codefile import save_code
@@ -37,11 +39,21 @@ def _isi_hashed(rng: Rng) -> WiretapCode:
     return HashedCode.around(LdpcCode.shuffled(checks, rng), design, modulator, rng=rng)
 
 
+def _tcsm(antennas: int) -> WiretapCode:
+    """The paper's codes, with no power limit."""
+    channel = Rayleigh(20, coherence=50)
+    mapper = Mapper(TcsmTrellis.paper(antennas))
+    return TcsmCode(mapper, 500, design=Design(channel, channel)).audited()
+
+
 RECIPES: dict[str, Callable[[Rng], WiretapCode]] = {
     "isi-hashed": _isi_hashed,
     "isi-punctured": lambda rng: _paper_code(rng, short=False),
     "isi-punctured-short": lambda rng: _paper_code(rng, short=True),
     "two-edge": lambda rng: design_two_edge("bec:0.45", "bec:0.75", 20000, errors=2e-4, rng=rng),
+    "tcsm-2": lambda rng: _tcsm(2),
+    "tcsm-4": lambda rng: _tcsm(4),
+    "tcsm-8": lambda rng: _tcsm(8),
     "polar": lambda rng: design_polar("bec:0.1", "bec:0.6", 16384, errors=1e-6, rng=rng),
     "polar-broadcast": lambda rng: design_broadcast(
         ["awgn:snr=3", "bec:0.1"], "bec:0.7", 4096, blocks=16, errors=1e-6, rng=rng

@@ -166,7 +166,19 @@ class WiretapCode(ABC):
         each = (self._rates(one, self.eve_channel(eve), seed) for one in self.bob_channels(bob))
         return min(each, key=lambda rates: rates.bob.value)
 
-    def eavesdrop(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
+    @property
+    def antennas(self) -> int:
+        """Alice's. With more than one, she needs Bob's gains, and Eve's attack needs her own."""
+        return 1
+
+    def attacked_by(self, attack: str | None) -> Self:
+        """The same code, with `eavesdrop` running the named attack."""
+        require(not attack, f"a {self.scheme} code has one attack, so there is none to choose")
+        return self
+
+    def eavesdrop(
+        self, samples: ArrayLike, channel: ChannelLike | None = None, gains: ArrayLike | None = None
+    ) -> Decoded:
         """The best attack that we have. Its failure is no proof of secrecy; see `audit`."""
         return self.decode(samples, self.eve_channel(channel))
 

@@ -264,7 +264,9 @@ class BroadcastCode(WiretapCode):
     def decode(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
         raise InputError("a broadcast code needs a side message and the key as well; use `receive`")
 
-    def eavesdrop(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
+    def eavesdrop(
+        self, samples: ArrayLike, channel: ChannelLike | None = None, gains: ArrayLike | None = None
+    ) -> Decoded:
         """Without the key no bit is frozen, and SC comes down to a decision on each symbol."""
         likelier = self._llrs(samples, self.eve_channel(channel)) > 0
         words = polar_transform(likelier.reshape(-1, self.source.length)).reshape(likelier.shape)

@@ -1,0 +1,26 @@
+// Learning an unknown gain for each subset of a trellis code's labels, from its samples alone.
+#pragma once
+
+#include <gnuradio/wiretap/trellis.h>
+
+#include <complex>
+
+namespace gr::wiretap {
+
+// Label `subset * psk + k` is received as gains[subset] * exp(2 pi i k / psk), plus noise.
+//
+// Each of `candidates` rows of `gains` takes one step of expectation-maximisation for each noise
+// variance in `schedule`, in place, over one block of samples that starts in an unknown state.
+// `transfer`, [candidates][states][states], then gets the logarithm of the summed likelihood of all
+// paths from each state to each state, at `noise_variance`.
+struct GainLearning {
+    const Trellis& trellis;
+    size_t psk;
+    std::vector<float> schedule;
+    float noise_variance;
+};
+
+void learn_gains(const GainLearning& task, const std::complex<float>* samples, size_t sections,
+                 std::complex<float>* gains, size_t candidates, float* transfer);
+
+}  // namespace gr::wiretap

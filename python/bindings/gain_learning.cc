@@ -1,0 +1,34 @@
+#include <gnuradio/wiretap/gain_learning.h>
+#include <pybind11/complex.h>
+
+#include "bindings.h"
+
+namespace gr::wiretap {
+namespace {
+
+using Complex = std::complex<float>;
+
+py::tuple learn(const Trellis& trellis, const Array<Complex>& samples, const Array<Complex>& start,
+                const Array<float>& schedule, float noise_variance) {
+    require_shape(samples, {kAny}, "samples must be a vector");
+    require_shape(start, {kAny, kAny}, "gains must be [candidates, subsets]");
+    const size_t candidates = start.shape(0), subsets = start.shape(1), states = trellis.states();
+    require(subsets && trellis.labels() % subsets == 0, "the subsets do not divide the labels");
+    const GainLearning task{trellis, trellis.labels() / subsets, to_vector(schedule),
+                            noise_variance};
+    Array<Complex> gains({candidates, subsets}, start.data());
+    Array<float> transfer({candidates, states, states});
+    without_gil([&] {
+        learn_gains(task, samples.data(), samples.size(), gains.mutable_data(), candidates,
+                    transfer.mutable_data());
+    });
+    return py::make_tuple(gains, transfer);
+}
+
+}  // namespace
+
+void bind_gain_learning(py::module_& module) {
+    module.def("learn_gains", &learn);
+}
+
+}  // namespace gr::wiretap

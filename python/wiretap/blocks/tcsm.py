@@ -1,0 +1,167 @@
+"""The SO-TCSM encoder, mapper, silence gate and soft-output decoder."""
+
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+
+from ..channels import ChannelLike
+from ..channels.fading import fading
+from ..core.arrays import Array
+from ..core.errors import require
+from ..link.codefile import CodeLike
+from ..schemes.tcsm import TcsmCode
+from ..trellis.sova import Sova
+from .fading import BUFFER_SLOTS, gains_type
+from .frame_block import FrameBlock, Frames, Port
+from .running import guarded
+from .stages import code_of_kind
+
+
+class _Uneven(gr.basic_block):
+    """A block whose output rate depends on its data. It moves the tags of input 0 itself."""
+
+    def __init__(self, name: str, code: TcsmCode, inputs: list[Any], outputs: list[Any]) -> None:
+        gr.basic_block.__init__(self, name, inputs, outputs)
+        self.error: Exception | None = None
+        self.code = code
+        self._tags: list[tuple[int, Any]] = []
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [1] * ninputs
+
+    def take(self, places: Array, written: int) -> None:
+        """Consumes items of input 0, whose tags belong at `places` from the next output item on.
+
+        A tag whose place is not among the `written` items waits for it.
+        """
+        first, start = self.nitems_read(0), self.nitems_written(0)
+        for tag in self.get_tags_in_window(0, 0, len(places)):
+            self._tags.append((start + int(places[tag.offset - first]), tag))
+        while self._tags and self._tags[0][0] < start + written:
+            offset, tag = self._tags.pop(0)
+            self.add_item_tag(0, offset, tag.key, tag.value, tag.srcid)
+        self.consume(0, len(places))
+
+
+class tcsm_encoder(FrameBlock):
+    """Secret bits to the trellis encoder's labels, one a byte."""
+
+    def __init__(self, code: CodeLike) -> None:
+        tcsm = code_of_kind(code, TcsmCode, "tcsm_encoder")
+        ports = [Port(np.uint8, tcsm.secret_bits)], [Port(np.uint8, tcsm.symbols)]
+        super().__init__("tcsm_encoder", *ports, tcsm.batch_frames)
+        self.code = tcsm
+
+    def process(self, *inputs: Array) -> Frames:
+        return Frames([self.code.labels(inputs[0])])
+
+
+class tcsm_mapper(_Uneven):
+    """Labels (input 0) and Bob's gains as Alice knows them (input 1) to one stream an antenna.
+
+    In a silent slot the label waits, so nothing is lost. Tags go to the first antenna's stream.
+    """
+
+    def __init__(self, code: CodeLike) -> None:
+        tcsm = code_of_kind(code, TcsmCode, "tcsm_mapper")
+        inputs = [np.uint8, gains_type(tcsm.antennas)]
+        super().__init__("tcsm_mapper", tcsm, inputs, [np.complex64] * tcsm.antennas)
+        for port in range(tcsm.antennas):
+            self.set_min_output_buffer(port, BUFFER_SLOTS)
+
+    @guarded
+    def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        labels, state = input_items[0], input_items[1][: len(output_items[0])]
+        slots = np.flatnonzero(self.code.mapper.active(state))[: len(labels)]
+        count = slots[-1] + 1 if len(slots) == len(labels) else len(state)
+        labels = labels[: len(slots)]
+        points = len(self.code.mapper.trellis.points)
+        require((labels < points).all(), f"labels must be below {points}")
+        sent = np.zeros((count, self.code.antennas), np.complex64)
+        sent[slots] = self.code.mapper.map(labels, state[slots])
+        for output, stream in zip(output_items, sent.T, strict=True):
+            output[:count] = stream
+        self.take(slots, count)
+        self.consume(1, count)
+        return int(count)
+
+
+class silence_gate(_Uneven):
+    """Drops the slots in which Alice was silent, from samples (input 0) and their gains (input 1).
+
+    Without `told` this is Bob, with his own channel. With it, a third input brings the gains that
+    Alice used, and a second output passes on input 1: that is how Eve's probe is fed.
+    """
+
+    def __init__(
+        self, code: CodeLike, channel: ChannelLike | None = None, told: bool = False
+    ) -> None:
+        tcsm = code_of_kind(code, TcsmCode, "silence_gate")
+        extra = [gains_type(tcsm.antennas)] * bool(told)
+        inputs = [np.complex64, gains_type(tcsm.antennas), *extra]
+        super().__init__("wiretap_silence_gate", tcsm, inputs, [np.complex64, *extra])
+        self.channel = fading(tcsm.bob_channel(channel))
+        self._slots = 1 if told else tcsm.mapper.listening_slots(self.channel, tcsm.length)
+        self.set_output_multiple(self._slots)
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [self._slots] * ninputs
+
+    @guarded
+    def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        count = min(map(len, (*input_items, *output_items))) // self._slots * self._slots
+        samples, gains, *told = (items[:count] for items in input_items)
+        if told:
+            active = self.code.mapper.active(told[0])
+        else:
+            active = self.code.mapper.heard_active(samples, gains, self.channel, self.code.length)
+        kept = int(active.sum())
+        for output, items in zip(output_items, (samples, gains), strict=False):
+            output[:kept] = items[active]
+        self.take(np.cumsum(active) - active, kept)
+        for port in range(1, len(input_items)):
+            self.consume(port, count)
+        return kept
+
+
+class sova_decoder(_Uneven):
+    """Samples to one LLR for each secret bit, a fixed delay behind them.
+
+    The end of a frame, where the state is known, releases the rest.
+    """
+
+    def __init__(
+        self, code: CodeLike, channel: ChannelLike | None = None, delay: int | None = None
+    ) -> None:
+        tcsm = code_of_kind(code, TcsmCode, "sova_decoder")
+        super().__init__("wiretap_sova_decoder", tcsm, [np.complex64], [np.float32])
+        self._sova = Sova(tcsm.bob_kernel, delay or tcsm.delay)
+        self._read = self._decided = 0
+        self._ready = np.empty(0, np.float32)
+        self.set_channel(channel)
+
+    def set_channel(self, channel: ChannelLike | None) -> None:
+        self.channel = self.code.bob_channel(channel)
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [int(not len(self._ready))]
+
+    @guarded
+    def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        code, places = self.code, np.empty(0, int)
+        if not len(self._ready):
+            samples = input_items[0][: code.length - self._read]
+            bits = (self._read + np.arange(len(samples))) * code.mapper.trellis.input_bits
+            places = np.minimum(bits, code.secret_bits - 1) - self._decided
+            llrs = self._sova.push(code.bob_features(samples, self.channel))
+            self._read = (self._read + len(samples)) % code.length
+            if not self._read:
+                llrs = np.concatenate([llrs, self._sova.finish(True)])
+            self._ready = llrs[: code.secret_bits - self._decided]
+            self._decided = self._decided + len(self._ready) if self._read else 0
+        count = min(len(self._ready), len(output_items[0]))
+        output_items[0][:count], self._ready = self._ready[:count], self._ready[count:]
+        self.take(places, count)
+        return count

@@ -1,0 +1,111 @@
+"""Block Rayleigh fading from several antennas to one, and its estimation from pilots."""
+
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+import numpy as np
+
+from ..core.arrays import Array, Rng, as_count, settle
+from ..core.errors import InputError, require
+from .base import Channel, number_text
+from .gaussian import checked_snr, noise_variance
+from .noise import Noise
+
+MAX_COHERENCE = 1 << 16
+
+
+@dataclass(frozen=True)
+class Rayleigh(Channel):
+    """Each antenna's gain is complex Gaussian of unit power, and holds for `coherence` symbols.
+
+    Attributes:
+        correlation: on Eve's channel, how closely her gains follow Bob's (the paper's lambda).
+        pilots: on Bob's channel, the pilots for each antenna and block from which Alice estimates
+            it. With 0 she knows it exactly.
+    """
+
+    snr: float
+    coherence: int = 1
+    correlation: float = 0.0
+    pilots: int = 0
+
+    def __post_init__(self) -> None:
+        require(0 <= self.correlation <= 1, f"correlation lies from 0 to 1, not {self.correlation}")
+        settle(self, snr=checked_snr(self.snr), pilots=as_count(self.pilots, 0, 4096, "pilots"))
+        settle(self, coherence=as_count(self.coherence, 1, MAX_COHERENCE, "coherence"))
+
+    def __str__(self) -> str:
+        named = {"snr": self.snr, "coherence": self.coherence}
+        named |= {name: vars(self)[name] for name in ("correlation", "pilots") if vars(self)[name]}
+        return ":".join(["rayleigh", *(f"{k}={number_text(v)}" for k, v in named.items())])
+
+    @property
+    def noise_variance(self) -> float:
+        return noise_variance(self.snr)
+
+    def add_noise(self, clean: Array, noise: Noise) -> Array:
+        scale = np.float32(np.sqrt(self.noise_variance))
+        return clean + scale * noise.gaussian(clean.size).reshape(clean.shape)
+
+    def receive(self, sent: Array, gains: Array, noise: Noise) -> Array:
+        """Samples [slots] from what each antenna sent and its gain, both [slots, antennas]."""
+        with np.errstate(invalid="ignore", over="ignore"):
+            return self.add_noise(np.where(sent != 0, sent * gains, 0).sum(axis=1), noise)
+
+    def sound(self, gains: Array, noise: Noise) -> Array:
+        """What pilots of 1 bring, [blocks, pilots, antennas], for [blocks, antennas] gains."""
+        return self.add_noise(np.repeat(gains[:, None], self.pilots, axis=1), noise)
+
+    def estimate(self, observed: Array) -> Array:
+        """The MMSE estimate (equation 20 of Yin et al.) from what `sound` gives."""
+        return observed.sum(axis=1) / np.float32(self.pilots + self.noise_variance)
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise InputError(f"{self} has several antennas; it serves SO-TCSM codes and their blocks")
+
+    corrupt = features = weights = _refuse
+
+
+def fading(channel: Channel) -> Rayleigh:
+    if not isinstance(channel, Rayleigh):
+        raise InputError(f"this needs a channel like rayleigh:snr=20:coherence=50, not {channel}")
+    return channel
+
+
+class _Blocks:
+    """Independent gains that hold for `coherence` slots."""
+
+    def __init__(self, antennas: int, coherence: int, rng: Rng) -> None:
+        self._noise, self._coherence, self._slot = Noise(rng), coherence, 0
+        self._latest = np.zeros((1, antennas), np.complex64)
+
+    def take(self, slots: int) -> Array:
+        drawn = -(-self._slot // self._coherence)
+        rows = np.arange(self._slot, self._slot + slots) // self._coherence - drawn + 1
+        self._slot += slots
+        count, antennas = -(-self._slot // self._coherence) - drawn, self._latest.shape[1]
+        table = np.vstack(
+            [self._latest, self._noise.gaussian(count * antennas).reshape(-1, antennas)]
+        )
+        self._latest = table[-1:]
+        return table[rows]
+
+
+class Fading:
+    """Bob's and Eve's gains as they unfold, the same however the stream is cut."""
+
+    def __init__(
+        self, antennas: int, bob: Rayleigh, eve: Rayleigh, seed: int | Rng | None = None
+    ) -> None:
+        require(
+            not eve.correlation or eve.coherence == bob.coherence,
+            f"correlated channels need one coherence, not {bob.coherence} and {eve.coherence}",
+        )
+        rng, antennas = np.random.default_rng(seed), as_count(antennas, 1, 256, "antennas")
+        self._bob, self._eve = (_Blocks(antennas, each.coherence, rng) for each in (bob, eve))
+        self._shared, self._own = eve.correlation, (1 - eve.correlation**2) ** 0.5
+
+    def take(self, slots: int) -> tuple[Array, Array]:
+        """The next [slots, antennas] gains of Bob and of Eve."""
+        bob = self._bob.take(slots)
+        return bob, self._shared * bob + self._own * self._eve.take(slots)

@@ -1,0 +1,27 @@
+from typing import Any
+
+import click
+
+from . import design, shared
+
+
+@click.command()
+@design.bob
+@design.eve
+@design.length
+@design.out
+@click.option("--antennas", default=4, show_default=True, help="A power of two.")
+@click.option("--psk", default=4, show_default=True, help="Points in each antenna's subset.")
+@click.option("--states", default=16, show_default=True, help="Of the trellis, at most 16.")
+@click.option("--limit", type=float, help="The most power that a symbol may take.")
+@click.option("--silence", is_flag=True, help="Keep silent in deep fades, instead of clipping.")
+@design.seed
+@shared.as_json
+def command(out: str, as_json: bool, seed: int | None, **options: Any) -> None:
+    """Search for an SO-TCSM trellis code. The scheme has no secrecy proof."""
+    import numpy as np
+
+    from ..schemes.tcsm.design import design_tcsm
+
+    rng = np.random.default_rng(seed)
+    design.deliver(lambda say: design_tcsm(**options, rng=rng, progress=say), out, as_json)

@@ -1,0 +1,204 @@
+"""SO-TCSM as a wiretap code. It has no secrecy proof, and its report says so."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ... import _kernels
+from ...channels import Channel, ChannelLike, Isi
+from ...channels.fading import Fading, Rayleigh, fading
+from ...channels.noise import Noise
+from ...core.arrays import Array, Rng, as_bits, as_count, as_frames, settle
+from ...core.errors import require
+from ...core.linear import Decoded
+from ...core.statistics import Estimate, Rates
+from ...secrecy import Extra, Figure, SecrecyReport
+from ...secrecy.report import RISK, eve_assumptions
+from ...trellis.sova import sova_frames
+from ..base import Trial, WiretapCode
+from . import attacks, power
+from .leakage import CANDIDATES, eve_information_rate
+from .mapper import Mapper
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TcsmCode(WiretapCode):
+    """A frame is `length` symbols from state 0 back to state 0. Silent slots are not counted.
+
+    Attributes:
+        attack: the one that `eavesdrop` runs; by default the strongest that applies.
+    """
+
+    mapper: Mapper
+    length: int
+    attack: str = ""
+
+    scheme: ClassVar[str] = "tcsm"
+
+    def __post_init__(self) -> None:
+        trellis = self.mapper.trellis
+        settle(self, length=as_count(self.length, trellis.tail + 1, 1 << 20, "the length"))
+        require(len(trellis.points) <= 256, "a constellation has at most 256 points")
+        require(self.active_share > 0.01, "this power limit would keep Alice silent nearly always")
+        if self.attack:
+            attacks.require_applicable(self.attack, self.mapper)
+
+    @property
+    def secret_bits(self) -> int:
+        return (self.length - self.mapper.trellis.tail) * self.mapper.trellis.input_bits
+
+    @property
+    def random_bits(self) -> int:
+        return 0
+
+    @property
+    def symbols(self) -> int:
+        return self.length
+
+    @property
+    def antennas(self) -> int:
+        return self.mapper.trellis.antennas
+
+    @property
+    def batch_frames(self) -> int:
+        """Small, because Eve's attacks are slow."""
+        return max(1, min(32, 2**14 // self.length))
+
+    @property
+    def delay(self) -> int:
+        """The soft-output decoder's, in symbols: well past where survivors merge."""
+        return 4 * self.mapper.trellis.states.bit_length() * self.mapper.trellis.tail + 4
+
+    @cached_property
+    def active_share(self) -> float:
+        """The share of the time in which Alice sends."""
+        trellis, limit = self.mapper.trellis, self.mapper.limit
+        return (
+            float(power.block_silence_rate(trellis, limit))
+            if self.mapper.silence and limit
+            else 1.0
+        )
+
+    @cached_property
+    def bob_kernel(self) -> _kernels.Trellis:
+        """The trellis for the target constellation, taking `bob_features`."""
+        return self.mapper.trellis.kernel()
+
+    def bob_features(self, samples: Array, bob: Channel) -> Array:
+        """Alice has undone the fading, so Bob's channel is white noise alone."""
+        return Isi(fading(bob).snr, (1,)).features(samples)
+
+    def check_channel(self, channel: Channel) -> None:
+        fading(channel)
+
+    def attacked_by(self, attack: str | None) -> Self:
+        return replace(self, attack=attack) if attack else self
+
+    def labels(self, secret: ArrayLike) -> Array:
+        """The trellis encoder's output, [frames, symbols]."""
+        trellis, secret = self.mapper.trellis, as_bits(secret, self.secret_bits, "the secret bits")
+        return trellis.labels(np.pad(secret, ((0, 0), (0, trellis.tail * trellis.input_bits))))
+
+    def encode(self, secret: ArrayLike, rng: Rng | None = None) -> Array:
+        """The points that Bob is to receive. `mapper.map` gives what the antennas send."""
+        return self.mapper.trellis.points.astype(np.complex64)[self.labels(secret)]
+
+    def _decide(self, kernel: _kernels.Trellis, features: Array) -> Decoded:
+        llrs = sova_frames(kernel, features, self.delay, True)[:, : self.secret_bits]
+        return Decoded((llrs > 0).view(np.uint8), special.expit(-np.abs(llrs)).sum(axis=1) < 0.5)
+
+    def decode(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
+        samples = as_frames(samples, self.length, np.complex64, "samples")
+        return self._decide(self.bob_kernel, self.bob_features(samples, self.bob_channel(channel)))
+
+    def decode_with_gains(self, samples: Array, gains: Array, channel: Rayleigh) -> Decoded:
+        """For a receiver that each subset reaches with its own [frames, symbols, subsets] gain."""
+        metrics = attacks.label_metrics(self.mapper, samples, gains, channel.noise_variance)
+        return self._decide(self.mapper.label_kernel, metrics)
+
+    def eavesdrop(
+        self, samples: ArrayLike, channel: ChannelLike | None = None, gains: ArrayLike | None = None
+    ) -> Decoded:
+        eve = fading(self.eve_channel(channel))
+        samples = as_frames(samples, self.length, np.complex64, "samples")
+        own = np.asarray(() if gains is None else gains, np.complex64)
+        require(
+            own.size == samples.size * self.antennas, "give Eve her gain for each slot and antenna"
+        )
+        own = own.reshape(*samples.shape, self.antennas)
+        attack = self.attack or attacks.strongest(self.mapper, eve)
+        return self.decode_with_gains(
+            samples, attacks.guess_gains(attack, self.mapper, samples, own, eve), eve
+        )
+
+    def trial(self, secret: Array, bobs: Sequence[Channel], eve: Channel, rng: Rng) -> Trial:
+        bob, eve, noise = fading(bobs[0]), fading(eve), Noise(rng)
+        self.mapper.listening_slots(bob, self.length)
+        labels, process = self.labels(secret).ravel(), Fading(self.antennas, bob, eve, rng)
+        step = -(-len(labels) // bob.coherence) * bob.coherence
+        parts: list[tuple[Array, ...]] = []
+        while sum(part[-1].sum() for part in parts) < len(labels):
+            to_bob, to_eve = process.take(step)
+            state = to_bob
+            if bob.pilots:
+                estimates = bob.estimate(bob.sound(to_bob[:: bob.coherence], noise))
+                state = np.repeat(estimates, bob.coherence, axis=0)
+            parts.append((to_bob, to_eve, state, self.mapper.active(state)))
+        to_bob, to_eve, state, active = map(np.concatenate, zip(*parts, strict=True))
+        slots = np.flatnonzero(active)[: len(labels)]
+        sent = np.zeros((slots[-1] + 1, self.antennas), np.complex64)
+        sent[slots] = self.mapper.map(labels, state[slots])
+
+        samples = bob.receive(sent, to_bob[: len(sent)], noise)
+        kept = samples[self.mapper.heard_active(samples, to_bob[: len(sent)], bob, self.length)]
+        shape = len(secret), self.length
+        # Eve is told which slots were silent.
+        overheard = eve.receive(sent[slots], to_eve[slots], noise).reshape(shape)
+        heard = self.decode(np.resize(np.append(kept, 0), shape), bob)
+        return Trial((heard,), self.eavesdrop(overheard, eve, to_eve[slots]))
+
+    def _rates(self, bob: Channel, eve: Channel, seed: int | None) -> Rates:
+        trellis, rng = self.mapper.trellis, np.random.default_rng(seed)
+        labels = trellis.labels(rng.integers(2, size=(256, 1000 * trellis.input_bits)))
+        samples = fading(bob).add_noise(trellis.points[labels], Noise(rng)).astype(np.complex64)
+        start = np.arange(trellis.states) == 0
+        shares = self.bob_kernel.path_log_share(start, self.bob_features(samples, bob), labels)
+        at_bob = Estimate.of_mean(trellis.input_bits + shares / np.log(2) / labels.shape[1])
+        return Rates(at_bob, eve_information_rate(self.mapper, fading(eve), seed))
+
+    def _audit(self, eve: Channel, seed: int | None) -> SecrecyReport:
+        model, sent = fading(eve), self.mapper.trellis.input_bits
+        rate = eve_information_rate(self.mapper, model, seed)
+        leakage = float(np.clip(rate.upper_limit(RISK) * self.length, 0, self.secret_bits))
+        extras = [Extra("eve_information_rate", "Eve's information, bits a symbol", rate.value)]
+        if self.mapper.silence:
+            extras.append(
+                Extra("active_share", "Share of the time spent sending", self.active_share)
+            )
+        return SecrecyReport(
+            eve=eve,
+            secret_bits=self.secret_bits,
+            random_bits=0,
+            symbols=self.length,
+            leakage_bits=Figure(leakage, "estimate", 1 - RISK),
+            meets_target=False,
+            verdict=(
+                "SO-TCSM has no secrecy proof, and it falls under slow fading: while the channel "
+                "stands still, Eve can learn the mapping from her samples alone. At a coherence of "
+                f"{model.coherence:,} symbols she gets about {max(rate.value, 0):.2f} of the "
+                f"{sent} bits in each symbol. Do not trust it with secrets."
+            ),
+            assumptions=(
+                *eve_assumptions(eve)[:2],
+                "Bob's channel has the same coherence, Alice knows it exactly, and the message is "
+                "uniform.",
+                f"For each block Eve is given {CANDIDATES} channels, one of them Bob's. This "
+                "makes her rate computable, and can only overstate it.",
+            ),
+            extras=tuple(extras),
+        )
