@@ -46,11 +46,27 @@ Array<double> log_shares(const Trellis& trellis, const Array<float>& start,
     return out;
 }
 
+Array<float> posteriors(const Trellis& trellis, const Array<float>& features,
+                        const Array<float>& priors) {
+    require_shape(features, {kAny, kAny, py::ssize_t(trellis.features)},
+                  "features must be [blocks, sections, features]");
+    const py::ssize_t blocks = features.shape(0), sections = features.shape(1);
+    require_shape(priors, {blocks, sections, py::ssize_t(trellis.inputs())},
+                  "priors must be [blocks, sections, inputs]");
+    Array<float> out({blocks, sections, py::ssize_t(trellis.label.size())});
+    without_gil([&] {
+        branch_posteriors(trellis, features.data(), priors.data(), blocks, sections,
+                          out.mutable_data());
+    });
+    return out;
+}
+
 }  // namespace
 
 void bind_trellis(py::module_& module) {
     py::class_<Trellis, std::shared_ptr<Trellis>>(module, "Trellis")
         .def(py::init(&make_trellis))
+        .def("branch_posteriors", &posteriors)
         .def("path_log_share", &log_shares);
 
     module.def("walk", [](const Array<int32_t>& next_state, const Array<int32_t>& inputs) {

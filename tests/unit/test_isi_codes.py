@@ -23,7 +23,7 @@ def test_the_papers_codes_have_its_sizes_and_work_on_its_channels(name, symbols,
 def test_the_default_code_meets_its_claims():
     code = load_code()
     report = code.audit(seed=99)
-    assert code.symbols == 100_000 and code.secret_rate >= 0.070
+    assert code.symbols == 100_000 and code.secret_rate >= 0.080
     assert code.modulator.guard >= paper.BOB.memory
     assert report.meets_target and report.distance.value <= 1e-9
     assert report.distance.kind == "estimate"

@@ -30,4 +30,9 @@ public:
 void path_log_share(const Trellis& trellis, const float* start, const float* features,
                     const int32_t* labels, size_t blocks, size_t sections, double* out);
 
+// The posterior of every branch, [blocks][sections][branches], for blocks that start and end
+// anywhere. `priors` is [blocks][sections][inputs]: the weight of each input.
+void branch_posteriors(const Trellis& trellis, const float* features, const float* priors,
+                       size_t blocks, size_t sections, float* out);
+
 }  // namespace gr::wiretap

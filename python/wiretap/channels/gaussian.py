@@ -163,3 +163,9 @@ class Isi(Channel):
         """|G(f)|^2 / N0 at frequencies in cycles per symbol."""
         response = np.polyval(self.taps[::-1], np.exp(-2j * np.pi * frequencies))
         return np.abs(response) ** 2 / noise_variance(self.snr)
+
+    def capacity(self) -> float:
+        """Bits a use with the best complex Gaussian input of unit power, by water-filling."""
+        floors = np.sort(1 / np.maximum(self.gain_to_noise(np.arange(4096) / 4096), 1e-30))
+        levels = (len(floors) + np.cumsum(floors)) / np.arange(1, len(floors) + 1)
+        return float(np.log2(np.maximum(levels.min() / floors, 1)).mean())

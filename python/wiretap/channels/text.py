@@ -1,7 +1,7 @@
 """The text that names a channel, on the command line, in Python and in GRC."""
 
 from collections.abc import Callable
-from dataclasses import fields
+from inspect import Parameter, signature
 from typing import Any, TypeAlias
 
 from ..core.errors import InputError, require
@@ -9,18 +9,20 @@ from .base import Channel
 from .discrete import Bec, Bsc, Dmc
 from .fading import Rayleigh
 from .gaussian import Awgn, Isi
+from .phased_array import phased_array
 
 ChannelLike: TypeAlias = Channel | str
 
 _MAX_TEXT = 1 << 18
 
-# Each model's parameters are its dataclass fields.
+# The text's parameters are those of the callable that makes the channel.
 _MODELS: dict[str, tuple[Any, str]] = {
     "bec": (Bec, "bec:0.25"),
     "bsc": (Bsc, "bsc:0.02"),
     "awgn": (Awgn, "awgn:snr=2"),
     "isi": (Isi, "isi:snr=2:taps=0.8,0.3-0.5j"),
     "rayleigh": (Rayleigh, "rayleigh:snr=20:coherence=50"),
+    "array": (phased_array, "array:snr=2:angle=45"),
     "dmc": (Dmc, "dmc:file=w.csv"),
 }
 
@@ -47,7 +49,7 @@ def _value(text: str, annotation: Any, name: str) -> Any:
 
 
 def _build(model: Any, example: str, parts: list[str]) -> Channel:
-    parameters = {field.name: field.type for field in fields(model)}
+    parameters = signature(model).parameters
     given: dict[str, Any] = {}
     for part in parts:
         name, equals, text = (piece.strip() for piece in part.partition("="))
@@ -55,9 +57,9 @@ def _build(model: Any, example: str, parts: list[str]) -> Channel:
             name, text = next(iter(parameters)), name
         require(name in parameters, f"{name!r} is not a parameter; write it like {example}")
         require(name not in given, f"{name} is given twice")
-        given[name] = _value(text, parameters[name], name)
+        given[name] = _value(text, parameters[name].annotation, name)
     for name in parameters:
-        known = name in given or hasattr(model, name)
+        known = name in given or parameters[name].default is not Parameter.empty
         require(known, f"{name} is missing; write it like {example}")
     channel: Channel = model(**given)
     return channel

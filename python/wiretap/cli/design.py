@@ -11,7 +11,7 @@ from . import shared
 if TYPE_CHECKING:
     from ..schemes import WiretapCode
 
-SCHEMES = ("polar", "broadcast", "two-edge", "tcsm", "hashed")
+SCHEMES = ("isi", "polar", "broadcast", "two-edge", "tcsm", "hashed")
 """Each has a module design_SCHEME with a `command`."""
 
 

@@ -12,6 +12,12 @@ from . import shared
     "--source", metavar="F", help="Use a Markov source: a CSV file, or `paper` for Table I."
 )
 @click.option("--optimize", is_flag=True, help="Find the input with the best secrecy rate.")
+@click.option(
+    "--order", default=4, show_default=True, help="Symbols in the optimised source's blocks."
+)
+@click.option(
+    "--input-bits", default=0, help="Holds its probabilities to 2^-m, for a rate m/n code."
+)
 @shared.seed
 @shared.as_json
 def command(
@@ -20,6 +26,8 @@ def command(
     code: str | None,
     source: str | None,
     optimize: bool,
+    order: int,
+    input_bits: int,
     seed: int | None,
     as_json: bool,
 ) -> None:
@@ -35,7 +43,7 @@ def command(
     )
     require(code or (bobs and eve), "give --bob and --eve, or a --code that brings its own")
     if optimize:
-        best = optimize_input(bobs, str(eve))
+        best = optimize_input(bobs, str(eve), order, input_bits, seed)
         shared.show(as_json, best.to_json(), best)
         return
     if code:

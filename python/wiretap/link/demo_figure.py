@@ -4,19 +4,17 @@ import textwrap
 from typing import BinaryIO
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from ..channels import Awgn, Isi
-from ..core.arrays import Array, random_bits
+from ..core.arrays import Array
 from ..schemes import WiretapCode
+from ..schemes.spectrum import draw_spectrum
 from ..secrecy import SecrecyReport
 from .framing import payload_bytes
 from .simulation import Point
 
 _MOST_SYMBOLS = 12_000_000
-_COLOURS = {"Bob": "tab:blue", "Eve": "tab:red"}
 
 
 def postcard(code: WiretapCode) -> Array:
@@ -36,25 +34,6 @@ def postcard(code: WiretapCode) -> Array:
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     return np.array(canvas.buffer_rgba())[..., :3].copy()
-
-
-def _spectrum(axes: Axes, code: WiretapCode, point: Point) -> None:
-    frames = max(1, 400_000 // code.symbols)
-    symbols = code.encode(random_bits(frames, code.secret_bits)).ravel()
-    segments = symbols[: len(symbols) // 256 * 256].reshape(-1, 256) * np.hanning(256)
-    power = np.fft.fftshift((np.abs(np.fft.fft(segments)) ** 2).mean(axis=0))
-    frequencies = np.arange(-128, 128) / 256
-    decibels = 10 * np.log10(np.maximum(power / power.mean(), 1e-9))
-    axes.fill_between(frequencies, -25, decibels, color="0.75", label="Alice's transmit spectrum")
-    for name, channel in (("Bob", point.bob_channel), ("Eve", point.eve_channel)):
-        model = Isi(channel.snr, (1,)) if isinstance(channel, Awgn) else channel
-        if isinstance(model, Isi):
-            gain = 10 * np.log10(np.maximum(model.gain_to_noise(frequencies), 1e-9))
-            axes.plot(frequencies, gain, color=_COLOURS[name], label=f"{name}'s gain over noise")
-    axes.set(xlim=(-0.5, 0.5), xlabel="frequency, cycles per symbol", ylabel="dB")
-    axes.set_ylim(-25, max(12, axes.get_ylim()[1]))
-    axes.grid(alpha=0.3)
-    axes.legend(loc="upper left", fontsize=9)
 
 
 def draw(
@@ -77,7 +56,7 @@ def draw(
         pixels = np.frombuffer(data.ljust(picture.size, b"\0"), np.uint8).reshape(picture.shape)
         panels[key].imshow(pixels, interpolation="nearest")
         panels[key].set(title=title, xticks=[], yticks=[])
-    _spectrum(panels["S"], code, point)
+    draw_spectrum(panels["S"], code, point.bob_channel, point.eve_channel)
     leakage, distance = report.over(point.frames)
     notes = (
         "Noise in Eve's picture is not proof of secrecy. The secrecy report says: "

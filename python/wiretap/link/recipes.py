@@ -11,14 +11,14 @@ import numpy as np
 
 from ..channels.fading import Rayleigh
 from ..core.arrays import Rng
-from ..ldpc import Ensemble, LdpcCode
-from ..schemes import Design, HashedCode, PuncturedCode, WiretapCode
+from ..ldpc import LdpcCode
+from ..schemes import Design, PuncturedCode, WiretapCode
 from ..schemes.broadcast import design_broadcast
 from ..schemes.isi import paper
+from ..schemes.isi.design import design_isi
 from ..schemes.polar import design_polar
 from ..schemes.tcsm import Mapper, TcsmCode, TcsmTrellis
 from ..schemes.two_edge import design_two_edge
-from ..trellis import Modulator
 from .codefile import save_code
 
 
@@ -31,14 +31,6 @@ def _paper_code(rng: Rng, *, short: bool) -> WiretapCode:
     return PuncturedCode.of([linear], paper.trellis_code(), design, rng).audited()
 
 
-def _isi_hashed(rng: Rng) -> WiretapCode:
-    """For Bob alone: checks of degree 3 get the turbo decoder going, and large ones finish."""
-    modulator = Modulator(paper.trellis_code(), 24998, guard=8)
-    checks = Ensemble({2: 0.2, 3: 0.8}, {3: 0.345, 60: 0.655}).sample(modulator.bits, 8400, rng)
-    design = Design(paper.BOB, paper.EVE)
-    return HashedCode.around(LdpcCode.shuffled(checks, rng), design, modulator, rng=rng)
-
-
 def _tcsm(antennas: int) -> WiretapCode:
     """The paper's codes, with no power limit."""
     channel = Rayleigh(20, coherence=50)
@@ -47,7 +39,11 @@ def _tcsm(antennas: int) -> WiretapCode:
 
 
 RECIPES: dict[str, Callable[[Rng], WiretapCode]] = {
-    "isi-hashed": _isi_hashed,
+    "isi-hashed": lambda rng: (
+        design_isi(
+            paper.BOB, paper.EVE, 100_000, margin=0.02, errors=3e-4, rng=rng, progress=print
+        ).code
+    ),
     "isi-punctured": lambda rng: _paper_code(rng, short=False),
     "isi-punctured-short": lambda rng: _paper_code(rng, short=True),
     "two-edge": lambda rng: design_two_edge("bec:0.45", "bec:0.75", 20000, errors=2e-4, rng=rng),

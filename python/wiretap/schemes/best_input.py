@@ -4,16 +4,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..channels import ChannelLike, parse_channel
-from ..channels.input_law import InputLaw
+import numpy as np
+
+from ..channels import ChannelLike, Memoryless, parse_channel
+from ..core.errors import require
 from ..core.statistics import Estimate, Rates
 from ..secrecy.capacity import best_input
-from .polar.code import memoryless
+from ..trellis.rates import source_rates
+from ..trellis.source_design import optimize_source
+from .isi.inner import as_isi
 
 
 @dataclass(frozen=True)
 class BestInput:
-    input: InputLaw
+    """`input` is an InputLaw or a MarkovSource."""
+
+    input: Any
     rates: Rates
 
     def to_json(self) -> dict[str, Any]:
@@ -23,9 +29,22 @@ class BestInput:
         return f"The best input found: {self.input}\n{self.rates}"
 
 
-def optimize_input(bobs: Sequence[ChannelLike], eve: ChannelLike) -> BestInput:
-    """For memoryless channels and one Bob, this reaches the secrecy capacity."""
-    *heard, overheard = (memoryless(parse_channel(channel)) for channel in (*bobs, eve))
-    law = best_input(heard, overheard)
-    worst = min(map(law.information_rate, heard))
-    return BestInput(law, Rates(Estimate(worst), Estimate(law.information_rate(overheard))))
+def optimize_input(
+    bobs: Sequence[ChannelLike],
+    eve: ChannelLike,
+    order: int = 4,
+    input_bits: int = 0,
+    seed: int | None = None,
+) -> BestInput:
+    """For memoryless channels, capacity itself; with echoes, the best Markov source of `order`."""
+    channels = [parse_channel(channel) for channel in (*bobs, eve)]
+    memoryless = [each for each in channels if isinstance(each, Memoryless)]
+    if len(memoryless) == len(channels):
+        *heard, overheard = memoryless
+        law = best_input(heard, overheard)
+        worst = min(map(law.information_rate, heard))
+        return BestInput(law, Rates(Estimate(worst), Estimate(law.information_rate(overheard))))
+    require(len(bobs) == 1, "with echoes, the input is optimised for one Bob")
+    rng, (bob, eve) = np.random.default_rng(seed), map(as_isi, channels)
+    source = optimize_source(bob, eve, order, input_bits, steps=80, rng=rng)
+    return BestInput(source, source_rates(bob, eve, source, int(rng.integers(2**63))))

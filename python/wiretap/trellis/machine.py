@@ -129,6 +129,14 @@ class MarkovSource(TrellisCode):
         digits = words[..., None] >> np.arange(n - 1, -1, -1) & 1
         return cls(words % states, 2 * digits - 1, probabilities)
 
+    def to_json(self) -> dict[str, object]:
+        return {name: array.tolist() for name, array in vars(self).items()}
+
+    def __str__(self) -> str:
+        return (
+            f"a Markov source of {self.states} states and blocks of {self.section_symbols} symbols"
+        )
+
     def input_probabilities(self) -> Array:
         return self.probabilities
 

@@ -92,6 +92,14 @@ class Superchannel:
         symbols[:, memory:] = np.take(table, branches, axis=0).reshape(frames, -1)
         return branches, self.channel.transmit(symbols, rng)[:, memory:]
 
+    def branch_posteriors(self, samples: Array, allowed: Array | None = None) -> Array:
+        """[blocks, sections, branches]. `allowed`, [blocks, sections, inputs], rules inputs out."""
+        features = self.features(samples)
+        shape = *features.shape[:2], self.next_state.shape[1]
+        return self.kernel.branch_posteriors(
+            features, np.ones(shape) if allowed is None else allowed
+        )
+
     def information_density(self, branches: Array, samples: Array, *, known_start: bool) -> Array:
         """log2 W(z|x)/Q(z) of each block, by the forward recursion.
 

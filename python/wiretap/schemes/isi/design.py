@@ -1,0 +1,104 @@
+"""The whole design: inner code, outer code, back-off and report."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ...channels import ChannelLike
+from ...core.arrays import Rng, as_count
+from ...core.errors import InputError, require
+from ...ldpc import LdpcCode
+from ...ldpc.exit_design import MOST_TWOS
+from ...secrecy.hashing import DEFAULT_TARGET, checked_target
+from ...trellis import Modulator
+from ..base import Design
+from ..coset import CosetCode
+from ..hashed import HashedCode
+from ..punctured import PuncturedCode
+from ..reliability import frames_to_show, measure
+from .inner import Inner, as_isi, design_inner
+from .outer import Level, Subcode, confirmed, design_subcode, measure_levels
+
+_ATTEMPTS = 12
+_QUICK_SYMBOLS = 2 * 10**7
+
+
+class IsiDesign(NamedTuple):
+    """The finished code, and what each stage found."""
+
+    code: CosetCode
+    inner: Inner
+    levels: list[Level]
+    subcodes: list[Subcode]
+
+
+def design_isi(
+    bob: ChannelLike,
+    eve: ChannelLike,
+    length: int,
+    *,
+    punctured: bool = False,
+    errors: float = 1e-3,
+    target: float = DEFAULT_TARGET,
+    states: int | None = None,
+    margin: float | None = None,
+    quick: bool = False,
+    rng: Rng | None = None,
+    progress: Callable[[str], None] = lambda message: None,
+) -> IsiDesign:
+    """A code of about `length` symbols for any pair of ISI channels.
+
+    Args:
+        punctured: the paper's form, with weak secrecy, instead of hashing.
+        errors: Bob's frame error rate, which the design measures and backs off to meet.
+        states: of the trellis code.
+        margin: how far the EXIT tunnel stays open at first. More decodes faster, and costs rate.
+        quick: searches less, leaves a wider margin, and measures too few frames to show `errors`.
+    """
+    design, rng = Design(as_isi(bob), as_isi(eve)), np.random.default_rng(rng)
+    length, frames = as_count(length, 2000, 2_000_000, "the length"), frames_to_show(errors)
+    frames = min(frames, max(16, _QUICK_SYMBOLS // length)) if quick else frames
+    checked_target(target)
+    require(margin is None or 0 < margin < 0.5, f"the margin lies between 0 and 0.5, not {margin}")
+    inner = design_inner(
+        design.bob, design.eve, states=states, quick=quick, rng=rng, progress=progress
+    )
+    trellis, n = inner.code, inner.code.section_symbols
+    guard = 0 if punctured else max(design.bob.memory, design.eve.memory)
+    sections = (length - guard) // n
+    modulator = Modulator(trellis, sections, 0 if punctured else length - sections * n)
+    levels = measure_levels(trellis, design.bob, design.eve, rng, 60_000 if quick else 400_000)
+
+    margin = margin or (0.03 if quick else 0.012)
+    deviations, most_twos = -float(special.ndtri(errors)), MOST_TWOS
+    for _ in range(_ATTEMPTS):
+        subcodes = [
+            design_subcode(
+                level, sections, margin, deviations, punctured=punctured, most_twos=most_twos
+            )
+            for level in levels
+        ]
+        carried = sum(each.ensemble.rate / (1 - each.punctured) for each in subcodes) / n
+        progress(f"trying an outer code that carries {carried:.4f} bits a symbol")
+        require(
+            punctured or carried > inner.rates.eve.value,
+            f"at this length Bob decodes {carried:.4f} bits a symbol, and Eve hears "
+            f"{inner.rates.eve.value:.4f}; a longer frame would help",
+        )
+        if confirmed(subcodes, trellis, design.bob, rng, progress):
+            parts = [subcode.build(sections, rng) for subcode in subcodes]
+            linear = LdpcCode.interleaved(parts)
+            found = measure(linear, modulator, design.bob, frames, rng, 0)
+            progress(str(found))
+            if not found.errors:
+                progress("working out the secrecy report")
+                code: CosetCode
+                if punctured:
+                    code = PuncturedCode.of(parts, trellis, design, rng).audited()
+                else:
+                    code = HashedCode.around(linear, design, modulator, target=target, rng=rng)
+                return IsiDesign(code, inner, levels, subcodes)
+        margin, most_twos = margin * 1.3 + 0.004, most_twos * 0.6
+    raise InputError(f"no code of {length:,} symbols met Bob's error rate; a longer one may")

@@ -1,0 +1,144 @@
+"""The inner code for a pair of channels: its rate m/n, its source and its trellis."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...channels import Awgn, Channel, ChannelLike, Isi, parse_channel
+from ...core.arrays import Rng
+from ...core.errors import InputError, require
+from ...core.statistics import Rates
+from ...core.workers import parallel_map, seeded_batches
+from ...trellis import MarkovSource, TrellisCode, information_rate, uncoded
+from ...trellis.code_design import assign_bits, connect, match_counts, score, search_connections
+from ...trellis.rates import source_rates
+from ...trellis.source_design import optimize_source
+
+MAX_STATES = 4096
+"""Of the code and a channel together. Beyond this a design would take hours."""
+
+_MEMORY = 3
+_BRANCHES = 400
+
+# The outer code gets about this share of Bob's rate, so his bits count for less than Eve's.
+_BOB_WEIGHT = 0.93
+
+
+class Inner(NamedTuple):
+    source: MarkovSource
+    code: TrellisCode
+    rates: Rates
+
+
+def as_isi(channel: ChannelLike) -> Isi:
+    model = parse_channel(channel)
+    model = Isi(model.snr, (1,)) if isinstance(model, Awgn) else model
+    if not isinstance(model, Isi):
+        raise InputError(f"an ISI design needs isi, array or awgn channels, not {model}")
+    return model
+
+
+def require_advantage(bob: Isi, eve: Isi) -> None:
+    """Real symbols put equal power at f and -f, so each channel's gains there add up."""
+    frequencies = np.linspace(0, 0.5, 513)
+    heard, overheard = (
+        c.gain_to_noise(frequencies) + c.gain_to_noise(-frequencies) for c in (bob, eve)
+    )
+    require(
+        (heard > overheard * (1 + 1e-6) + 1e-9 * heard.max()).any(),
+        "Eve's channel is at least as good as Bob's at every frequency, so nothing can be secret",
+    )
+
+
+def require_size(bob: Channel, eve: Channel, states: int) -> None:
+    taps = max(bob.memory, eve.memory) + 1
+    needed = states << max(0, taps - 1 - _MEMORY)
+    require(
+        states >= 1 << _MEMORY and needed <= MAX_STATES,
+        f"a code of {states:,} states on a channel of {taps} taps takes up to {needed:,} states; "
+        f"a design needs {1 << _MEMORY} to {MAX_STATES:,}",
+    )
+
+
+def default_states(input_bits: int) -> int:
+    return max(64, _BRANCHES >> input_bits)
+
+
+def candidate_rates(bob_rate: float, memory: int, count: int) -> list[tuple[int, int]]:
+    """Pairs (m, n) whose rate lies a little above Bob's (equation 13), the simplest first.
+
+    Too near, a small trellis falls short of its source; too far, the limit spoils the source.
+    """
+    pairs = [(m, n) for n in range(max(2, memory), 8) for m in range(1, min(n, 5))]
+    pairs = [(m, n) for m, n in pairs if m / n > min(bob_rate, 0.74)]
+    ideal = min(1.25 * bob_rate, (1 + bob_rate) / 2)
+    return sorted(
+        sorted(pairs, key=lambda p: abs(np.log(p[0] / p[1] / ideal)) + 0.06 * p[0])[:count]
+    )
+
+
+def design_inner(
+    bob: ChannelLike,
+    eve: ChannelLike,
+    *,
+    states: int | None = None,
+    quick: bool = False,
+    rng: Rng | None = None,
+    progress: Callable[[str], None] = lambda message: None,
+) -> Inner:
+    """Stages 1 and 2. The rates come from random numbers that the search never saw."""
+    at_bob, at_eve, rng = as_isi(bob), as_isi(eve), np.random.default_rng(rng)
+    require_advantage(at_bob, at_eve)
+    require_size(at_bob, at_eve, states or default_states(4))
+    memory = min(max(at_bob.memory, at_eve.memory, 2), _MEMORY)
+    budget = MAX_STATES >> max(0, max(at_bob.memory, at_eve.memory) - memory)
+
+    def source_for(m: int, n: int, own: Rng, starts: int, steps: int) -> MarkovSource:
+        options = {"memory": memory, "starts": starts, "steps": steps}
+        return optimize_source(at_bob, at_eve, n, m, bob_weight=_BOB_WEIGHT, rng=own, **options)
+
+    def states_for(m: int) -> int:
+        return states or min(default_states(m), budget)
+
+    def attempt(job: tuple[tuple[int, int], tuple[int, Rng]]) -> tuple[float, MarkovSource, int]:
+        (m, n), (_, own) = job
+        source = source_for(m, n, own, 1 if quick else 2, 16 if quick else 30)
+        try:
+            code = connect(source, match_counts(source, m, states_for(m)), own)
+        except InputError:
+            return -np.inf, source, m
+        # Each further input bit makes the decoder slower, and the subcodes shorter.
+        merit = score(code, at_bob, at_eve, 2**20 if quick else 2**22, own, _BOB_WEIGHT)
+        return merit - 0.01 * m * abs(merit), source, m
+
+    free = source_for(0, max(memory, 2), rng, 2, 20)
+    bob_rate = information_rate(at_bob, free, symbols=2**20, seed=int(rng.integers(2**63))).value
+    pairs = candidate_rates(bob_rate, memory, 2 if quick else 4)
+    tried = ", ".join(f"{m}/{n}" for m, n in pairs)
+    progress(f"with no limit on the source Bob would get {bob_rate:.3f}; trying rates {tried}")
+    jobs = zip(pairs, seeded_batches(len(pairs), 1, int(rng.integers(2**63))), strict=True)
+    merit, source, m = max(parallel_map(attempt, jobs), key=lambda found: found[0])
+
+    if merit <= score(uncoded(), at_bob, at_eve, 2**22, rng, _BOB_WEIGHT):
+        progress("no trellis code beats plain BPSK")
+        source, code = MarkovSource.of_blocks(np.full((1, 2), 0.5)), uncoded()
+    else:
+        n = source.section_symbols
+        source = source if quick else source_for(m, n, rng, 4, 80)
+        progress(f"searching the connections of a rate {m}/{n} trellis with {states_for(m)} states")
+        counts = match_counts(source, m, states_for(m))
+        code = search_connections(
+            source, counts, at_bob, at_eve, rng, 2 if quick else 32, _BOB_WEIGHT
+        )
+        code = assign_bits(code, at_bob, rng)
+    rates = source_rates(at_bob, at_eve, code, int(rng.integers(2**63)))
+    progress(
+        f"the inner code gives Bob {rates.bob.value:.4f} and Eve {rates.eve.value:.4f}: a secrecy "
+        f"rate of {rates.secrecy.value:.4f} +/- {rates.secrecy.error:.4f}"
+    )
+    require(
+        rates.secrecy.value > 4 * rates.secrecy.error,
+        "no input was found that gives Bob more than Eve on these channels",
+    )
+    return Inner(source, code, rates)

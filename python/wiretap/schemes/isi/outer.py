@@ -1,0 +1,121 @@
+"""The LDPC subcodes for a trellis code, one for each of its input bits."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...channels import Channel
+from ...core.arrays import Array, Rng
+from ...core.errors import InputError
+from ...core.workers import parallel_map, seeded_batches
+from ...ldpc import Ensemble, LdpcCode
+from ...ldpc.evolution import density_evolution
+from ...ldpc.exit_design import MOST_TWOS, ExitCurve, Receiver, optimize_degrees
+from ...trellis import TrellisCode
+from ...trellis.level import LevelDetector
+
+_POPULATION = 100_000
+
+# Density evolution has decoded when it leaves no more than this share of a population wrong.
+_DECODED = 5e-5
+
+
+class Level(NamedTuple):
+    """One input bit's EXIT curves."""
+
+    bob: ExitCurve
+    eve: ExitCurve
+
+
+class Subcode(NamedTuple):
+    """An ensemble, and the share of its variables that are punctured."""
+
+    ensemble: Ensemble
+    punctured: float
+
+    def build(self, sent: int, rng: Rng) -> LdpcCode:
+        hidden = round(sent * self.punctured / (1 - self.punctured))
+        width = sent + hidden
+        checks = self.ensemble.sample(width, round(width * (1 - self.ensemble.rate)), rng)
+        return LdpcCode.shuffled(checks, rng, hidden)
+
+
+def measure_levels(
+    code: TrellisCode, bob: Channel, eve: Channel, rng: Rng, sections: int = 200_000
+) -> list[Level]:
+    def curve(job: tuple[tuple[int, Channel], tuple[int, Rng]]) -> ExitCurve:
+        (level, channel), (_, own) = job
+        return ExitCurve.measure(LevelDetector(code, channel, level, sections, own), own)
+
+    jobs = [(level, channel) for level in range(code.input_bits) for channel in (bob, eve)]
+    curves = list(
+        parallel_map(
+            curve, zip(jobs, seeded_batches(len(jobs), 1, int(rng.integers(2**63))), strict=True)
+        )
+    )
+    return [Level(*pair) for pair in zip(curves[::2], curves[1::2], strict=True)]
+
+
+def design_subcode(
+    level: Level,
+    sent: int,
+    margin: float,
+    deviations: float,
+    *,
+    punctured: bool,
+    most_twos: float = MOST_TWOS,
+) -> Subcode:
+    """The highest rate that Bob decodes on a frame this many standard `deviations` below average.
+
+    A punctured subcode must let Frank decode too. Of the shares that can be punctured, it takes the
+    one that leaves the smallest part of the message to Eve, by Lemma 1.
+    """
+    curve = level.bob.unlucky(sent, deviations)
+    if not punctured:
+        return Subcode(optimize_degrees([Receiver(curve)], margin, sent, most_twos), 0.0)
+    at_frank, best, least = level.eve.unlucky(sent, deviations), None, np.inf
+    for share in np.arange(0.04, 0.5, 0.02):
+        receivers = Receiver(curve, share), Receiver(at_frank, share, told=True)
+        try:
+            ensemble = optimize_degrees(receivers, margin, sent, most_twos)
+        except InputError:
+            continue
+        leaked = (level.eve.area * (1 - share) - (ensemble.rate - share)) / share
+        if leaked < least:
+            best, least = Subcode(ensemble, float(share)), leaked
+    if best is None:
+        raise InputError("no punctured LDPC ensemble lets both Bob and Frank decode")
+    return best
+
+
+def evolve(
+    subcode: Subcode,
+    code: TrellisCode,
+    level: int,
+    channel: Channel,
+    rng: Rng,
+    *,
+    told: bool = False,
+) -> Array:
+    """The error probability after each round, through the superchannel itself."""
+    detector = LevelDetector(code, channel, level, _POPULATION, rng)
+    return density_evolution(
+        subcode.ensemble, detector, rng, punctured=subcode.punctured, told=told
+    )
+
+
+def confirmed(
+    subcodes: list[Subcode],
+    code: TrellisCode,
+    bob: Channel,
+    rng: Rng,
+    progress: Callable[[str], None],
+) -> bool:
+    """Whether density evolution agrees with the EXIT model that Bob decodes every subcode."""
+    for level, subcode in enumerate(subcodes):
+        errors = evolve(subcode, code, level, bob, rng)
+        if errors[-1] > _DECODED:
+            progress(f"density evolution stops at an error rate of {errors[-1]:.2g}")
+            return False
+    return True
