@@ -12,11 +12,17 @@ parameters:
     label: Antennas
     dtype: int
     default: '4'
+-   id: points
+    label: Input
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['Labels', 'Noisy points']
 
 inputs:
 -   label: labels
     domain: stream
-    dtype: byte
+    dtype: ${ 'complex' if points == 'True' else 'byte' }
 -   label: state
     domain: stream
     dtype: complex
@@ -34,13 +40,13 @@ asserts:
 
 templates:
     imports: from gnuradio import wiretap
-    make: wiretap.tcsm_mapper(${code})
+    make: wiretap.tcsm_mapper(${code}, points=${points})
 
 documentation: |-
     Orders the antennas, turns the symbols and compensates, so that Bob receives the target
     constellation. It applies the code's power limit. SO-TCSM has no secrecy proof.
 
-    Input: labels, and Bob's gains as Alice knows them.
+    Input: labels (or noisy points from a radio), and Bob's gains as Alice knows them.
     Output: one stream an antenna.
 
     Code: a Wiretap Code variable, or the name of a bundled code or code file in quotes. It must

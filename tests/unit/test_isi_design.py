@@ -77,36 +77,63 @@ def test_source_and_trellis_beat_the_papers_on_the_reference_pair(rng):
 
 def test_counts_are_optimal_and_the_trellis_has_them(rng):
     source = MarkovSource.of_blocks(rng.dirichlet([3] * 4, 2))
-    counts, weights = match_counts(source, 1, 6), stationary(source.next_state, source.probabilities)
+    counts, weights = (
+        match_counts(source, 1, 6),
+        stationary(source.next_state, source.probabilities),
+    )
     splits = [np.array([k, 6 - k]) for k in range(7)]
-    assert (counts.states == min(splits, key=lambda k: special.rel_entr(k / 6, weights).sum())).all()
+    assert (
+        counts.states == min(splits, key=lambda k: special.rel_entr(k / 6, weights).sum())
+    ).all()
 
     def cost(table):
         return special.rel_entr(table, source.probabilities).sum()
 
-    rows = [[v for v in itertools.product(range(k + 1), repeat=4) if sum(v) == 2 * k] for k in counts.states]
-    tables = [t for t in map(np.array, itertools.product(*rows)) if t[:, 0::2].sum() == 2 * counts.states[0]]
+    rows = [
+        [v for v in itertools.product(range(k + 1), repeat=4) if sum(v) == 2 * k]
+        for k in counts.states
+    ]
+    tables = [
+        t
+        for t in map(np.array, itertools.product(*rows))
+        if t[:, 0::2].sum() == 2 * counts.states[0]
+    ]
     assert cost(counts.branches) == pytest.approx(min(map(cost, tables)))
 
     code = connect(source, counts, rng)
     blocks = (code.symbols > 0) @ [2, 1]
     assert (np.bincount(blocks.ravel(), minlength=4) == counts.branches.sum(axis=0)).all()
-    assert (blocks[:, 0] != blocks[:, 1]).all() and (np.bincount(code.next_state.ravel()) == 2).all()
+    assert (blocks[:, 0] != blocks[:, 1]).all() and (
+        np.bincount(code.next_state.ravel()) == 2
+    ).all()
 
 
 def test_assigning_bits_keeps_the_branches_and_helps_the_first_iteration(rng):
     before, channel = random_trellis(rng, 16, 2, 4), Isi(-3, (0.8, 0.6))
     after = assign_bits(before, channel, rng)
-    branches = [[sorted(zip(n, map(bytes, s), strict=True)) for n, s in zip(c.next_state, c.symbols, strict=True)] for c in (before, after)]
+    branches = [
+        [
+            sorted(zip(n, map(bytes, s), strict=True))
+            for n, s in zip(c.next_state, c.symbols, strict=True)
+        ]
+        for c in (before, after)
+    ]
     assert branches[0] == branches[1]
-    wrong = [(LevelDetector(c, channel, 0, 30_000, rng)(np.zeros(30_000)) < 0).mean() for c in (before, after)]
+    wrong = [
+        (LevelDetector(c, channel, 0, 30_000, rng)(np.zeros(30_000)) < 0).mean()
+        for c in (before, after)
+    ]
     assert wrong[1] < 0.8 * wrong[0]
 
 
 def test_the_levels_exit_areas_add_up_to_the_information_rate(rng):
     code, channel = random_trellis(rng, 8, 2, 3), Isi(-2, (0.8, 0.6j))
-    areas = [ExitCurve.measure(LevelDetector(code, channel, b, 40_000, rng), rng).area for b in (0, 1)]
-    assert sum(areas) / 3 == pytest.approx(information_rate(channel, code, symbols=2**20, seed=1).value, abs=0.01)
+    areas = [
+        ExitCurve.measure(LevelDetector(code, channel, b, 40_000, rng), rng).area for b in (0, 1)
+    ]
+    assert sum(areas) / 3 == pytest.approx(
+        information_rate(channel, code, symbols=2**20, seed=1).value, abs=0.01
+    )
 
 
 @pytest.mark.parametrize(("eb_n0", "decodes"), [(1.0, False), (1.2, True)])
@@ -118,7 +145,9 @@ def test_density_evolution_finds_the_published_threshold_of_1_11_db(eb_n0, decod
 def test_density_evolution_agrees_with_the_papers_long_code(rng):
     def last(channel, told):
         detector = LevelDetector(paper.trellis_code(), channel, 0, 30_000, rng)
-        return density_evolution(paper.ensemble(short=False), detector, rng, punctured=0.138, told=told)[-1]
+        return density_evolution(
+            paper.ensemble(short=False), detector, rng, punctured=0.138, told=told
+        )[-1]
 
     assert last(paper.BOB, False) == last(Isi(-4.5, paper.EVE.taps), True) == 0
     assert last(paper.EVE, False) > last(paper.EVE, True) > 0.1

@@ -1,8 +1,13 @@
 """The encoder and decoder of any code."""
 
-import numpy as np
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
-from ..channels import ChannelLike
+import numpy as np
+import pmt
+
+from ..channels import Channel, ChannelLike, parse_channel
 from ..core.arrays import Array
 from ..core.errors import require
 from ..core.workers import core_count
@@ -13,6 +18,19 @@ from .frame_block import FrameBlock, Frames, Port
 
 # More threads than this rarely find frames to work on, and each holds a batch in memory.
 _MOST_THREADS = 8
+
+_CHANNEL_TAG = pmt.intern("wiretap_channel")
+
+
+def channel_tag(channel: Channel) -> tuple[Any, Any, Any]:
+    """The key, value and source of a tag that tells a decoder its frame's channel."""
+    # As bytes: GNU Radio never frees a PMT symbol, and every frame's text differs.
+    return _CHANNEL_TAG, pmt.to_pmt(np.frombuffer(str(channel).encode(), np.uint8)), pmt.PMT_F
+
+
+def _tagged_channel(tags: list[Any]) -> Channel | None:
+    texts = [bytes(pmt.u8vector_elements(t.value)) for t in tags if pmt.eq(t.key, _CHANNEL_TAG)]
+    return parse_channel(texts[-1].decode(), allow_files=False) if texts else None
 
 
 def decoder_threads() -> int:
@@ -45,6 +63,7 @@ class encoder(FrameBlock):
 class decoder(FrameBlock):
     """Samples of `channel` (by default Bob's) to secret bits.
 
+    A frame tagged `wiretap_channel`, as by the radio receiver, is decoded for that channel instead.
     A frame that did not decode is the best guess, tagged `wiretap_failed`.
     """
 
@@ -65,5 +84,20 @@ class decoder(FrameBlock):
         self.channel = self.code.bob_channel(channel)
 
     def process(self, *inputs: Array) -> Frames:
-        bits, ok = self.code.decode(inputs[0], self.channel)
+        return self.decode(self.channel, *inputs)
+
+    def decode(self, channel: Channel, *inputs: Array) -> Frames:
+        bits, ok = self.code.decode(inputs[0], channel)
         return Frames([bits], ok)
+
+    def job(self, tags: list[list[Any]]) -> Callable[..., Frames]:
+        channels = [_tagged_channel(own) for own in tags]
+        return partial(self._decode_each, channels) if any(channels) else self.process
+
+    def _decode_each(self, channels: list[Channel | None], *inputs: Array) -> Frames:
+        frames = [
+            self.decode(channel or self.channel, *(array[index, None] for array in inputs))
+            for index, channel in enumerate(channels)
+        ]
+        bits = np.concatenate([frame.outputs[0] for frame in frames])
+        return Frames([bits], np.array([frame.ok for frame in frames]).ravel())

@@ -1,7 +1,7 @@
 """The base of every block that turns whole frames into whole frames."""
 
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from types import MappingProxyType
@@ -67,11 +67,15 @@ class FrameBlock(gr.basic_block):
         """Works on one [frames, items] array for each input. May run in several threads at once."""
         raise NotImplementedError
 
+    def job(self, tags: list[list[Any]]) -> Callable[..., Frames]:
+        """What to run on a batch whose frames carry these tags."""
+        return self.process
+
     def start(self) -> bool:
         self._workers = Workers(self._threads)
         self._filled = [0] * len(self._inputs)
         self._batches: deque[_Batch] = deque()
-        self._written = 0
+        self._submitted = self._written = 0
         self._tags: dict[int, list[Any]] = {}
         return True
 
@@ -123,7 +127,9 @@ class FrameBlock(gr.basic_block):
             inputs.append(gathered[:size].reshape(frames, -1, *gathered.shape[1:]).copy())
             self._filled[port] -= size
             gathered[: self._filled[port]] = gathered[size : size + self._filled[port]]
-        self._batches.append(_Batch(frames, self._workers.submit(self.process, *inputs)))
+        tags = [self._tags.get(self._submitted + index, []) for index in range(frames)]
+        self._submitted += frames
+        self._batches.append(_Batch(frames, self._workers.submit(self.job(tags), *inputs)))
 
     def _write(self, batch: _Batch, output_items: list[Array]) -> None:
         outputs, ok, figures = batch.result.result()

@@ -127,8 +127,7 @@ class _Eavesdropper(decoder):
         self._cancel_audit()
         return super().stop()
 
-    def process(self, *inputs: Array) -> Frames:
-        channel = self.channel
+    def decode(self, channel: Channel, *inputs: Array) -> Frames:
         bits, ok = self.code.eavesdrop(inputs[0], channel, *inputs[1:])
         return Frames([bits], ok, self.code.frame_figures(inputs[0], channel))
 

@@ -62,11 +62,12 @@ class tcsm_mapper(_Uneven):
     """Labels (input 0) and Bob's gains as Alice knows them (input 1) to one stream an antenna.
 
     In a silent slot the label waits, so nothing is lost. Tags go to the first antenna's stream.
+    With `points`, input 0 takes noisy constellation points, as from a radio, and keeps their noise.
     """
 
-    def __init__(self, code: CodeLike) -> None:
+    def __init__(self, code: CodeLike, points: bool = False) -> None:
         tcsm = code_of_kind(code, TcsmCode, "tcsm_mapper")
-        inputs = [np.uint8, gains_type(tcsm.antennas)]
+        inputs = [np.complex64 if points else np.uint8, gains_type(tcsm.antennas)]
         super().__init__("tcsm_mapper", tcsm, inputs, [np.complex64] * tcsm.antennas)
         for port in range(tcsm.antennas):
             self.set_min_output_buffer(port, BUFFER_SLOTS)
@@ -77,10 +78,14 @@ class tcsm_mapper(_Uneven):
         slots = np.flatnonzero(self.code.mapper.active(state))[: len(labels)]
         count = slots[-1] + 1 if len(slots) == len(labels) else len(state)
         labels = labels[: len(slots)]
-        points = len(self.code.mapper.trellis.points)
-        require((labels < points).all(), f"labels must be below {points}")
+        points, error = self.code.mapper.trellis.points, np.ones(len(labels), np.complex64)
+        if labels.dtype == np.complex64:
+            noisy = np.nan_to_num(labels, posinf=0, neginf=0)
+            labels = np.abs(noisy[:, None] - points).argmin(axis=1)
+            error = noisy / points[labels]
+        require((labels < len(points)).all(), f"labels must be below {len(points)}")
         sent = np.zeros((count, self.code.antennas), np.complex64)
-        sent[slots] = self.code.mapper.map(labels, state[slots])
+        sent[slots] = self.code.mapper.map(labels, state[slots]) * error[:, None]
         for output, stream in zip(output_items, sent.T, strict=True):
             output[:count] = stream
         self.take(slots, count)

@@ -1,0 +1,1 @@
+"""The radio front end: bursts, synchronisation, SoapySDR devices and sample files."""
