@@ -12,7 +12,7 @@ class Delivery:
     """What became of a file.
 
     Attributes:
-        path: where it is; None if nothing arrived.
+        path: where it is; None if nothing arrived, or it went to a pipe.
         lost: byte ranges (start, end), end excluded; an end of None is the unknown end of the file.
     """
 
@@ -32,7 +32,9 @@ class Delivery:
         ]
         more = f" and {len(self.lost) - most} more ranges" if len(self.lost) > most else ""
         kept = f"what arrived is in {self.path}, with zeros in the gaps"
-        return f"lost bytes {', '.join(ranges)}{more}; {kept if self.path else 'nothing arrived'}"
+        if not self.path:
+            kept = "the output lacks them" if self.received_bytes else "nothing arrived"
+        return f"lost bytes {', '.join(ranges)}{more}; {kept}"
 
 
 class FileReceiver:
