@@ -53,5 +53,5 @@ def run() -> Iterator[Result]:
         wiretap.run(graph)
         speed = len(samples) / (time.perf_counter() - start)
     cost = _threshold(code, True) - _threshold(code, False)
-    note = f"{receiver.bursts} of {FRAMES} bursts; it costs {cost:.2f} dB against ideal synchronisation"
+    note = f"{receiver.bursts} of {FRAMES} bursts; {cost:.2f} dB behind ideal synchronisation"
     yield Result("Radio receiver and decoder", speed, "samples/s", note=note)

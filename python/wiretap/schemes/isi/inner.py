@@ -73,9 +73,10 @@ def candidate_rates(bob_rate: float, memory: int, count: int) -> list[tuple[int,
     pairs = [(m, n) for n in range(max(2, memory), 8) for m in range(1, min(n, 5))]
     pairs = [(m, n) for m, n in pairs if m / n > min(bob_rate, 0.74)]
     ideal = min(1.25 * bob_rate, (1 + bob_rate) / 2)
-    return sorted(
-        sorted(pairs, key=lambda p: abs(np.log(p[0] / p[1] / ideal)) + 0.06 * p[0])[:count]
-    )
+    by_ratio: dict[float, tuple[int, int]] = {}
+    for m, n in sorted(pairs, key=lambda p: abs(np.log(p[0] / p[1] / ideal)) + 0.06 * p[0]):
+        by_ratio.setdefault(m / n, (m, n))
+    return sorted(list(by_ratio.values())[:count])
 
 
 def design_inner(
