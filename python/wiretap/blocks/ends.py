@@ -21,7 +21,7 @@ from ..link.framing import Chunk, Reassembler, parse_frame
 from ..schemes import WiretapCode
 from .coding import decoder, encoder
 from .framer import framer
-from .running import WORK_DONE, guarded, log, run
+from .running import WORK_DONE, Stop, guarded, log, run
 from .transfer import FileSource
 
 Progress = Callable[[dict[str, Any]], None]
@@ -63,10 +63,6 @@ class Patience:
         return self._seconds is not None and time.monotonic() - self._since > self._seconds
 
 
-class _Stop(Exception):
-    """Raised by a tick, to end its flowgraph."""
-
-
 def run_alice(
     file: BinaryIO,
     sink: Any,
@@ -94,11 +90,11 @@ def run_alice(
     def tick() -> None:
         progress(figures())
         if patience.spent(figures()):
-            raise _Stop
+            raise Stop
 
     try:
         run(graph, tick)
-    except _Stop:
+    except Stop:
         starved = not select.select([file], [], [], 0)[0]
         cause = "no input came, or no one took it," if starved else "no one took a frame"
         return Outcome(figures(), f"{cause} for {idle:g} s; the message is cut short")
@@ -221,13 +217,13 @@ def run_bob(
             nonlocal cause
             progress(figures())
             if sink.ended or sink.restarted:
-                raise _Stop
+                raise Stop
             if patience.spent(sink.frames):
                 what = "the output took nothing" if sink.unwritten else "no sound frame came"
                 cause = f"{what} for {idle:g} s"
-                raise _Stop
+                raise Stop
 
-        with suppress(_Stop):
+        with suppress(Stop):
             run(graph, tick)
         ended = sink.ended
         delivery = receiver.finish(ended=ended)

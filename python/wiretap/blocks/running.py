@@ -64,6 +64,10 @@ class Hierarchy(gr.hier_block2):
         return next(filter(None, (getattr(part, "error", None) for part in self._parts)), None)
 
 
+class Stop(Exception):
+    """Raised by a tick of `run`, to end its flowgraph."""
+
+
 def _failure_in(graph: Any) -> Exception | None:
     members = {end.rpartition(":")[0] for end in re.split("->|\n", graph.edge_list())}
     return next((block.error for block in list(_failed) if block.alias() in members), None)

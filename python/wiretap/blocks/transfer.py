@@ -38,7 +38,7 @@ class FileSource(gr.sync_block):
     def __init__(self, file: BinaryIO) -> None:
         gr.sync_block.__init__(self, "wiretap_file_source", None, [np.uint8])
         self.error: Exception | None = None
-        self.size = 0
+        self.size, self.ended = 0, False
         self._file = file
 
     @guarded
@@ -46,7 +46,7 @@ class FileSource(gr.sync_block):
         if not select.select([self._file], [], [], 0.1)[0]:
             return 0
         count = os.readv(self._file.fileno(), [output_items[0].data])
-        self.size += count
+        self.size, self.ended = self.size + count, not count
         return count or WORK_DONE
 
 

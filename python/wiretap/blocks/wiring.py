@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from gnuradio import digital
+
 from ..channels import Channel
 from ..channels.fading import fading
 from ..core.keys import Key
@@ -18,13 +20,20 @@ from .tcsm import silence_gate, tcsm_encoder, tcsm_mapper
 
 
 class Setup(NamedTuple):
-    """What to wire. With `overhear`, the probe needs an output for Eve's guesses."""
+    """What to wire. With `overhear`, the probe needs an output for Eve's guesses.
+
+    `detour` takes the block that gives Alice's symbols, and returns the one that feeds the channels.
+    """
 
     code: Any
     bobs: tuple[Channel, ...]
     eve: Channel
-    key: Key | None
-    overhear: bool
+    key: Key | None = None
+    overhear: bool = False
+    detour: Callable[[Any], Any] | None = None
+
+    def sent_by(self, alice: Any) -> Any:
+        return self.detour(alice) if self.detour else alice
 
 
 class Wired(NamedTuple):
@@ -39,14 +48,16 @@ def _one_receiver(graph: Any, secret: Any, setup: Setup) -> Wired:
     code, (bob,) = setup.code, setup.bobs
     alice, to_bob, to_eve = encoder(code), channel(bob), channel(setup.eve)
     receiver, probe = decoder(code, bob), eve_probe(code, setup.eve, bits=setup.overhear)
-    graph.connect(secret, alice, to_bob, receiver)
-    graph.connect(alice, to_eve, probe)
+    graph.connect(secret, alice)
+    sent = setup.sent_by(alice)
+    graph.connect(sent, to_bob, receiver)
+    graph.connect(sent, to_eve, probe)
     return Wired([receiver], probe, [alice, to_bob, to_eve])
 
 
 def _broadcast(graph: Any, secret: Any, setup: Setup) -> Wired:
-    code, bobs, eve, key, overhear = setup
-    assert key
+    code, bobs, eve, key, overhear, detour = setup
+    assert key and not detour
     alice, probe = broadcast_encoder(code, key), eve_probe(code, eve, bits=overhear)
     to_eve, *to_bobs = map(channel, (eve, *bobs))
     graph.connect(secret, alice, to_eve, probe)
@@ -59,14 +70,18 @@ def _broadcast(graph: Any, secret: Any, setup: Setup) -> Wired:
 
 
 def _tcsm(graph: Any, secret: Any, setup: Setup) -> Wired:
-    code, (bob,), eve, _, overhear = setup
+    code, (bob,), eve, _, overhear, detour = setup
     gains = fading_source(code.antennas, bob, eve)
     known: list[Any] = [gains]
     if fading(bob).pilots:
         known += [pilot_sounder(code.antennas, bob), channel_estimator(code.antennas, bob)]
         graph.connect(*known)
-    alice, mapper = tcsm_encoder(code), tcsm_mapper(code)
-    graph.connect(secret, alice, mapper)
+    alice: list[Any] = [tcsm_encoder(code)]
+    if detour:
+        alice.append(digital.chunks_to_symbols_bc(code.mapper.trellis.points))
+    mapper = tcsm_mapper(code, points=bool(detour))
+    graph.connect(secret, *alice)
+    graph.connect(setup.sent_by(alice[-1]), mapper)
     graph.connect(known[-1], (mapper, 1))
     airs = [fading_channel(code.antennas, model) for model in (bob, eve)]
     gates = silence_gate(code, bob), silence_gate(code, told=True)
@@ -81,7 +96,7 @@ def _tcsm(graph: Any, secret: Any, setup: Setup) -> Wired:
     graph.connect(known[-1], (gates[1], 2))
     graph.connect(gates[1], probe)
     graph.connect((gates[1], 1), (probe, 2))
-    return Wired([receiver], probe, [*known, alice, mapper, *airs, *gates])
+    return Wired([receiver], probe, [*known, *alice, mapper, *airs, *gates])
 
 
 WIRINGS: dict[type, Callable[[Any, Any, Setup], Wired]] = {

@@ -1,0 +1,65 @@
+id: wiretap_radio_loopback
+label: Wiretap Radio Loopback
+category: '[Wiretap]/Radio'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: "'isi-hashed'"
+-   id: bob
+    label: Bob's channel
+    dtype: string
+    default: ''
+-   id: eve
+    label: Eve's channel
+    dtype: string
+    default: ''
+
+inputs:
+-   label: bits
+    domain: stream
+    dtype: byte
+-   label: from radio
+    domain: stream
+    dtype: complex
+
+outputs:
+-   label: to radio
+    domain: stream
+    dtype: complex
+-   label: Bob
+    domain: stream
+    dtype: byte
+-   id: bob
+    domain: message
+    optional: true
+-   id: eve
+    domain: message
+    optional: true
+-   id: radio
+    domain: message
+    optional: true
+
+asserts:
+- ${ not wiretap.load_code(code).side_bits }
+- ${ wiretap.load_code(code).bob_channel(bob) }
+- ${ wiretap.load_code(code).eve_channel(eve) }
+
+templates:
+    imports: from gnuradio import wiretap
+    make: wiretap.radio_loopback(${code}, ${bob}, ${eve})
+
+documentation: |-
+    The whole link around one full-duplex radio. What comes back is equalised, and emulated
+    channels then give Bob and Eve their views. It opens no radio itself.
+
+    Input: secret bits, one a byte; and the radio's samples, two a symbol.
+    Output: samples for the radio; Bob's decoded bits; on bob and eve, their error counts; on
+    radio, each burst's SNR and taps.
+
+    Code: a Wiretap Code variable, or the name of a bundled code or code file in quotes.
+    Channels: text such as awgn:snr=2; empty for those that the code was designed for.
+
+file_format: 1
