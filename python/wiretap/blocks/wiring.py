@@ -22,7 +22,7 @@ from .tcsm import silence_gate, tcsm_encoder, tcsm_mapper
 class Setup(NamedTuple):
     """What to wire. With `overhear`, the probe needs an output for Eve's guesses.
 
-    `detour` takes the block that gives Alice's symbols, and returns the one that feeds the channels.
+    `detour` takes the block that gives Alice's symbols, and returns what feeds the channels.
     """
 
     code: Any
