@@ -73,6 +73,8 @@ def _read_tags(message: bytes, offset: int, count: int) -> tuple[dict[int, int],
                 starts[place - offset] = pmt.to_uint64(fields[1])
     except (struct.error, RuntimeError, TypeError, MemoryError) as error:
         raise ValueError("its tags are damaged") from error
+    if at > len(message):
+        raise ValueError("its tags are cut short")
     return starts, at
 
 

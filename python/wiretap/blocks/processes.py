@@ -19,6 +19,8 @@ from .running import log
 from .sockets import FAREWELL, Inlet, InletSource, LossyOutlet, Outlet, OutletSink
 
 _KEPT_BITS = 1 << 25
+# Seconds. Eve reads nothing while she works on a batch, and her decoder seldom stops early.
+_EVES_FAREWELL = 5.0
 
 
 def alice_over_zmq(
@@ -109,7 +111,7 @@ def run_air(
                 problem = _untaken(to_bob, idle) if waiting else _silent(from_alice, idle)
         if not waiting and not bobs.finish(idle):
             problem = problem or _untaken(to_bob, idle)
-        eves.finish()
+        eves.finish(min(idle, _EVES_FAREWELL))
         return Outcome(figures(), problem)
 
 

@@ -17,7 +17,7 @@ from .packets import Aligner, Numbered, pack, unpack
 from .running import WORK_DONE, guarded, log
 
 STEP = 0.1
-"""The longest that any one call waits, in seconds."""
+"""The longest that a block waits in one call, in seconds."""
 
 FAREWELL = 2.0
 """How long a sender that has finished waits for a receiver that it can do without."""
@@ -105,16 +105,17 @@ class LossyOutlet(Outlet):
         return True
 
     def flush(self, seconds: float = 0) -> None:
-        deadline = time.monotonic() + seconds
-        while self._backlog and super().send(self._backlog[0], max(0, deadline - time.monotonic())):
+        """Sends the backlog, until one frame finds no room in time."""
+        while self._backlog and super().send(self._backlog[0], seconds):
             self._backlog.popleft()
 
     def finish(self, seconds: float = FAREWELL) -> bool:
+        """A slow receiver gets the rest, if it takes each frame within `seconds`."""
         self.flush(seconds)
         self.dropped += len(self._backlog)
+        marked = not self._backlog and super().send(Numbered(0, np.empty(0, self.dtype)), seconds)
         self._backlog.clear()
-        super().send(Numbered(0, np.empty(0, self.dtype)))
-        return self.close(seconds)
+        return self.close(seconds if marked else 0) and marked
 
 
 class Inlet(_Socket):
