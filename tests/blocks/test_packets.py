@@ -42,7 +42,7 @@ def test_other_tags_are_passed_over():
 
 def test_a_cut_message_is_refused():
     message = pack(Numbered(3, SAMPLES[:1]), True)
-    for size in (1, *range(19, 54), len(message) - 1):
+    for size in (1, *range(19, len(message) - SAMPLES.itemsize), len(message) - 1):
         with pytest.raises(ValueError):
             unpack(message[:size], np.complex64)
 
