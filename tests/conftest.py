@@ -1,4 +1,8 @@
+import hashlib
 import json
+import os
+import subprocess
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +41,23 @@ def code_file(tmp_path_factory):
     path = tmp_path_factory.mktemp("codes") / "small.wtc"
     save_code(small_hashed(), path)
     return path
+
+
+@pytest.fixture(scope="session")
+def soapy_driver():
+    """Lets SoapySDR load the driver in soapy/, here and in children. Gives `driver=...`."""
+    sources = Path(__file__).parent / "soapy"
+    text = b"".join(path.read_bytes() for path in sorted(sources.iterdir()))
+    folder = sources.parents[1] / ".build" / "soapy" / hashlib.sha256(text).hexdigest()[:16]
+    if not (folder / "loopback.so").exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        draft = folder.parent / f"{os.getpid()}.tmp"
+        compiler = [os.environ.get("CXX", "g++"), "-std=c++17", "-O2", "-shared", "-fPIC"]
+        subprocess.run([*compiler, sources / "loopback.cc", "-lSoapySDR", "-o", draft], check=True)
+        draft.replace(folder / "loopback.so")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SOAPY_SDR_PLUGIN_PATH", str(folder))
+        yield "driver=wiretap_loopback"
 
 
 class Run(NamedTuple):

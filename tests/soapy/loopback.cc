@@ -1,0 +1,253 @@
+// A SoapySDR driver whose air is a file: a transmitter appends to it, and each receiver reads it
+// from its beginning, in this process or another. Nothing is paced, and nothing is lost unasked.
+//
+//     driver=wiretap_loopback,path=air,start=1000,ppm=20,taps=1:0.5-0.2j:0.1j,spacing=2,noise=0.01
+//
+//     path           the file, made if it is missing
+//     start          samples of noise alone before the signal; may be fractional
+//     gain, phase    a factor of the amplitude, and radians
+//     offset         the frequency offset, in cycles a sample
+//     ppm            how much faster the transmitter's clock runs
+//     taps, spacing  complex taps, parted by colons, and the samples between them
+//     noise, seed    the variance of the complex noise, which is added after the gain
+//     drop_at, drop  loses `drop` received samples once, and reports an overflow
+//     tail           samples of noise alone once the transmitter has closed; then reads time out
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <SoapySDR/Device.hpp>
+#include <SoapySDR/Formats.hpp>
+#include <SoapySDR/Registry.hpp>
+#include <chrono>
+#include <cstring>
+#include <stdexcept>
+#include <thread>
+
+#include "path.h"
+
+namespace loopback {
+namespace {
+
+using SoapySDR::Kwargs;
+
+constexpr size_t kTransfer = 8192;
+
+// Each argument is taken once, so that a misspelt one is left over.
+class Arguments {
+public:
+    explicit Arguments(const Kwargs& given) : left_(given) {}
+
+    std::string text(const std::string& key, const std::string& otherwise) {
+        const auto node = left_.extract(key);
+        return node ? node.mapped() : otherwise;
+    }
+
+    double number(const std::string& key, double otherwise, double least = -HUGE_VAL) {
+        if (!left_.count(key)) return otherwise;
+        const std::string given = text(key, "");
+        char* end;
+        const double value = std::strtod(given.c_str(), &end);
+        if (given.empty() || *end || !std::isfinite(value) || value < least) {
+            throw std::invalid_argument("bad " + key + ": " + given);
+        }
+        return value;
+    }
+
+    std::vector<Sample> taps() {
+        const std::string given = text("taps", "1");
+        std::vector<Sample> taps(1);
+        for (const char* at = given.c_str();;) {
+            char* end;
+            const float part = std::strtof(at, &end);
+            if (end == at) throw std::invalid_argument("bad taps: " + given);
+            taps.back() += *end == 'j' ? Sample(0, part) : Sample(part, 0);
+            at = end + (*end == 'j');
+            if (!*at) return taps;
+            if (*at == ':') {
+                taps.emplace_back();
+                ++at;
+            }
+        }
+    }
+
+    void require_none_left() const {
+        if (!left_.empty()) throw std::invalid_argument("unknown argument " + left_.begin()->first);
+    }
+
+private:
+    Kwargs left_;
+};
+
+// A transmitter holds a lock on the file, which the kernel frees even if its process is killed.
+class Air {
+public:
+    explicit Air(const std::string& path)
+        : file_(open(path.c_str(), O_RDWR | O_CREAT | O_APPEND | O_CLOEXEC, 0600)) {
+        if (file_ < 0) throw std::runtime_error("bad path '" + path + "': " + strerror(errno));
+    }
+    Air(const Air&) = delete;
+    ~Air() { close(file_); }
+
+    void announce(bool transmitting) {
+        struct flock lock = {};
+        lock.l_type = transmitting ? F_RDLCK : F_UNLCK;
+        fcntl(file_, F_OFD_SETLK, &lock);
+    }
+
+    bool has_transmitter() const {
+        struct flock lock = {};
+        lock.l_type = F_WRLCK;
+        return fcntl(file_, F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
+    }
+
+    bool send(const void* samples, size_t count) {
+        return write(file_, samples, count * sizeof(Sample)) == ssize_t(count * sizeof(Sample));
+    }
+
+    std::vector<Sample> receive() {
+        std::vector<Sample> samples(kTransfer);
+        const ssize_t size = pread(file_, samples.data(), kTransfer * sizeof(Sample), offset_);
+        samples.resize(std::max<ssize_t>(size, 0) / sizeof(Sample));
+        offset_ += samples.size() * sizeof(Sample);
+        return samples;
+    }
+
+private:
+    int file_;
+    off_t offset_ = 0;
+};
+
+Impairments impairments(Arguments& arguments) {
+    return {arguments.number("start", 0, 0),
+            arguments.number("gain", 1, 0),
+            arguments.number("phase", 0),
+            arguments.number("offset", 0),
+            arguments.number("ppm", 0, -1e5),
+            arguments.number("noise", 0, 0),
+            arguments.taps(),
+            int64_t(arguments.number("spacing", 1, 1)),
+            int64_t(arguments.number("seed", 0, 0))};
+}
+
+class Loopback : public SoapySDR::Device {
+public:
+    Loopback(const std::string& file, Arguments arguments)
+        : outgoing_(file),
+          incoming_(file),
+          path_(impairments(arguments)),
+          drop_at_(arguments.number("drop_at", 0, 0)),
+          drop_(arguments.number("drop", 0, 0)),
+          tail_(arguments.number("tail", 16384, 0)) {
+        arguments.require_none_left();
+    }
+
+    std::string getDriverKey() const override { return "wiretap_loopback"; }
+    size_t getNumChannels(int) const override { return 1; }
+    bool getFullDuplex(int, size_t) const override { return true; }
+
+    // The settings have a real radio's limits and can be read back, but change no sample.
+    std::vector<std::string> listAntennas(int, size_t) const override { return {"A", "B"}; }
+    void setAntenna(int way, size_t, const std::string& name) override { set_[way].antenna = name; }
+    std::string getAntenna(int way, size_t) const override { return set_[way].antenna; }
+    SoapySDR::Range getGainRange(int, size_t) const override { return {0, 60}; }
+    void setGain(int way, size_t, double gain) override { set_[way].gain = gain; }
+    double getGain(int way, size_t) const override { return set_[way].gain; }
+    bool hasGainMode(int way, size_t) const override { return way == SOAPY_SDR_RX; }
+    void setGainMode(int way, size_t, bool automatic) override { set_[way].automatic = automatic; }
+    bool getGainMode(int way, size_t) const override { return set_[way].automatic; }
+    SoapySDR::RangeList getFrequencyRange(int, size_t) const override { return {{1e6, 6e9}}; }
+    void setFrequency(int way, size_t, double to, const Kwargs&) override { set_[way].tuning = to; }
+    double getFrequency(int way, size_t) const override { return set_[way].tuning; }
+    SoapySDR::RangeList getSampleRateRange(int, size_t) const override { return {{1e3, 1e8}}; }
+    void setSampleRate(int way, size_t, double rate) override { set_[way].rate = std::round(rate); }
+    double getSampleRate(int way, size_t) const override { return set_[way].rate; }
+
+    std::vector<std::string> getStreamFormats(int, size_t) const override {
+        return {SOAPY_SDR_CF32};
+    }
+
+    SoapySDR::Stream* setupStream(int way, const std::string& format, const std::vector<size_t>&,
+                                  const Kwargs&) override {
+        if (format != SOAPY_SDR_CF32) throw std::invalid_argument("bad format: " + format);
+        if (way == SOAPY_SDR_TX) outgoing_.announce(true);
+        return reinterpret_cast<SoapySDR::Stream*>(way == SOAPY_SDR_TX ? &outgoing_ : &incoming_);
+    }
+
+    void closeStream(SoapySDR::Stream* stream) override {
+        reinterpret_cast<Air*>(stream)->announce(false);
+    }
+
+    size_t getStreamMTU(SoapySDR::Stream*) const override { return kTransfer; }
+
+    int writeStream(SoapySDR::Stream*, const void* const* buffers, size_t count, int&, long long,
+                    long) override {
+        return outgoing_.send(buffers[0], count) ? int(count) : SOAPY_SDR_STREAM_ERROR;
+    }
+
+    int readStream(SoapySDR::Stream*, void* const* buffers, size_t count, int& flags, long long&,
+                   long timeout) override {
+        using namespace std::chrono;
+        // gr-soapy cannot be stopped during a read, and allows one half a second.
+        const auto deadline = steady_clock::now() + microseconds(std::min(timeout, 50'000L));
+        flags = 0;
+        do {
+            const bool dropping = drop_ > 0 && path_.position() >= drop_at_;
+            const int64_t edge = dropping ? drop_at_ + drop_ : drop_at_;
+            const size_t most = drop_ ? std::min<size_t>(count, edge - path_.position()) : count;
+            const size_t made = path_.pull(static_cast<Sample*>(buffers[0]), most);
+            if (made && !dropping) return made;
+            if (dropping && path_.position() == edge) {
+                drop_ = 0;
+                return SOAPY_SDR_OVERFLOW;
+            }
+            if (!made && !listen()) std::this_thread::sleep_for(milliseconds(1));
+        } while (steady_clock::now() < deadline);
+        return SOAPY_SDR_TIMEOUT;
+    }
+
+private:
+    // Whether the path got anything new.
+    bool listen() {
+        auto samples = incoming_.receive();
+        if (samples.empty()) {
+            if (!hearing_ || incoming_.has_transmitter()) return false;
+            // The transmitter may have written its last samples since that read.
+            samples = incoming_.receive();
+        }
+        hearing_ = !samples.empty();
+        if (hearing_) {
+            path_.push(samples.data(), samples.size());
+        } else {
+            path_.flush(tail_);
+        }
+        return true;
+    }
+
+    struct Settings {
+        std::string antenna = "A";
+        double gain = 0, tuning = 0, rate = 0;
+        bool automatic = true;
+    } set_[2];
+    Air outgoing_, incoming_;
+    Path path_;
+    int64_t drop_at_, drop_, tail_;
+    bool hearing_ = false;
+};
+
+// SoapySDR shares one device among all who find the same arguments.
+SoapySDR::KwargsList find(const Kwargs& given) {
+    return given.count("path") ? SoapySDR::KwargsList{given} : SoapySDR::KwargsList{};
+}
+
+SoapySDR::Device* make(const Kwargs& given) {
+    Arguments arguments(given);
+    arguments.text("driver", "");
+    const std::string file = arguments.text("path", "");
+    return new Loopback(file, arguments);
+}
+
+const SoapySDR::Registry registry("wiretap_loopback", find, make, SOAPY_SDR_ABI_VERSION);
+
+}  // namespace
+}  // namespace loopback
