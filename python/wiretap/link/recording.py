@@ -38,7 +38,8 @@ def side_paths(path: PathLike, code: WiretapCode) -> list[Path]:
     return [Path(f"{stem}.side{index + 1}") for index in range(len(code.side_bits))]
 
 
-def _metadata(code: WiretapCode, frames: int, key: Key | None) -> str:
+def metadata(fields: dict[str, Any], capture: dict[str, Any] | None = None) -> bytes:
+    """Valid SigMF metadata for `cf32_le` samples, with these global fields."""
     try:
         from sigmf import SigMFFile
     except ImportError:
@@ -46,19 +47,25 @@ def _metadata(code: WiretapCode, frames: int, key: Key | None) -> str:
     recording = SigMFFile(
         global_info={
             "core:datatype": "cf32_le",
-            "core:sample_rate": 1.0,
-            "core:description": "Frames of a wiretap code, one sample a symbol",
             "core:recorder": "gr-wiretap",
             "core:extensions": [{"name": "wiretap", "version": f"{VERSION}.0.0", "optional": True}],
             "wiretap:version": VERSION,
-            "wiretap:fingerprint": fingerprint(code),
-            "wiretap:frames": frames,
-            **({"wiretap:key": key.name} if key else {}),
+            **fields,
         }
     )
-    recording.add_capture(0)
+    recording.add_capture(0, capture)
     recording.validate()
-    return str(recording.dumps()) + "\n"
+    return f"{recording.dumps()}\n".encode()
+
+
+def _frame_fields(code: WiretapCode, frames: int, key: Key | None) -> dict[str, Any]:
+    return {
+        "core:sample_rate": 1.0,
+        "core:description": "Frames of a wiretap code, one sample a symbol",
+        "wiretap:fingerprint": fingerprint(code),
+        "wiretap:frames": frames,
+        **({"wiretap:key": key.name} if key else {}),
+    }
 
 
 def write_recording(
@@ -78,13 +85,14 @@ def write_recording(
             for draft, side in zip(sides, sent.sides, strict=True):
                 draft.file.write(np.packbits(side, axis=1).tobytes())
             frames += len(sent.symbols)
-        meta.file.write(_metadata(code, frames, key).encode())
+        meta.file.write(metadata(_frame_fields(code, frames, key)))
         for draft in (*sides, data, meta):
             draft.publish()
     return frames
 
 
-def _read_globals(path: Path) -> dict[str, Any]:
+def read_metadata(path: Path) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    """The global fields and the captures of a recording of one channel."""
     try:
         meta = json.loads(read_text(path, "recording", 64 << 20))
     except (json.JSONDecodeError, RecursionError) as error:
@@ -93,9 +101,14 @@ def _read_globals(path: Path) -> dict[str, Any]:
     if not isinstance(fields, dict):
         raise InputError(f"{path} is not SigMF metadata: it has no global object")
     captures = meta.get("captures") if isinstance(meta.get("captures"), list) else []
-    headed = any(isinstance(each, dict) and each.get("core:header_bytes") for each in captures)
+    captures = [each for each in captures if isinstance(each, dict)]
+    headed = any(each.get("core:header_bytes") for each in captures)
     require(not headed, f"{path} has header bytes among its samples, which is not supported")
-    return fields
+    version = fields.get("wiretap:version", VERSION)
+    require(not isinstance(version, str), f"{path} has its version in quotes; it must be a number")
+    require(version == VERSION, f"{path} has version {version!r:.20}; it needs a newer gr-wiretap")
+    require(fields.get("core:num_channels", 1) == 1, f"{path} has more than one channel")
+    return fields, captures
 
 
 def _matching_code(path: Path, made_with: object, code: CodeLike | None) -> WiretapCode:
@@ -129,16 +142,14 @@ class Recording:
         meta_path, data_path = recording_paths(path)
         if not meta_path.exists() and os.path.isfile(path) and Path(path) != data_path:
             raise InputError(f"{path} is not a SigMF recording: there is no {meta_path.name}")
-        fields = _read_globals(meta_path)
-        version = fields.get("wiretap:version", VERSION)
+        fields, _ = read_metadata(meta_path)
         require(
-            version == VERSION,
-            f"{meta_path} has version {version!r:.20}; it needs a newer gr-wiretap",
+            "wiretap:front_end" not in fields,
+            f"{meta_path} holds a radio's samples, not symbols; read it with bob --replay",
         )
         matched = _matching_code(meta_path, fields.get("wiretap:fingerprint"), code)
         datatype = fields.get("core:datatype")
         require(datatype == "cf32_le", f"{meta_path} holds {datatype!r:.20} samples, not cf32_le")
-        require(fields.get("core:num_channels", 1) == 1, f"{meta_path} has more than one channel")
 
         with open_input(data_path, "recording's samples") as file:
             samples = os.fstat(file.fileno()).st_size // _SAMPLE.itemsize
