@@ -17,27 +17,37 @@ from .running import WORK_DONE, Hierarchy, guarded
 MAX_PDU_BYTES = 1 << 26
 
 
-class _EndWatch(gr.sync_block):
+class EndWatch(gr.sync_block):
     """Learns where a stream ends.
 
     A Python block cannot ask whether its input has ended, and cannot write once it is told to stop.
-    So this sink reads the same stream, and is stopped in the framer's place.
+    So this sink reads the same stream, and is stopped in that block's place.
     """
 
-    def __init__(self) -> None:
-        gr.sync_block.__init__(self, "wiretap_end_watch", [np.uint8], None)
+    def __init__(self, item: Any = np.uint8) -> None:
+        gr.sync_block.__init__(self, "wiretap_end_watch", [item], None)
         self.ended = False
-        self.activity = threading.Event()
+        self._activity = threading.Event()
+
+    def wait(self) -> bool:
+        """Whether the stream had ended. If not, waits a little for more of it.
+
+        The last items may have come since the caller measured its input, so it must look once more.
+        """
+        ended = self.ended
+        self._activity.wait(0 if ended else 0.05)
+        self._activity.clear()
+        return ended
 
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        self.activity.set()
+        self._activity.set()
         return len(input_items[0])
 
     def stop(self) -> bool:
         # Not done means that the flowgraph was stopped: a cut message must not pass as a whole one.
         if self.detail().done():
             self.ended = True
-            self.activity.set()
+            self._activity.set()
         return True
 
 
@@ -56,7 +66,7 @@ class _FramerBlock(gr.basic_block):
 
 
 class _StreamFramer(_FramerBlock):
-    def __init__(self, secret_bits: int, watch: _EndWatch) -> None:
+    def __init__(self, secret_bits: int, watch: EndWatch) -> None:
         super().__init__(secret_bits, [np.uint8])
         self.set_relative_rate(secret_bits, self._framer.payload)
         self._watch = watch
@@ -78,10 +88,7 @@ class _StreamFramer(_FramerBlock):
         data = input_items[0][: self._room(output_items[0])]
         self._finished = not len(data) and self._all_in_buffer
         if not len(data) and not self._finished:
-            # The last bytes may have come since this call's input was measured, so look once more.
-            self._all_in_buffer = self._watch.ended
-            self._watch.activity.wait(0 if self._all_in_buffer else 0.05)
-            self._watch.activity.clear()
+            self._all_in_buffer = self._watch.wait()
             return 0
         origin = self.nitems_read(0) - self._message_bytes
         for tag in self.get_tags_in_window(0, 0, len(data)):
@@ -140,7 +147,7 @@ class framer(Hierarchy):
             block = self.own(_PduFramer(secret_bits))
             self.take_messages("pdus", block)
         else:
-            watch = self.own(_EndWatch())
+            watch = self.own(EndWatch())
             block = self.own(_StreamFramer(secret_bits, watch))
             self.connect(self, watch)
             self.connect(self, block)
