@@ -52,6 +52,7 @@ _BLOCKS = {
     "blocks.two_edge": ["two_edge_decoder", "two_edge_encoder"],
     "blocks.fading": ["channel_estimator", "fading_channel", "fading_source", "pilot_sounder"],
     "blocks.tcsm": ["silence_gate", "sova_decoder", "tcsm_encoder", "tcsm_mapper"],
+    "radio.device": ["Radio"],
     "radio.front_end": ["radio_receiver", "radio_transmitter"],
     "radio.loopback": ["loop_file", "radio_loopback"],
     "blocks.probe": ["error_counter", "eve_probe"],

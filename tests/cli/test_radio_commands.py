@@ -1,13 +1,15 @@
 """Alice, Bob and the loopback through gr-soapy's own blocks and the loopback driver."""
 
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.wiretap import load_code, loop_file
+from gnuradio.wiretap import Radio, load_code, loop_file
 from gnuradio.wiretap.link.framing import Framer
-from gnuradio.wiretap.radio.device import Radio
 from gnuradio.wiretap.radio.waveform import burst_symbols
+from support import ROOT
 
 # 1% of the symbol rate is 0.005 cycles a sample.
 AIR = "start=4321.4,gain=0.3,phase=2,offset=0.005,ppm=20,spacing=2"
@@ -90,3 +92,11 @@ def test_the_loopback_gives_bob_the_file_and_eve_her_own_view(message, tuned, co
     assert Path("got").read_bytes() == message
     figures = transfer.to_json()
     assert figures["bob"]["ber"] == 0 and figures["eve"]["ber"] > 0.3
+
+
+def test_the_loopback_script_reports_a_lost_burst(message, tuned):
+    options = tuned(AIR, "noise=1e-6", "drop_at=0,drop=9000")[:4]
+    script = [sys.executable, ROOT / "apps" / "radio_loopback.py", "message", "--out", "got"]
+    run = subprocess.run([*script, *map(str, options), "--idle=2"], capture_output=True, text=True)
+    assert run.returncode == 1 and "bytes 0-" in run.stderr and "bob: 0 of" in run.stdout
+    assert Path("got.partial").read_bytes()[2000:] == message[2000:]
