@@ -97,6 +97,6 @@ def test_the_loopback_gives_bob_the_file_and_eve_her_own_view(message, tuned, co
 def test_the_loopback_script_reports_a_lost_burst(message, tuned):
     options = tuned(AIR, "noise=1e-6", "drop_at=0,drop=9000")[:4]
     script = [sys.executable, ROOT / "apps" / "radio_loopback.py", "message", "--out", "got"]
-    run = subprocess.run([*script, *map(str, options), "--idle=2"], capture_output=True, text=True)
+    run = subprocess.run([*script, *map(str, options)], capture_output=True, text=True)
     assert run.returncode == 1 and "bytes 0-" in run.stderr and "bob: 0 of" in run.stdout
     assert Path("got.partial").read_bytes()[2000:] == message[2000:]

@@ -38,7 +38,7 @@ class FileSource(gr.sync_block):
     def __init__(self, file: BinaryIO) -> None:
         gr.sync_block.__init__(self, "wiretap_file_source", None, [np.uint8])
         self.error: Exception | None = None
-        self.size, self.ended = 0, False
+        self.size = 0
         self._file = file
 
     @guarded
@@ -46,7 +46,7 @@ class FileSource(gr.sync_block):
         if not select.select([self._file], [], [], 0.1)[0]:
             return 0
         count = os.readv(self._file.fileno(), [output_items[0].data])
-        self.size, self.ended = self.size + count, not count
+        self.size += count
         return count or WORK_DONE
 
 
@@ -57,7 +57,7 @@ class FileSink(gr.sync_block):
         gr.sync_block.__init__(self, "wiretap_file_sink", [np.uint8], None)
         self.error: Exception | None = None
         self._receiver = receiver
-        self._offset = 0
+        self.offset = 0
 
     @guarded
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
@@ -66,9 +66,9 @@ class FileSink(gr.sync_block):
             if tag.offset > first:
                 data = data[: tag.offset - first]
                 break
-            self._offset = pmt.to_uint64(tag.value)
-        self._receiver.write(self._offset, data.tobytes())
-        self._offset += len(data)
+            self.offset = pmt.to_uint64(tag.value)
+        self._receiver.write(self.offset, data.tobytes())
+        self.offset += len(data)
         return len(data)
 
 

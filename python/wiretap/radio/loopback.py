@@ -20,7 +20,6 @@ from ..core.files import Draft, PathLike, open_input, require_other_file
 from ..link import DEFAULT_CODE
 from ..link.codefile import CodeLike, load_code
 from ..link.delivery import FileReceiver
-from ..link.framing import frame_count
 from ..link.simulation import Point
 from ..schemes import WiretapCode
 from .front_end import radio_receiver, radio_transmitter
@@ -88,7 +87,7 @@ def loop_file(
 ) -> Transfer:
     """As `send_file`, through a radio's sink and source blocks.
 
-    Ends when every frame is back, or when none has come for `idle` seconds.
+    Ends when the last frame is back, or when none has come for `idle` seconds.
     """
     link = radio_loopback(code, bob, eve)
     code = link.code
@@ -103,11 +102,10 @@ def loop_file(
 
         def tick() -> None:
             """A radio's stream has no end."""
-            frames = frame_count(reader.size, code.secret_bits)
-            counted = link.counter.count.frames, link.probe.count.frames
-            done = min(*counted, data.nitems_read(0) // code.secret_bits)
-            written = writer.nitems_read(0) == data.nitems_written(0)
-            if (reader.ended and done >= frames and written) or patience.spent(counted):
+            ended, bursts = data.messages > 0, link.receiver.bursts
+            counted = min(link.counter.count.frames, link.probe.count.frames)
+            drained = counted == bursts and writer.offset == reader.size
+            if (ended and drained) or patience.spent((bursts, counted)):
                 raise Stop
 
         with suppress(Stop):

@@ -44,6 +44,8 @@ class Subcode(NamedTuple):
 def measure_levels(
     code: TrellisCode, bob: Channel, eve: Channel, rng: Rng, sections: int = 200_000
 ) -> list[Level]:
+    """For each input bit of the code, the detector's EXIT curves at Bob and at Eve."""
+
     def curve(job: tuple[tuple[int, Channel], tuple[int, Rng]]) -> ExitCurve:
         (level, channel), (_, own) = job
         return ExitCurve.measure(LevelDetector(code, channel, level, sections, own), own)
