@@ -26,4 +26,5 @@ def main(names: tuple[str, ...], as_json: bool) -> None:
         click.echo(json.dumps({"results": results}))
 
 
-main(prog_name="gr-wiretap bench")
+if __name__ == "__main__":
+    main(prog_name="gr-wiretap bench")

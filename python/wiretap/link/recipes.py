@@ -22,13 +22,12 @@ from ..schemes.two_edge import design_two_edge
 from .codefile import save_code
 
 
-def _paper_code(rng: Rng, *, short: bool) -> WiretapCode:
-    """The sizes of section VI-B: sent, secret and random bits."""
-    sent, secret, random = (1536, 190, 493) if short else (25000, 4010, 8010)
+def paper_code(rng: Rng, *, short: bool = False, scale: int = 1) -> PuncturedCode:
+    """The sizes of section VI-B, times `scale`: sent, secret and random bits."""
+    sent, secret, random = (scale * n for n in ((1536, 190, 493) if short else (25000, 4010, 8010)))
     checks = paper.ensemble(short=short).sample(sent + secret, sent - random, rng)
     linear = LdpcCode.shuffled(checks, rng, punctured=secret)
-    design = Design(paper.BOB, paper.EVE)
-    return PuncturedCode.of([linear], paper.trellis_code(), design, rng).audited()
+    return PuncturedCode.of([linear], paper.trellis_code(), Design(paper.BOB, paper.EVE), rng)
 
 
 def _tcsm(antennas: int) -> WiretapCode:
@@ -44,8 +43,8 @@ RECIPES: dict[str, Callable[[Rng], WiretapCode]] = {
             paper.BOB, paper.EVE, 100_000, margin=0.02, errors=3e-4, rng=rng, progress=print
         ).code
     ),
-    "isi-punctured": lambda rng: _paper_code(rng, short=False),
-    "isi-punctured-short": lambda rng: _paper_code(rng, short=True),
+    "isi-punctured": lambda rng: paper_code(rng).audited(),
+    "isi-punctured-short": lambda rng: paper_code(rng, short=True).audited(),
     "two-edge": lambda rng: design_two_edge("bec:0.45", "bec:0.75", 20000, errors=2e-4, rng=rng),
     "tcsm-2": lambda rng: _tcsm(2),
     "tcsm-4": lambda rng: _tcsm(4),
