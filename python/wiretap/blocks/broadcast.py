@@ -6,19 +6,13 @@ import numpy as np
 
 from ..channels import ChannelLike
 from ..core.arrays import Array
-from ..core.errors import InputError, require
+from ..core.errors import require
 from ..core.keys import KeyLike
-from ..link.codefile import CodeLike, load_code
+from ..link.codefile import CodeLike
 from ..schemes.broadcast import BroadcastCode
 from .coding import decoder_threads
 from .frame_block import FrameBlock, Frames, Port
-
-
-def _broadcast_code(code: CodeLike) -> BroadcastCode:
-    loaded = load_code(code)
-    if not isinstance(loaded, BroadcastCode):
-        raise InputError(f"this block takes a broadcast code, not a {loaded.scheme} code")
-    return loaded
+from .stages import code_of_kind
 
 
 def _message_ports(code: BroadcastCode, private: bool) -> list[Port]:
@@ -34,7 +28,7 @@ class broadcast_encoder(FrameBlock):
     """
 
     def __init__(self, code: CodeLike, key: KeyLike, private: bool = False) -> None:
-        code = _broadcast_code(code)
+        code = code_of_kind(code, BroadcastCode, "broadcast_encoder")
         shared = code.checked_key(key)
         assert shared
         shared.require_room(1, code.key_bits)
@@ -69,7 +63,7 @@ class broadcast_receiver(FrameBlock):
         channel: ChannelLike | None = None,
         private: bool = False,
     ) -> None:
-        code = _broadcast_code(code)
+        code = code_of_kind(code, BroadcastCode, "broadcast_receiver")
         shared, checked = code.checked_key(key), code.bob_channel(channel, receiver)
         inputs = [Port(np.complex64, code.symbols), Port(np.uint8, code.side_bits[receiver - 1])]
         ports = inputs, _message_ports(code, private)
