@@ -20,6 +20,7 @@ LAYERS = [
     {"link"},
     {"blocks"},
     {"radio"},
+    {"reproduce"},
     {"cli"},
     {"__init__.py", "__main__.py"},
 ]

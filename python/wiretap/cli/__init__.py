@@ -27,6 +27,7 @@ COMMANDS = (
     "reseed",
     "key",
     "rates",
+    "reproduce",
     "codes",
     "doctor",
 )

@@ -4,19 +4,24 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..channels import Awgn, Channel, Isi
-from ..core.arrays import random_bits
+from ..core.arrays import Array, random_bits
 from .base import WiretapCode
 
 _COLOURS = {"Bob": "tab:blue", "Eve": "tab:red"}
 
 
+def power_spectrum(symbols: Array) -> tuple[Array, Array]:
+    """Frequencies in cycles per symbol, and the power at each, scaled to a mean of 1."""
+    segments = symbols[: len(symbols) // 256 * 256].reshape(-1, 256) * np.hanning(256)
+    power = np.fft.fftshift((np.abs(np.fft.fft(segments)) ** 2).mean(axis=0))
+    return np.arange(-128, 128) / 256, power / power.mean()
+
+
 def draw_spectrum(axes: Axes, code: WiretapCode, bob: Channel, eve: Channel) -> None:
     frames = max(1, 400_000 // code.symbols)
     symbols = code.encode(random_bits(frames, code.secret_bits)).ravel()
-    segments = symbols[: len(symbols) // 256 * 256].reshape(-1, 256) * np.hanning(256)
-    power = np.fft.fftshift((np.abs(np.fft.fft(segments)) ** 2).mean(axis=0))
-    frequencies = np.arange(-128, 128) / 256
-    decibels = 10 * np.log10(np.maximum(power / power.mean(), 1e-9))
+    frequencies, power = power_spectrum(symbols)
+    decibels = 10 * np.log10(np.maximum(power, 1e-9))
     axes.fill_between(frequencies, -25, decibels, color="0.75", label="Alice's transmit spectrum")
     for name, channel in (("Bob", bob), ("Eve", eve)):
         model = Isi(channel.snr, (1,)) if isinstance(channel, Awgn) else channel

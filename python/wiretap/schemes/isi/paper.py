@@ -38,6 +38,11 @@ def markov_source() -> MarkovSource:
     return read_source(_FOLDER / "markov-source.csv")
 
 
+def source_table() -> list[dict[str, str]]:
+    """Table I as printed: each branch's probability, and its copies in the trellis code."""
+    return _table("markov-source.csv")
+
+
 def ensemble(*, short: bool) -> Ensemble:
     """Table III."""
     rows = _table("ldpc-degrees.csv")

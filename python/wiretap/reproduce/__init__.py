@@ -1,0 +1,1 @@
+"""The papers' figures and tables, computed afresh and set beside the published values."""
