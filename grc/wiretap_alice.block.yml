@@ -41,7 +41,9 @@ outputs:
     hide: ${ bits == 'False' }
 
 asserts:
-- ${ wiretap.load_code(code) }
+- ${ wiretap.load_code(code).antennas == 1 }
+- ${ not wiretap.load_code(code).side_bits }
+- ${ wiretap.load_code(code).secret_bits >= 72 }
 
 templates:
     imports: from gnuradio import wiretap

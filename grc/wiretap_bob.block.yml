@@ -49,6 +49,8 @@ outputs:
 
 asserts:
 - ${ wiretap.load_code(code).bob_channel(channel) }
+- ${ not wiretap.load_code(code).side_bits }
+- ${ wiretap.load_code(code).secret_bits >= 72 }
 
 templates:
     imports: from gnuradio import wiretap

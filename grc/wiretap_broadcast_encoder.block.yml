@@ -41,6 +41,7 @@ outputs:
 
 asserts:
 - ${ wiretap.load_code(code).checked_key(key) }
+- ${ private == 'False' or wiretap.load_code(code).private_bits > 0 }
 
 templates:
     imports: from gnuradio import wiretap

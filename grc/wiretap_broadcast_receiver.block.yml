@@ -47,7 +47,8 @@ outputs:
 
 asserts:
 - ${ wiretap.load_code(code).checked_key(key) }
-- ${ wiretap.load_code(code).bob_channel(channel) }
+- ${ wiretap.load_code(code).bob_channel(channel, int(receiver)) }
+- ${ private == 'False' or wiretap.load_code(code).private_bits > 0 }
 
 templates:
     imports: from gnuradio import wiretap

@@ -25,7 +25,8 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ wiretap.parse_channel(channel) }
+- ${ seed is None or isinstance(seed, int) and 0 <= seed <= 2**64 }
+- ${ len(wiretap.parse_channel(channel).transmit([1])) }
 
 templates:
     imports: from gnuradio import wiretap

@@ -27,7 +27,7 @@ outputs:
 
 asserts:
 - ${ wiretap.parse_channel(channel).pilots > 0 }
-- ${ antennas >= 2 }
+- ${ 2 <= antennas <= 256 }
 
 templates:
     imports: from gnuradio import wiretap

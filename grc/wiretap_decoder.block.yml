@@ -25,6 +25,7 @@ outputs:
 
 asserts:
 - ${ wiretap.load_code(code).bob_channel(channel) }
+- ${ not wiretap.load_code(code).side_bits }
 
 templates:
     imports: from gnuradio import wiretap
@@ -33,7 +34,8 @@ templates:
     - set_channel(${channel})
 
 documentation: |-
-    The whole decoder of any code. A frame that fails is tagged wiretap_failed.
+    The whole decoder of any code but a broadcast one. A frame that fails is tagged
+    wiretap_failed.
 
     Input: samples, one a symbol.
     Output: secret bits, one a byte.

@@ -34,7 +34,7 @@ outputs:
     optional: true
 
 asserts:
-- ${ wiretap.load_code(code) }
+- ${ wiretap.load_code(code).secret_bits >= 72 }
 
 templates:
     imports: from gnuradio import wiretap

@@ -20,14 +20,16 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ wiretap.load_code(code) }
+- ${ wiretap.load_code(code).antennas == 1 }
+- ${ not wiretap.load_code(code).side_bits }
 
 templates:
     imports: from gnuradio import wiretap
     make: wiretap.encoder(${code})
 
 documentation: |-
-    The whole encoder of any code.
+    The whole encoder of any code with one stream of symbols. Broadcast and SO-TCSM codes have
+    encoders of their own.
 
     Input: secret bits, one a byte.
     Output: channel symbols.

@@ -35,7 +35,8 @@ outputs:
 
 asserts:
 - ${ str(wiretap.parse_channel(channel)).startswith('rayleigh') }
-- ${ antennas >= 2 }
+- ${ 2 <= antennas <= 256 }
+- ${ seed is None or isinstance(seed, int) and 0 <= seed <= 2**64 }
 
 templates:
     imports: from gnuradio import wiretap

@@ -31,7 +31,7 @@ outputs:
     dtype: byte
 
 asserts:
-- ${ wiretap.load_code(code) }
+- ${ wiretap.load_code(code).secret_bits >= 72 }
 
 templates:
     imports: from gnuradio import wiretap

@@ -32,7 +32,8 @@ outputs:
 
 asserts:
 - ${ wiretap.parse_channel(channel).pilots > 0 }
-- ${ antennas >= 2 }
+- ${ 2 <= antennas <= 256 }
+- ${ seed is None or isinstance(seed, int) and 0 <= seed <= 2**64 }
 
 templates:
     imports: from gnuradio import wiretap
