@@ -18,6 +18,8 @@ install(TARGETS _kernels LIBRARY DESTINATION "${GR_PYTHON_DIR}/gnuradio/wiretap"
 install(DIRECTORY python/wiretap DESTINATION "${GR_PYTHON_DIR}/gnuradio"
         PATTERN "__pycache__" EXCLUDE PATTERN "*.so" EXCLUDE)
 install(DIRECTORY grc/ DESTINATION "${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks")
+install(DIRECTORY apps/ DESTINATION "${CMAKE_INSTALL_DATADIR}/gnuradio/examples/wiretap"
+        USE_SOURCE_PERMISSIONS PATTERN "__pycache__" EXCLUDE)
 
 if(IS_ABSOLUTE "${GR_PYTHON_DIR}")
   set(site_from_bin "${GR_PYTHON_DIR}")
