@@ -8,6 +8,11 @@ parameters:
     label: Code
     dtype: raw
     default: "'isi-hashed'"
+-   id: restart_on
+    label: Restart on
+    dtype: raw
+    default: None
+    hide: part
 
 inputs:
 -   label: bits
@@ -28,6 +33,8 @@ asserts:
 templates:
     imports: from gnuradio import wiretap
     make: wiretap.error_counter(${code})
+    callbacks:
+    - reset(${restart_on})
 
 documentation: |-
     Counts wrong secret bits and frames.
@@ -36,5 +43,7 @@ documentation: |-
     Output: on stats, a dictionary of ber, fer and their counts.
 
     Code: a Wiretap Code variable, or the name of a bundled code or code file in quotes.
+    Restart on: a variable, such as a slider or Bob's channel. The counts start afresh whenever
+    it changes.
 
 file_format: 1

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,8 @@ class _Comparer(gr.sync_block):
         self.totals: dict[str, tuple[float, int]] = {}
         self.more: Callable[[], dict[str, Any]] = dict
         self._secret_bits = secret_bits
+        # A slider resets the counts from the GUI's thread, and `work` must not write them back.
+        self._counting = Lock()
         self.set_output_multiple(secret_bits)
         self.message_port_register_out(_STATS)
 
@@ -38,9 +41,19 @@ class _Comparer(gr.sync_block):
     def means(self) -> dict[str, float]:
         return {f"mean_{name}": total / n for name, (total, n) in dict(self.totals).items()}
 
+    def reset(self) -> None:
+        with self._counting:
+            self.count, self.totals = ErrorCount(), {}
+
     @guarded
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
         received, sent = (items.reshape(-1, self._secret_bits) for items in input_items)
+        with self._counting:
+            stats = self._add(sent, received)
+        self.message_port_pub(_STATS, pmt.to_pmt(stats | self.more()))
+        return int(sent.size)
+
+    def _add(self, sent: Array, received: Array) -> dict[str, Any]:
         self.count += ErrorCount.between(sent, received)
         figures: dict[str, list[float]] = {}
         for tag in self.get_tags_in_window(0, 0, sent.size, FIGURES_TAG):
@@ -48,9 +61,7 @@ class _Comparer(gr.sync_block):
                 figures.setdefault(name, []).append(value)
                 total, frames = self.totals.get(name, (0, 0))
                 self.totals[name] = total + value, frames + 1
-        stats = self.count.to_json() | figures | self.means | self.more()
-        self.message_port_pub(_STATS, pmt.to_pmt(stats))
-        return int(sent.size)
+        return self.count.to_json() | figures | self.means
 
 
 class error_counter(Hierarchy):
@@ -73,8 +84,9 @@ class error_counter(Hierarchy):
     def count(self) -> ErrorCount:
         return self.comparer.count
 
-    def reset(self) -> None:
-        self.comparer.count, self.comparer.totals = ErrorCount(), {}
+    def reset(self, cause: object = None) -> None:
+        """Starts the counts afresh. `cause` is unused: GRC calls back when its value changes."""
+        self.comparer.reset()
 
 
 def _checked_report(code: WiretapCode, eve: Channel) -> SecrecyReport:
