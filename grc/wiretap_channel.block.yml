@@ -41,7 +41,8 @@ documentation: |-
     Output: samples.
 
     Channel: bec:0.25, bsc:0.02, awgn:snr=2, isi:snr=2:taps=1,0.5j or dmc:file=w.csv. It can
-    change while running: for a slider named snr, write f"awgn:snr={snr}".
+    change while running: for a slider named snr, write "awgn:snr=%g" % snr. Companion does not
+    follow a variable inside an f-string.
     Seed: None for fresh noise, or a whole number to repeat it.
 
 file_format: 1

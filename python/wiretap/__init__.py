@@ -45,6 +45,7 @@ _BLOCKS = {
     "blocks.broadcast": ["broadcast_encoder", "broadcast_receiver"],
     "blocks.channels": ["channel", "isi_channel"],
     "blocks.coding": ["decoder", "encoder"],
+    "blocks.dashboard": ["dashboard"],
     "blocks.deframer": ["deframer"],
     "blocks.framer": ["framer"],
     "blocks.parties": ["alice", "bob"],

@@ -1,0 +1,43 @@
+"""Runs a program that grcc made, as a user would, and prints what its dashboard showed as JSON.
+
+Usage: companion.py PROGRAM PARAMETERS SLIDERS [PICTURE], the middle two as JSON objects.
+"""
+
+import json
+import re
+import runpy
+import sys
+import time
+from pathlib import Path
+
+from PyQt5 import QtWidgets
+
+program, parameters, sliders, *picture = sys.argv[1:]
+application = QtWidgets.QApplication([])
+window = runpy.run_path(program)[Path(program).stem](**json.loads(parameters))
+
+
+def shown(ready):
+    deadline = time.monotonic() + 40
+    while not ready(text := window._dashboard_win.text()) and time.monotonic() < deadline:
+        application.processEvents()
+        time.sleep(0.02)
+    return text
+
+
+window.start()
+window.show()
+texts = [shown(lambda text: "no frame" not in text and "Leakage" in text)]
+if picture:
+    window.resize(900, 620)
+    later = time.monotonic() + 5
+    shown(lambda text: time.monotonic() > later)
+    window.grab().save(*picture)
+if moves := json.loads(sliders):
+    for name, value in moves.items():
+        getattr(window, f"_{name}_win").d_widget.counter.setValue(value)
+    bob_fails = re.compile(r"^Bob.*; [1-9][\d,]* of", re.MULTILINE)
+    texts.append(shown(lambda text: bob_fails.search(text) and "Leakage" in text))
+window.stop()
+window.wait()
+print(json.dumps(texts))
