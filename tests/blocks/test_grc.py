@@ -79,6 +79,16 @@ def test_each_block_has_a_definition():
         ("wiretap_alice", {"code": "'missing.wtc'"}),
         ("wiretap_punctured_encoder", {"code": "'isi-hashed'"}),
         ("variable_wiretap_code", {"source": "missing.wtc"}),
+        ("wiretap_alice", {"code": "'tcsm-4'"}),
+        ("wiretap_encoder", {"code": "'polar-broadcast'"}),
+        ("wiretap_bob", {"code": "'polar-broadcast'"}),
+        ("wiretap_decoder", {"code": "'polar-broadcast'"}),
+        ("wiretap_channel", {"channel": "rayleigh:snr=20"}),
+        ("wiretap_channel", {"seed": "-1"}),
+        ("wiretap_fading_source", {"seed": "0.5"}),
+        ("wiretap_channel_estimator", {"antennas": "257"}),
+        ("wiretap_isi_channel", {"taps": "[1, float('nan')]"}),
+        ("wiretap_sova_decoder", {"delay": "-3"}),
     ],
 )
 def test_grc_shows_a_bad_parameter_before_running(key, parameters, platform):
