@@ -58,6 +58,6 @@ documentation: |-
 
     Code: a Wiretap Code variable, or the name of a bundled code or code file in quotes.
     Key: the name of a key file in quotes, from `gr-wiretap key`. Within one flowgraph, you may
-    instead give the encoder and its receivers one Variable set to wiretap.ThrowawayKey().
+    instead give the encoder and its receivers the ID of one Throwaway Key block.
 
 file_format: 1

@@ -65,8 +65,8 @@ documentation: |-
     Output: secret bits; optionally the bits of the private message.
 
     Code: a Wiretap Code variable, or the name of a bundled code or code file in quotes.
-    Key: the name of the receivers' key file in quotes, or the Variable that holds the encoder's
-    wiretap.ThrowawayKey().
+    Key: the name of the receivers' key file in quotes, or the ID of the encoder's Throwaway
+    Key block. The default is a key of its own, which decodes nothing.
     Channel: text such as bec:0.1; empty for the one that the code was designed for. It can
     change while running.
 

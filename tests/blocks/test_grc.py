@@ -68,7 +68,8 @@ def test_each_definition_generates_a_program_that_builds_its_block(key, platform
 def test_each_block_has_a_definition():
     public = {name: getattr(wiretap, name) for name in wiretap.__all__}
     blocks = {name for name, item in public.items() if isinstance(item, type) and name.islower()}
-    assert {f"wiretap_{name}" for name in blocks} == set(DEFINITIONS) - {"variable_wiretap_code"}
+    variables = {"variable_wiretap_code", "variable_wiretap_throwaway_key"}
+    assert {f"wiretap_{name}" for name in blocks} == set(DEFINITIONS) - variables
 
 
 @pytest.mark.parametrize(
