@@ -1,5 +1,7 @@
 cmake_minimum_required(VERSION 3.18)
-project(gr-wiretap VERSION 0.1.0 LANGUAGES CXX)
+file(STRINGS python/wiretap/__init__.py version REGEX "^__version__")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(gr-wiretap VERSION ${version} LANGUAGES CXX)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -10,6 +12,13 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 # Link-time optimisation costs build time and gains nothing across a handful of kernels.
 set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
+
+option(WIRETAP_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+if(WIRETAP_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  add_compile_options(${sanitizers} -O1 -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
+  add_link_options(${sanitizers})
+endif()
 
 include(cmake/GnuradioPython.cmake)
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
@@ -29,3 +38,7 @@ pybind11_add_module(_kernels ${binding_sources})
 target_link_libraries(_kernels PRIVATE wiretap_kernels)
 
 include(cmake/Install.cmake)
+if(NOT SKBUILD)
+  include(cmake/Command.cmake)
+  include(cmake/DebianPackage.cmake)
+endif()

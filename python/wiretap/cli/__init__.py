@@ -83,6 +83,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail(str(error), 2)
     except click.Abort:
         return _fail("interrupted", 130)
+    except ImportError as error:
+        return _fail(f"{error}; `gr-wiretap doctor` names the cause and the cure", 2)
     except OSError as error:
         place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
         return _fail(f"{place}{error.strerror or error}", 2)
