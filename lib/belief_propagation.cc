@@ -240,7 +240,8 @@ HWY_EXPORT(new_group);
 BeliefPropagation::BeliefPropagation(std::shared_ptr<const SparseMatrix> checks, size_t frames)
     : checks_(std::move(checks)), frames_(frames) {
     require(checks_ != nullptr, "the decoder needs a matrix");
-    require(frames <= (size_t{1} << 32) / (checks_->rows.index.size() + length()),
+    // Each group has a fixed cost too, which dwarfs a tiny matrix.
+    require(frames <= (size_t{1} << 32) / (checks_->rows.index.size() + length() + 256),
             "the batch is too large; decode fewer frames at once");
     for (size_t left = frames; left; left -= groups_.back()->frames()) {
         groups_.emplace_back(HWY_DYNAMIC_DISPATCH(new_group)(*checks_, left));

@@ -139,6 +139,7 @@ std::vector<Edge> grow_edges(const std::vector<int32_t>& variable_degrees, size_
                              const std::vector<int32_t>& check_types, uint64_t seed) {
     require(types > 0 && variable_degrees.size() % types == 0,
             "each variable needs a degree for each edge type");
+    require(types <= 1 << 16, "a graph has at most 2^16 edge types");
     require(check_types.size() == check_degrees.size(), "each check needs an edge type");
     for (const auto* degrees : {&variable_degrees, &check_degrees}) {
         for (int32_t degree : *degrees) require(degree >= 0, "a degree is negative");

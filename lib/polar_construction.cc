@@ -172,10 +172,12 @@ std::vector<BitChannel> polarize(std::vector<Component> channel, size_t levels, 
                                  bool upgraded) {
     require(levels <= 20 && most >= 2 && most <= 1024, "too many levels or components");
     double total = 0;
-    for (const Component& c : channel) {
+    for (Component& c : channel) {
+        // A bias at odds with its crossover, or of minus zero, would put NaN into the sort.
         require(c.mass >= 0 && c.mass <= 2 && c.crossover >= 0 && c.crossover <= 0.5 &&
-                    c.bias >= 0 && c.bias <= 1 && c.crossover + c.bias > 0,
+                    c.bias >= 0 && c.bias <= 1 && std::abs(c.bias + 2 * c.crossover - 1) < 1e-6,
                 "a component is not a binary symmetric channel");
+        c.bias = std::abs(c.bias);
         total += c.mass;
     }
     require(total > 0.5, "the masses of a mixture must sum to 1");

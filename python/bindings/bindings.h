@@ -5,23 +5,30 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
+#include <algorithm>
 #include <vector>
 
 namespace gr::wiretap {
 
 namespace py = pybind11;
 
+// An argument that is strided, of another type or misaligned is copied.
 template <typename T>
-using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+using Array = py::array_t<T, py::array::c_style | py::array::forcecast |
+                                 py::detail::npy_api::NPY_ARRAY_ALIGNED_>;
 
 constexpr py::ssize_t kAny = -1;
 
 inline void require_shape(const py::array& array, std::vector<py::ssize_t> shape,
                           const char* message) {
     require(static_cast<size_t>(array.ndim()) == shape.size(), message);
+    double extent = 1;
     for (size_t axis = 0; axis < shape.size(); ++axis) {
         require(shape[axis] == kAny || shape[axis] == array.shape(axis), message);
+        extent *= std::max<py::ssize_t>(array.shape(axis), 1);
     }
+    // No memory bounds the other axes of an empty array, yet they size loops and buffers.
+    require(array.size() > 0 || extent <= 1 << 26, "an empty array has a huge axis");
 }
 
 template <typename T>

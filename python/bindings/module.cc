@@ -9,6 +9,11 @@ using namespace gr::wiretap;
 
 PYBIND11_MODULE(_kernels, module) {
     module.doc() = "Inner loops of gr-wiretap. Private: see the headers for their contracts.";
+#if PYBIND11_VERSION_HEX < 0x020C0000
+    // These releases misread NumPy 2's item sizes, and would return wrong arrays without a word.
+    const auto numpy = py::module_::import("numpy").attr("__version__").cast<std::string>();
+    if (std::stoi(numpy) >= 2) throw py::import_error("the kernels were built for NumPy 1");
+#endif
     module.def("simd_targets", &simd_targets);
     module.def("force_simd_target", &force_simd_target);
     module.def("gaussian_noise", [](uint64_t key, uint64_t first, size_t count) {

@@ -1,0 +1,1 @@
+"""A seeded mutation fuzzer for our own parsers. See docs/code.md."""

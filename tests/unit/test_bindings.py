@@ -1,0 +1,126 @@
+"""No argument may crash a kernel. tools/sanitize turns any stray access here into a failure."""
+
+from random import Random
+
+import numpy as np
+import pytest
+from fuzz.mutations import mutate_array
+from gnuradio.wiretap import _kernels as kernels
+
+NEXT = np.array([[0, 1], [2, 3], [0, 1], [2, 3]], np.int32)
+LABELS = np.arange(8, dtype=np.int32).reshape(4, 2)
+WEIGHTS = np.linspace(-1, 1, 16, dtype=np.float32).reshape(8, 2)
+TRELLIS = [NEXT, LABELS, WEIGHTS]
+MATRIX = [6, np.array([0, 3, 6, 9]), np.array([0, 2, 3, 0, 1, 4, 1, 2, 5])]
+
+
+def floats(*shape):
+    return np.random.default_rng(1).random(shape, np.float32)
+
+
+def bits(*shape):
+    return (floats(*shape) < 0.5).astype(np.uint8)
+
+
+def on_trellis(call, *arguments):
+    return lambda *a: call(kernels.Trellis(*a[:3]), *a[3:]), [*TRELLIS, *arguments]
+
+
+def on_matrix(call, *arguments):
+    return lambda *a: call(kernels.SparseMatrix(*a[:3]), *a[3:]), [*MATRIX, *arguments]
+
+
+def stream(trellis, delay, features):
+    sova = kernels.Sova(trellis, delay)
+    return sova.push(features), sova.finish(True), sova.finish(False)
+
+
+CALLS = {
+    "noise": (kernels.gaussian_noise, [1, 250, 9]),
+    "polarize": (kernels.polarize, [np.array([[0.5, 0.1, 0.8], [0.5, 0.5, 0]]), 3, 4, True]),
+    "choice": (kernels.successive_choice, [floats(2, 8), floats(2, 8)]),
+    "transform": (kernels.polar_transform, [bits(2, 64)]),
+    "polar": (
+        lambda free, size, checks, *rest: kernels.PolarDecoder(free, size, checks).decode(*rest),
+        [bits(64), 4, np.arange(64), floats(2, 64) - 0.5, bits(2, 64)],
+    ),
+    "walk": (kernels.walk, [NEXT, bits(2, 9).astype(np.int32)]),
+    "random_walk": (kernels.random_walk, [NEXT, floats(4, 2), floats(2, 9)]),
+    "grow": (kernels.grow_edges, [np.full((8, 1), 2), np.full(4, 4), np.zeros(4, int), 1]),
+    "posteriors": on_trellis(kernels.Trellis.branch_posteriors, floats(3, 5, 2), floats(3, 5, 2)),
+    "share": on_trellis(
+        kernels.Trellis.path_log_share, floats(4), floats(3, 5, 2), bits(3, 5).astype(np.int32)
+    ),
+    "bcjr": on_trellis(
+        lambda t, seen, overlap, prior: kernels.Bcjr(t, seen, overlap).extrinsic(prior),
+        *(floats(37, 2), 4, floats(37)),
+    ),
+    "sova": on_trellis(stream, 5, floats(150, 2)),
+    "sova_frames": on_trellis(kernels.sova_frames, floats(2, 19, 2), 5, True),
+    "gains": on_trellis(kernels.learn_gains, floats(9) * 1j, floats(3, 2) * 1j, floats(2), 0.5),
+    "peel": on_matrix(kernels.peel, 2 * bits(2, 6)),
+    "solve": on_matrix(
+        lambda matrix, unknown, *rest: kernels.Gf2Solver(matrix, unknown).solve(*rest),
+        *(np.ones(6, np.uint8), bits(2, 6), bits(2, 3)),
+    ),
+    "propagate": on_matrix(
+        lambda matrix, frames, llrs: kernels.BeliefPropagation(matrix, frames).run(llrs, 3),
+        *(2, floats(2, 6)),
+    ),
+}
+
+
+def mutated(value, random):
+    if isinstance(value, np.ndarray):
+        return mutate_array(value, random)
+    return random.choice([None, -1, 0, 1, 2, 9, 2**50, 2**63 - 1, 2**64 - 1])
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", CALLS)
+def test_a_changed_argument_is_served_or_refused(name, simd):
+    call, valid = CALLS[name]
+    call(*valid)
+    random, refused = Random(f"{name} {simd}"), 0
+    for _ in range(150):
+        arguments = list(valid)
+        for at in random.choices(range(len(valid)), k=random.choice([1, 1, 2])):
+            arguments[at] = mutated(valid[at], random)
+        try:
+            call(*arguments)
+        except (ValueError, TypeError, MemoryError):
+            refused += 1
+    assert 0 < refused < 150
+
+
+def misaligned(value):
+    if not isinstance(value, np.ndarray):
+        return value
+    return np.frombuffer(b"\0" + value.tobytes(), value.dtype, offset=1).reshape(value.shape)
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_misaligned_arrays_give_the_same_result(name):
+    call, valid = CALLS[name]
+    np.testing.assert_equal(call(*map(misaligned, valid)), call(*valid))
+
+
+def test_a_huge_axis_of_an_empty_array_is_refused_not_looped_over():
+    with pytest.raises(ValueError, match="huge axis"):
+        kernels.sova_frames(kernels.Trellis(*TRELLIS), np.empty((2**50, 0, 2), "f4"), 5, True)
+
+
+def test_sizes_that_would_fill_the_memory_are_refused():
+    with pytest.raises(ValueError, match="batch is too large"):
+        kernels.BeliefPropagation(kernels.SparseMatrix(*MATRIX), 2**28)
+    with pytest.raises(ValueError, match="edge types"):
+        kernels.grow_edges(np.empty((0, 2**26), np.int32), [], [], 1)
+
+
+def test_a_bias_must_match_its_crossover():
+    with pytest.raises(ValueError, match="not a binary symmetric channel"):
+        kernels.polarize([[1, 0, 1e-200]], 4, 8, False)
+    plus, minus = (
+        kernels.polarize([[0.5, 0.1, 0.8], [0.5, 0.5, zero]], 4, 8, False) for zero in (0.0, -0.0)
+    )
+    assert (plus == minus).all()
