@@ -20,7 +20,8 @@ def mutate_bytes(data, random):
 def mutate_text(text, random):
     """Replaces, drops or repeats a word or a separator."""
     pieces = re.split(r"([\s:=,;]+)", text)
-    at = random.randrange(len(pieces))
+    weights = [6 if re.search(r"\d", piece) else 1 for piece in pieces]
+    (at,) = random.choices(range(len(pieces)), weights)
     others = ["", pieces[at] * 2, random.choice(pieces), str(random.randrange(12))]
     pieces[at] = random.choice(random.choice([WORDS, others]))
     return "".join(pieces)

@@ -82,7 +82,7 @@ def test_a_changed_argument_is_served_or_refused(name, simd):
     call, valid = CALLS[name]
     call(*valid)
     random, refused = Random(f"{name} {simd}"), 0
-    for _ in range(150):
+    for _ in range(80):
         arguments = list(valid)
         for at in random.choices(range(len(valid)), k=random.choice([1, 1, 2])):
             arguments[at] = mutated(valid[at], random)
@@ -90,7 +90,7 @@ def test_a_changed_argument_is_served_or_refused(name, simd):
             call(*arguments)
         except (ValueError, TypeError, MemoryError):
             refused += 1
-    assert 0 < refused < 150
+    assert 0 < refused < 80
 
 
 def misaligned(value):

@@ -40,7 +40,12 @@ def as_bits(values: ArrayLike, width: int, name: str) -> Array:
 
 def frozen(values: ArrayLike, dtype: DTypeLike) -> Array:
     """A read-only copy, for the fields of immutable objects."""
-    array = np.array(values, dtype=dtype, order="C")
+    given, kind = np.asarray(values), np.dtype(dtype).kind
+    require(given.dtype.kind != "c" or kind == "c", "expected real numbers, not complex ones")
+    with np.errstate(invalid="ignore", over="ignore"):
+        array = np.array(given, dtype=dtype, order="C")
+    if kind in "iu" and array.dtype != given.dtype and (lost := given[array != given]).size:
+        raise InputError(f"expected whole numbers that fit {array.dtype}, not {lost[0]}")
     array.flags.writeable = False
     return array
 

@@ -63,6 +63,7 @@ def from_record(record: Any, expected: Any, fetch: Callable[[Any], Array]) -> An
     if not dataclasses.is_dataclass(expected):
         fits = type(record) is expected or (expected is float and type(record) is int)
         require(fits, f"expected {expected.__name__}, not {record!r:.40}")
+        require(type(record) is not int or abs(record) < 1e100, f"{record!r:.20}... is too large")
         return record
     return _instance(record, expected, fetch)
 

@@ -45,6 +45,10 @@ class Figure:
         require(0 <= self.value < float("inf"), f"a secrecy figure cannot be {self.value}")
         estimate = self.kind == "estimate"
         require(estimate == (self.confidence is not None), "estimates alone have a confidence")
+        require(0 <= (self.confidence or 0) <= 1, f"a confidence cannot be {self.confidence}")
+        if self.interval is not None:
+            fits = len(self.interval) == 2 and all(map(math.isfinite, self.interval))
+            require(fits, f"an interval has two finite ends, not {self.interval!r:.60}")
 
     def __str__(self) -> str:
         # A figure that is read as "at most" must not be rounded down.
@@ -120,6 +124,11 @@ class SecrecyReport:
     verdict: str
     assumptions: tuple[str, ...]
     extras: tuple[Extra, ...] = ()
+
+    def __post_init__(self) -> None:
+        sizes = self.secret_bits, self.random_bits, self.symbols
+        fits = min(sizes) >= 0 and self.symbols > 0
+        require(fits, f"a frame's secret bits, random bits and symbols cannot be {sizes}")
 
     @property
     def secret_rate(self) -> float:

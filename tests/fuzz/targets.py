@@ -1,0 +1,106 @@
+"""Each target makes one input from a random generator, parses it, and uses what it gets."""
+
+import json
+import zipfile
+from functools import cache
+from unittest import mock
+
+import numpy as np
+from gnuradio.wiretap import load_code, parse_channel, read_matrix, save_code
+from gnuradio.wiretap.link import codefile
+from support import DATA
+
+from .mutations import mutate_bytes, mutate_record, mutate_text
+
+CHANNELS = [
+    "bec:0.25",
+    "bsc:crossover=0.02",
+    "awgn:snr=2",
+    "isi:snr=-7:taps=0.5-0.4j,-0.5+0.4i,0.1",
+    "rayleigh:snr=20:coherence=50:correlation=0.5:pilots=4",
+    "array:snr=2:angle=45:elements=16:spacing=5e-3:carrier=28e9:baud=10e9",
+    "dmc:zero=0.9,0.1,0:one=0,0.2,0.8",
+]
+MATRICES = [
+    "6 3\n2 3\n2 2 2 1 1 1\n3 3 3\n1 2\n2 3\n1 3\n1 0\n2 0\n3 0\n1 3 4\n1 2 5\n2 3 6\n",
+    "2 4\n3 2\n3 2\n1 2 1 1\n1 2 3\n2 4\n1\n1 2\n1\n2\n",
+    "%%MatrixMarket matrix coordinate integer general\n2 4 4\n1 1 1\n1 2 1\n2 3 1\n2 4 1\n",
+    "4 2 5\n0 1 -1 3\n2 -1 4 0\n",
+]
+CODES = sorted([*DATA.glob("v*/*.wtc"), *DATA.glob("v*/*.code")])
+LONGEST_USED = 1 << 16
+
+
+def repeatedly(mutate, value, random):
+    for _ in range(random.choice([1, 1, 2, 3])):
+        value = mutate(value, random)
+    return value
+
+
+def channel_text(random, path):
+    text = repeatedly(mutate_text, random.choice(CHANNELS), random)
+    path.write_text(text)
+    channel = parse_channel(text, allow_files=False)
+    assert parse_channel(str(channel)) == channel
+    channel.transmit(np.ones((1, 8)), 1)
+
+
+def matrix_file(random, path):
+    data = repeatedly(mutate_text, random.choice(MATRICES), random).encode()
+    path.write_bytes(mutate_bytes(data, random) if random.random() < 0.2 else data)
+    checks = read_matrix(path, first=random.choice([None, None, None, "rows", "columns"]))
+    assert checks.width > LONGEST_USED or checks.rank <= checks.height
+
+
+def code_bytes(random, path):
+    path.write_bytes(repeatedly(mutate_bytes, random.choice(CODES).read_bytes(), random))
+    load_code(path)
+
+
+@cache
+def _members(path):
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def read_header(path):
+    """A code file's header, with each array in the place of its entry."""
+    members = _members(path)
+
+    def inline(entry):
+        if "array" not in entry:
+            return entry
+        return np.frombuffer(members[entry["array"]], entry["dtype"]).reshape(entry["shape"])
+
+    return json.loads(members["code.json"], object_hook=inline)
+
+
+def load_forged(header, path):
+    """Writes and loads a code file as if its fingerprint matched: anyone can compute one."""
+    with zipfile.ZipFile(path, "w") as archive:
+
+        def store(array):
+            name = f"arrays/{len(archive.namelist())}"
+            archive.writestr(name, array.tobytes())
+            return {"array": name, "dtype": array.dtype.name, "shape": array.shape}
+
+        archive.writestr("code.json", json.dumps(header, default=store))
+    with mock.patch.object(codefile, "fingerprint", return_value=header["fingerprint"]):
+        return load_code(path)
+
+
+def code_record(random, path):
+    header = read_header(random.choice(CODES))
+    for _ in range(random.choice([1, 1, 1, 2])):
+        mutate_record(header["code"], random)
+    code = load_forged(header, path)
+    save_code(code, path.with_suffix(".copy"))
+    if code.design.report is not None:
+        json.dumps([str(code.design.report), code.design.report.to_json()], allow_nan=False)
+    if code.symbols <= LONGEST_USED:
+        rng = np.random.default_rng(1)
+        secret = rng.integers(2, size=(1, code.secret_bits), dtype=np.uint8)
+        code.trial(secret, code.bob_channels(), code.eve_channel(), rng)
+
+
+TARGETS = {each.__name__: each for each in (channel_text, matrix_file, code_bytes, code_record)}
