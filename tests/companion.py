@@ -29,7 +29,7 @@ window.start()
 window.show()
 texts = [shown(lambda text: "no frame" not in text and "Leakage" in text)]
 if picture:
-    window.resize(900, 620)
+    window.resize(900, 720)
     later = time.monotonic() + 5
     shown(lambda text: time.monotonic() > later)
     window.grab().save(*picture)
