@@ -94,3 +94,18 @@ def test_each_block_has_a_definition():
 )
 def test_grc_shows_a_bad_parameter_before_running(key, parameters, platform):
     assert not wired(platform, key, **parameters).is_valid()
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("apps/*_link.grc")), ids=lambda path: path.stem)
+def test_a_change_of_channel_restarts_the_counter_behind_it(path, platform, tmp_path):
+    graph = platform.make_flow_graph(str(path))
+    graph.rewrite()
+    graph.validate()
+    platform.Generator(graph, str(tmp_path)).write()
+    setters = (tmp_path / f"{path.stem}.py").read_text().split("    def set_")
+    counters = [block.name for block in graph.blocks if block.key == "wiretap_error_counter"]
+    assert counters
+    for counter in counters:
+        channel = counter.replace("counter", "bob")
+        (setter,) = (text for text in setters if text.startswith(f"{channel}("))
+        assert f"self.{counter}.reset(" in setter
