@@ -40,6 +40,7 @@ _EXPORTS = {
     "link.codefile": ["bundled_names", "fingerprint", "load_code", "save_code"],
     "link.offline": ["decode_file", "encode_file"],
     "link.simulation": ["simulate"],
+    "link.sweeps.run": ["sweep"],
 }
 _BLOCKS = {
     "blocks.broadcast": ["broadcast_encoder", "broadcast_receiver"],

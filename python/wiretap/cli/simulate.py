@@ -1,6 +1,34 @@
+from typing import TYPE_CHECKING, Any
+
 import click
 
 from . import shared
+
+if TYPE_CHECKING:
+    from ..link.sweeps.results import Sweep, SweepPoint
+
+
+def _describe(result: "Sweep") -> str:
+    first = result.points[0]
+    if not first.values:
+        return shared.describe_point(result.measurement(first))
+    rates = [f"{party}_{rate}" for party in first.parties for rate in ("fer", "ber")]
+    rows = [[*first.values, "frames", "errors", "95% interval of Bob's FER", *rates]]
+    for point in result.points:
+        low, high = point.bob.fer_interval
+        rows.append(
+            [f"{value:.10g}" for value in point.values.values()]
+            + [f"{point.frames:,}", f"{point.bob.frame_errors:,}", f"{low:.3g} to {high:.3g}"]
+            + [f"{rate:.3g}" for tally in point.tallies for rate in (tally.fer, tally.ber)]
+        )
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        [
+            f"Secret rate {result.secret_rate:.4f}, seed {result.seed}",
+            *("  ".join(map(str.rjust, row, widths)) for row in rows),
+            "Eve's error rate is that of one decoder. It is no measure of secrecy.",
+        ]
+    )
 
 
 @click.command()
@@ -8,28 +36,28 @@ from . import shared
 @shared.bobs
 @shared.eve
 @shared.eve_attack
-@click.option("--frames", type=click.IntRange(min=1), required=True, help="Frames to send.")
+@click.option("--frames", type=click.IntRange(min=1), required=True, help="Most frames a point.")
+@click.option("--errors", type=click.IntRange(min=1), help="End a point at Bob's Nth lost frame.")
+@click.option("--together", is_flag=True, help="Move several ranges in step, not as a grid.")
 @shared.seed
+@click.option("--out", metavar="F", help="The JSON result file; resumed from if it exists.")
+@click.option("--csv", metavar="F", help="Where to write a table.")
+@click.option("--plot", metavar="F", help="Where to write the curves: .pdf, .png or .svg.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @shared.as_json
-def command(
-    code: str,
-    bobs: tuple[str, ...],
-    eve: str | None,
-    eve_attack: str | None,
-    frames: int,
-    seed: int | None,
-    as_json: bool,
-) -> None:
-    """Measure Bob's and Eve's error rates with CODE."""
-    from ..link.simulation import simulate
+def command(code: str, bobs: tuple[str, ...], as_json: bool, **options: Any) -> None:
+    """Measure Bob's and Eve's error rates with CODE.
+
+    Any number in a channel may be a range, FIRST..LAST/STEP, as in awgn:snr=0..10/2.
+    """
+    from ..link.sweeps.run import sweep
 
     with shared.progress_bar("Simulating") as update:
-        point = simulate(
-            shared.attacked(code, eve_attack),
-            bobs,
-            eve,
-            frames=frames,
-            seed=seed,
-            progress=lambda point: update(point.frames, frames, shared.live_figures(point)),
-        )
-    shared.show(as_json, {"points": [point.to_json()]}, shared.describe_point(point))
+
+        def progress(result: "Sweep", point: "SweepPoint") -> None:
+            most = result.max_frames
+            done = sum(most if result.done(each) else each.frames for each in result.points)
+            update(done, most * len(result.points), shared.live_figures(result.measurement(point)))
+
+        result = sweep(code, bobs, progress=progress, **options)
+    shared.show(as_json, result.to_json(), _describe(result))

@@ -36,6 +36,36 @@ def rate_upper_limit(events: int, trials: int, risk: float) -> float:
     return float(special.betaincinv(events + 1, trials - events, 1 - risk))
 
 
+def rate_interval(events: float, trials: float, confidence: float) -> tuple[float, float]:
+    """The two-sided Clopper-Pearson interval.
+
+    It also holds if the trials end at a set count of events, since it contains the exact interval
+    of the negative binomial law.
+    """
+    tail, rest = (1 - confidence) / 2, trials - events
+    low = special.betaincinv(events, rest + 1, tail) if events > 0 else 0
+    high = special.betaincinv(events + 1, rest, 1 - tail) if rest > 0 else 1
+    return float(low), float(high)
+
+
+def clustered_rate_interval(
+    events: int, squares: int, clusters: int, size: int, confidence: float
+) -> tuple[float, float]:
+    """An approximate interval for events that come in bursts, after Korn and Graubard (1998).
+
+    Each cluster has `size` trials, and `squares` sums the square of each one's count of events.
+    """
+    trials = clusters * size
+    rate, spread = events / max(1, trials), clusters * squares - events**2
+    effective = float(clusters)
+    if spread > 0:
+        variance = spread / (clusters - 1) / trials**2
+        level = (1 + confidence) / 2
+        caution = (special.ndtri(level) / special.stdtrit(clusters - 1, level)) ** 2
+        effective = float(np.clip(caution * rate * (1 - rate) / variance, clusters, trials))
+    return rate_interval(rate * effective, effective, confidence)
+
+
 def binary_entropy(probability: float) -> float:
     nats = special.entr(probability) - special.xlog1py(1 - probability, -probability)
     return float(nats / np.log(2))

@@ -65,5 +65,8 @@ def seeded_batches(total: int, size: int, seed: int | None) -> Iterator[tuple[in
     """Cuts `total` trials into (count, generator) batches that do not depend on who runs them."""
     entropy = np.random.SeedSequence(seed).entropy
     for index, first in enumerate(range(0, total, size)):
-        sequence = np.random.SeedSequence(entropy, spawn_key=(index,))
-        yield min(size, total - first), np.random.default_rng(sequence)
+        yield min(size, total - first), batch_rng(entropy, index)
+
+
+def batch_rng(seed: Any, index: int) -> Rng:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index,)))

@@ -1,15 +1,19 @@
 """Error rates of a code over a pair of channels."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
+
+import numpy as np
 
 from ..channels import Channel, ChannelLike
 from ..core.arrays import Array, Rng, as_count, random_bits
 from ..core.workers import parallel_map, seeded_batches
-from ..schemes import BobsLike
+from ..schemes import BobsLike, WiretapCode
 from .codefile import CodeLike, load_code
+
+MAX_FRAMES = 10**12
 
 
 @dataclass(frozen=True)
@@ -24,8 +28,12 @@ class ErrorCount:
     @classmethod
     def between(cls, sent: Array, received: Array) -> "ErrorCount":
         """Compares two [frames, bits] arrays."""
-        wrong = (sent != received).sum(axis=1)
-        return cls(len(sent), int((wrong > 0).sum()), sent.size, int(wrong.sum()))
+        return cls.of((sent != received).sum(axis=1), sent.shape[1])
+
+    @classmethod
+    def of(cls, wrong: Array, width: int) -> "ErrorCount":
+        """From the count of wrong bits in each frame of `width` bits."""
+        return cls(len(wrong), int((wrong > 0).sum()), len(wrong) * width, int(wrong.sum()))
 
     def __add__(self, other: "ErrorCount") -> "ErrorCount":
         return ErrorCount(*(count + vars(other)[name] for name, count in vars(self).items()))
@@ -87,6 +95,15 @@ class Point:
         }
 
 
+def wrong_bits(
+    code: WiretapCode, bobs: Sequence[Channel], eve: Channel, frames: int, rng: Rng
+) -> Array:
+    """Sends one batch. Counts the wrong bits, [receivers + 1, frames], with Eve last."""
+    secret = random_bits(frames, code.secret_bits, rng)
+    heard, overheard = code.trial(secret, bobs, eve, rng)
+    return np.array([(secret != decoded.bits).sum(axis=1) for decoded in (*heard, overheard)])
+
+
 def simulate(
     code: CodeLike,
     bob: BobsLike = None,
@@ -103,13 +120,10 @@ def simulate(
     """
     code = load_code(code)
     bobs, eve = code.bob_channels(bob), code.eve_channel(eve)
-    frames = as_count(frames, 1, 10**12, "frames")
+    frames = as_count(frames, 1, MAX_FRAMES, "frames")
 
     def trial(batch: tuple[int, Rng]) -> list[ErrorCount]:
-        count, rng = batch
-        secret = random_bits(count, code.secret_bits, rng)
-        heard, overheard = code.trial(secret, bobs, eve, rng)
-        return [ErrorCount.between(secret, decoded.bits) for decoded in (*heard, overheard)]
+        return [ErrorCount.of(row, code.secret_bits) for row in wrong_bits(code, bobs, eve, *batch)]
 
     start, totals = time.perf_counter(), [ErrorCount()] * (len(bobs) + 1)
     for counts in parallel_map(trial, seeded_batches(frames, code.batch_frames, seed)):
