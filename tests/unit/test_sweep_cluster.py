@@ -55,4 +55,5 @@ def test_an_absent_scheduler_is_named(cli, monkeypatch):
 def test_only_a_scheduler_needs_dask(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert cli("simulate", CODE, "--frames", 1).status == 0
-    assert cli("simulate", CODE, "--frames", 1, "--scheduler", "unused").refused("needs Dask")
+    for address, cause in (("127.0.0.1:8786", "needs Dask"), ("127.0.0.1:x", "HOST:8786")):
+        assert cli("simulate", CODE, "--frames", 1, "--scheduler", address).refused(cause)

@@ -205,3 +205,11 @@ def test_tables_and_plots_are_written_and_may_be_replaced(cli, kind, mark):
     last = rows[-1]
     assert float(last["bob_fer_low"]) < float(last["bob_fer"]) <= float(last["bob_fer_high"])
     assert last["code"] == "'=1+1" and cli(*arguments).status == 0
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_two_receivers_and_curves_with_no_errors(tmp_path):
+    bobs, plot = ["bec:0..0.001/0.001", "bec:0..1/1"], tmp_path / "p.svg"
+    result = sweep(DATA / "v1" / "broadcast.wtc", bobs, frames=9, errors=3, seed=1, plot=plot)
+    assert [point.frames for point in result.points] == [9, 3, 9, 3]
+    assert "Bob 2" in plot.read_text()

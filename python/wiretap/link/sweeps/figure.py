@@ -44,10 +44,11 @@ def curves(sweep: Sweep) -> tuple[str, dict[str, list[SweepPoint]]]:
 def _curve(axes: Any, x: list[float], tallies: list[Tally], rate: str, **style: Any) -> Any:
     y = np.array([getattr(tally, rate) or np.nan for tally in tallies])
     low, high = np.array([getattr(tally, f"{rate}_interval") for tally in tallies]).T
-    axes.vlines(x, np.where(y > 0, low, np.nan), high, style["color"], linewidth=0.7)
+    seen = y > 0
+    axes.vlines(np.array(x)[seen], low[seen], high[seen], style["color"], linewidth=0.7)
     # Zero has no place on a log scale. Its limit says little of bits, so only frames show it.
     if rate == "fer":
-        axes.plot(x, np.where(y > 0, np.nan, high), "v", color=style["color"], mfc="none", ms=4)
+        axes.plot(x, np.where(seen, np.nan, high), "v", color=style["color"], mfc="none", ms=4)
     return axes.plot(x, y, linewidth=1, markersize=3, **style)[0]
 
 
@@ -60,12 +61,12 @@ def draw(sweep: Sweep, file: BinaryIO, kind: str) -> None:
         for axes, rate, title in zip(
             figure.subplots(1, 2, sharex=True), ("fer", "ber"), ("Frame", "Bit"), strict=True
         ):
-            axes.set(xlabel=_label(axis), ylabel=f"{title} error rate", yscale="log")
+            axes.set(xlabel=_label(axis), ylabel=f"{title} error rate", yscale="log", ylim=(0.1, 1))
             for group, (label, points) in enumerate(groups.items()):
                 x = [point.values[axis] for point in points]
                 for number, party in enumerate(parties):
                     look = group if len(groups) > 1 else number
-                    lines[f"{_person(party)}{label and ': '}{label}"] = _curve(
+                    lines[f"{_person(party)}{label and ', with '}{label}"] = _curve(
                         axes,
                         x,
                         [point.parties[party] for point in points],
@@ -74,7 +75,8 @@ def draw(sweep: Sweep, file: BinaryIO, kind: str) -> None:
                         marker=_MARKERS[look],
                         linestyle="--" if party == "eve" else ":" if number else "-",
                     )
-            axes.set_ylim(min(axes.get_ylim()[0], 0.08), 1.3)
+            lowest = axes.dataLim.minposy
+            axes.set_ylim(0.7 * min(lowest, 0.1), 1.3)
             axes.grid(which="major", linewidth=0.4, color="0.8")
             axes.grid(which="minor", linewidth=0.3, color="0.93")
             axes.set_axisbelow(True)
@@ -83,7 +85,7 @@ def draw(sweep: Sweep, file: BinaryIO, kind: str) -> None:
             lines,
             loc="lower center",
             bbox_to_anchor=(0.5, 1),
-            ncol=3,
+            ncol=len(parties) if len(groups) == 1 else 2,
             frameon=False,
         )
         figure.supxlabel(

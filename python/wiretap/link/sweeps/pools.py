@@ -2,6 +2,7 @@
 
 import logging
 import pickle
+import re
 import time
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
@@ -21,6 +22,7 @@ from ..simulation import wrong_bits
 CONNECT_SECONDS = 10.0
 
 _RECOUNT_SECONDS = 2.0
+_ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[\w:.%]+\]):(\d{1,5})", re.ASCII)
 _log = logging.getLogger("gnuradio.wiretap")
 
 
@@ -93,18 +95,25 @@ def open_pool(code: WiretapCode, scheduler: str | None) -> Iterator[Threads | Cl
         with closing(Threads(code)) as threads:
             yield threads
         return
-    require(isinstance(scheduler, str) and scheduler.strip(), "give the scheduler's address")
+    address = _ADDRESS.fullmatch(scheduler) if isinstance(scheduler, str) else None
+    require(
+        address and 0 < int(address[1]) < 1 << 16,
+        f"a scheduler's address is like tcp://HOST:8786, not {scheduler!r:.60}",
+    )
     try:
         import distributed
     except ImportError:
         raise InputError("a scheduler needs Dask; run: pip install distributed") from None
     try:
         client = distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError, OverflowError) as error:
+    except (OSError, ValueError, RuntimeError, TypeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
     try:
         yield Cluster(code, client)
-    except (CancelledError, distributed.KilledWorker, ImportError, RuntimeError) as error:
+    except (CancelledError, distributed.KilledWorker, ImportError, RuntimeError, OSError) as error:
+        # Dask's own OSErrors have no number; one that does is this machine's, such as a full disk.
+        if isinstance(error, OSError) and error.errno:
+            raise
         raise InputError(
             f"the cluster at {scheduler} failed; its scheduler and workers must be running, and "
             f"have gr-wiretap ({type(error).__name__}: {str(error):.200})"

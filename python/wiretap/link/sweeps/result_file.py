@@ -32,8 +32,9 @@ def resumed(fresh: Sweep, path: PathLike, *, any_seed: bool) -> Sweep:
     try:
         record = _record(read_text(path, "file", _MAX_BYTES))
         if any_seed:
-            require(type(record["seed"]) is int and record["seed"] >= 0, "its seed is damaged")
-            fresh = replace(fresh, seed=record["seed"])
+            seed = record["seed"]
+            require(type(seed) is int and seed >= 0, f"its seed {seed!r:.40} is not a whole number")
+            fresh = replace(fresh, seed=seed)
         for key, what in _MUST_MATCH.items():
             ours = getattr(fresh, key)
             require(record[key] == ours, f"it has another {what} ({record[key]!r:.40}, not {ours})")
@@ -57,8 +58,8 @@ def _record(text: str) -> Any:
         require(FORMAT not in text[:200], f"it is cut short or damaged ({error})")
         record = None
     require(isinstance(record, dict) and record.get("format") == FORMAT, "it is not a sweep result")
-    version = record["version"]
-    require(version == VERSION, f"its format version {version!r:.20} needs a newer gr-wiretap")
+    version = as_count(record["version"], 1, 10**6, "its format version")
+    require(version == VERSION, f"its format version {version} needs a newer gr-wiretap")
     return record
 
 
