@@ -14,9 +14,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::wiretap::HWY_NAMESPACE {
 
-// Forward probabilities are kept only every kStride steps, and recomputed in between on the way
-// back. That fits them in the cache, which is faster than storing them all.
-constexpr size_t kStride = 16;
+// A window is decoded in parts whose forward probabilities stay in the cache: this many in a lane.
+// Each part costs one more backward warm-up, which is cheaper than storing or recomputing them all.
+constexpr size_t kHistory = 110'000;
 
 // A section's priors share this range, so that their product stays well above the smallest float.
 constexpr float kPriorRange = 32.0f, kLargestPrior = 16.0f;
@@ -44,43 +44,28 @@ public:
 
     void extrinsic(const float* prior, float* out) const {
         const size_t size = trellis_.states() * lanes_, stop = overlap_ + window_;
-        const size_t strides = (stop + kStride - 1) / kStride;
+        const size_t longest = std::max(kHistory / trellis_.states(), overlap_ + 1);
+        const size_t parts = (window_ + longest - 1) / longest;
+        const size_t part = (window_ + parts - 1) / parts;
         Scratch scratch(*this, prior);
-        auto checkpoints = allocate<float>(strides * size);
-        auto alpha = allocate<float>(kStride * size);
-        auto beta = allocate<float>(2 * size);
+        auto alpha = allocate<float>((part + 1) * size), spare = allocate<float>(2 * size);
 
-        std::fill_n(checkpoints.get(), size, 1.0f);
-        for (size_t k = 0; k + 1 < strides; ++k) {
-            const float* from = &checkpoints[k * size];
-            auto total = restart(k * kStride, &checkpoints[k * size]);
-            for (size_t i = 0; i < kStride; ++i) {
-                float* to = i + 1 < kStride ? &alpha[i % 2 * size] : &checkpoints[(k + 1) * size];
-                total = advance(scratch, k * kStride + i, total, from, to);
-                from = to;
-            }
+        float *now = &spare[0], *next = &spare[size];
+        std::fill_n(now, size, 1.0f);
+        auto total = restart(0, now);
+        for (size_t step = 0; step < overlap_; ++step, std::swap(now, next)) {
+            advance(scratch, step, total, now, next);
+            total = restart(step + 1, next);
         }
-
-        float *later = &beta[0], *earlier = &beta[size];
-        std::fill_n(later, size, 1.0f);
-        auto total = sum(later);
-        for (size_t step = steps_; step-- > overlap_;) {
-            const bool wanted = step < stop;
-            const size_t i = step % kStride;
-            if (wanted && (step + 1 == stop || i + 1 == kStride)) {
-                std::copy_n(&checkpoints[step / kStride * size], size, alpha.get());
-                auto forward = restart(step - i, alpha.get());
-                for (size_t j = 0; j < i; ++j) {
-                    forward = advance(scratch, step - i + j, forward, &alpha[j * size],
-                                      &alpha[(j + 1) * size]);
-                }
+        for (size_t first = overlap_; first < stop; first += part) {
+            const size_t count = std::min(part, stop - first);
+            std::copy_n(now, size, alpha.get());
+            for (size_t i = 0; i < count; ++i) {
+                total =
+                    advance(scratch, first + i, total, &alpha[i * size], &alpha[(i + 1) * size]);
             }
-            weigh(scratch, step, total);
-            total =
-                step_backward(trellis_, scratch.gamma.get(), later,
-                              wanted ? &alpha[i * size] : later, earlier, scratch.posterior.get());
-            std::swap(later, earlier);
-            if (wanted) emit(scratch, step, out);
+            finish(scratch, first, count, alpha.get(), spare.get(), out);
+            now = &alpha[count * size];
         }
     }
 
@@ -163,13 +148,37 @@ private:
         branch_weights(trellis_, likelihoods(step), input, scratch.gamma.get());
     }
 
+    HWY_INLINE void prefetch(size_t step) const {
+        const float* row = likelihoods(std::min(step, steps_ - 1));
+        for (size_t i = 0; i < trellis_.labels() * lanes_; i += 16) hwy::Prefetch(row + i);
+    }
+
     HWY_INLINE Vector advance(Scratch& scratch, size_t step, Vector total, const float* from,
                               float* to) const {
         weigh(scratch, step, total);
-        const float* upcoming = likelihoods(step + 1);
-        for (size_t i = 0; i < trellis_.labels() * lanes_; i += 16) hwy::Prefetch(upcoming + i);
-        total = step_forward(trellis_, scratch.gamma.get(), from, to);
-        return step < overlap_ ? restart(step + 1, to) : total;
+        prefetch(step + 1);
+        return step_forward(trellis_, scratch.gamma.get(), from, to);
+    }
+
+    // The backward recursion and the output, over `count` steps from `first`.
+    void finish(Scratch& scratch, size_t first, size_t count, const float* alpha, float* beta,
+                float* out) const {
+        const size_t size = trellis_.states() * lanes_;
+        const float* gamma = scratch.gamma.get();
+        float *later = beta, *earlier = beta + size;
+        std::fill_n(later, size, 1.0f);
+        auto total = sum(later);
+        for (size_t i = count + overlap_; i--; std::swap(later, earlier)) {
+            weigh(scratch, first + i, total);
+            prefetch(first + i - 1);
+            if (i >= count) {
+                total = step_backward(trellis_, gamma, later, earlier);
+                continue;
+            }
+            total = step_backward(trellis_, gamma, later, alpha + i * size, earlier,
+                                  scratch.posterior.get());
+            emit(scratch, first + i, out);
+        }
     }
 
     HWY_INLINE void emit(Scratch& scratch, size_t step, float* out) const {

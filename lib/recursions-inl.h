@@ -70,45 +70,88 @@ HWY_INLINE void label_likelihoods(const Trellis& trellis, const float* HWY_RESTR
 // The weight of each kind of branch: its label's likelihood times its input's weight.
 HWY_INLINE void branch_weights(const Trellis& trellis, const float* HWY_RESTRICT likelihood,
                                const float* HWY_RESTRICT input, float* HWY_RESTRICT gamma) {
-    const size_t count = trellis.kinds.size();
     const Trellis::Kind* kinds = trellis.kinds.data();
-    for (size_t k = 0; k < count; ++k) {
-        put(hn::Mul(at(likelihood, kinds[k].label), at(input, kinds[k].input)), gamma, k);
+    const uint32_t* first = trellis.first_kind.data();
+    for (size_t u = 0, inputs = trellis.inputs(); u < inputs; ++u) {
+        const auto weight = at(input, u);
+#pragma GCC unroll 4
+        for (size_t k = first[u], last = first[u + 1]; k < last; ++k) {
+            put(hn::Mul(at(likelihood, kinds[k].label), weight), gamma, k);
+        }
     }
+}
+
+// Writes the sum over one state's `width` links, and returns it.
+HWY_INLINE Vector gather_state(const Trellis::Link* link, size_t width, const float* gamma,
+                               const float* from, float* to, size_t state) {
+    auto sum = hn::Set(Floats(), kFloor);
+    for (size_t i = 0; i < width; ++i) {
+        sum = hn::MulAdd(via(from, link[i].state), via(gamma, link[i].kind), sum);
+    }
+    put(sum, to, state);
+    return sum;
+}
+
+// The same for all states, when each has `width` links. Returns their sum. Four at a time, the
+// total does not wait on its own latency, and constant offsets spare the pointer arithmetic.
+HWY_INLINE Vector gather_states(const Trellis::Link* link, size_t states, size_t width,
+                                const float* gamma, const float* from, float* to) {
+    const size_t lanes = hn::Lanes(Floats());
+    auto total = hn::Zero(Floats());
+    for (; states >= 4; states -= 4, link += 4 * width, to += 4 * lanes) {
+        const auto a = gather_state(link, width, gamma, from, to, 0);
+        const auto b = gather_state(link + width, width, gamma, from, to, 1);
+        const auto c = gather_state(link + 2 * width, width, gamma, from, to, 2);
+        const auto d = gather_state(link + 3 * width, width, gamma, from, to, 3);
+        total = hn::Add(total, hn::Add(hn::Add(a, b), hn::Add(c, d)));
+    }
+    for (size_t s = 0; s < states; ++s) {
+        total = hn::Add(total, gather_state(link + s * width, width, gamma, from, to, s));
+    }
+    return total;
 }
 
 // Moves the forward probabilities on by one section, and returns their new sum.
 HWY_INLINE Vector step_forward(const Trellis& trellis, const float* HWY_RESTRICT gamma,
                                const float* HWY_RESTRICT alpha, float* HWY_RESTRICT next) {
     const Floats d;
-    const auto floor = hn::Set(d, kFloor);
     const size_t states = trellis.states();
     const Trellis::Link* link = trellis.incoming.data();
-    auto total = hn::Zero(d);
-    if (trellis.butterfly) {
-#pragma GCC unroll 4
-        for (size_t s = 0; s < states; ++s, link += 2) {
-            auto sum = hn::MulAdd(via(alpha, link[0].state), via(gamma, link[0].kind), floor);
-            sum = hn::MulAdd(via(alpha, link[1].state), via(gamma, link[1].kind), sum);
-            put(sum, next, s);
-            total = hn::Add(total, sum);
-        }
-        return total;
-    }
+    if (trellis.butterfly) return gather_states(link, states, 2, gamma, alpha, next);
     const uint32_t* first = trellis.first_incoming.data();
+    auto total = hn::Zero(d);
     for (size_t s = 0; s < states; ++s) {
-        auto sum = floor;
-        for (uint32_t i = first[s]; i < first[s + 1]; ++i) {
-            sum = hn::MulAdd(via(alpha, link[i].state), via(gamma, link[i].kind), sum);
-        }
-        put(sum, next, s);
-        total = hn::Add(total, sum);
+        const size_t width = first[s + 1] - first[s];
+        total = hn::Add(total, gather_state(link + first[s], width, gamma, alpha, next, s));
     }
     return total;
 }
 
-// Moves the backward probabilities back by one section, and returns their new sum. With `alpha`,
-// the forward probabilities at the section's start, `posterior` gets each input's total weight.
+// Moves the backward probabilities back by one section, and returns their new sum.
+HWY_INLINE Vector step_backward(const Trellis& trellis, const float* gamma, const float* beta,
+                                float* previous) {
+    const size_t states = trellis.states(), inputs = trellis.inputs();
+    const Trellis::Link* link = trellis.outgoing.data();
+    if (inputs == 2) return gather_states(link, states, 2, gamma, beta, previous);
+    return gather_states(link, states, inputs, gamma, beta, previous);
+}
+
+// One state's backward step with two inputs, which also adds its paths to those of each input.
+HWY_INLINE Vector split_state(const Trellis::Link* links, const float* gamma, const float* beta,
+                              const float* alpha, float* previous, size_t state, Vector& zero,
+                              Vector& one) {
+    const Trellis::Link* link = links + 2 * state;
+    const auto by_zero = hn::Mul(via(beta, link[0].state), via(gamma, link[0].kind));
+    const auto by_one = hn::Mul(via(beta, link[1].state), via(gamma, link[1].kind));
+    const auto sum = hn::Add(hn::Add(by_zero, hn::Set(Floats(), kFloor)), by_one);
+    zero = hn::MulAdd(at(alpha, state), by_zero, zero);
+    one = hn::MulAdd(at(alpha, state), by_one, one);
+    put(sum, previous, state);
+    return sum;
+}
+
+// A backward step in which, from `alpha`, the forward probabilities at the section's start,
+// `posterior` gets each input's total weight.
 HWY_INLINE Vector step_backward(const Trellis& trellis, const float* HWY_RESTRICT gamma,
                                 const float* HWY_RESTRICT beta, const float* HWY_RESTRICT alpha,
                                 float* HWY_RESTRICT previous, float* HWY_RESTRICT posterior) {
@@ -118,17 +161,20 @@ HWY_INLINE Vector step_backward(const Trellis& trellis, const float* HWY_RESTRIC
     const Trellis::Link* link = trellis.outgoing.data();
     auto total = hn::Zero(d);
     if (inputs == 2) {
-        auto zero = hn::Zero(d), one = hn::Zero(d);
-#pragma GCC unroll 4
-        for (size_t s = 0; s < states; ++s, link += 2) {
-            const auto by_zero = hn::Mul(via(beta, link[0].state), via(gamma, link[0].kind));
-            const auto by_one = hn::Mul(via(beta, link[1].state), via(gamma, link[1].kind));
-            const auto sum = hn::Add(hn::Add(by_zero, floor), by_one), here = at(alpha, s);
-            zero = hn::MulAdd(here, by_zero, zero);
-            one = hn::MulAdd(here, by_one, one);
-            put(sum, previous, s);
-            total = hn::Add(total, sum);
+        const size_t lanes = hn::Lanes(d);
+        auto zero = hn::Zero(d), one = zero, zero_too = zero, one_too = zero;
+        size_t left = states;
+        for (; left >= 4; left -= 4, link += 8, alpha += 4 * lanes, previous += 4 * lanes) {
+            const auto a = split_state(link, gamma, beta, alpha, previous, 0, zero, one);
+            const auto b = split_state(link, gamma, beta, alpha, previous, 1, zero_too, one_too);
+            const auto c = split_state(link, gamma, beta, alpha, previous, 2, zero, one);
+            const auto e = split_state(link, gamma, beta, alpha, previous, 3, zero_too, one_too);
+            total = hn::Add(total, hn::Add(hn::Add(a, b), hn::Add(c, e)));
         }
+        for (size_t s = 0; s < left; ++s) {
+            total = hn::Add(total, split_state(link, gamma, beta, alpha, previous, s, zero, one));
+        }
+        zero = hn::Add(zero, zero_too), one = hn::Add(one, one_too);
         put(zero, posterior, 0);
         put(one, posterior, 1);
         return total;

@@ -32,18 +32,21 @@ Trellis::Trellis(size_t input_bits_, std::vector<int32_t> next_state_, std::vect
     require(label.size() == next_state.size(), "each branch needs one label");
     require(features > 0 && weights.size() % features == 0, "each label needs a row of weights");
 
-    std::map<std::pair<uint32_t, uint32_t>, uint32_t> kind_of;
     first_incoming.assign(states() + 1, 0);
-    for (size_t branch = 0; branch < label.size(); ++branch) {
-        require(label[branch] >= 0 && static_cast<size_t>(label[branch]) < labels(),
-                "a label is out of range");
-        const Kind kind{static_cast<uint32_t>(label[branch]),
-                        static_cast<uint32_t>(branch % inputs())};
-        const auto [entry, added] = kind_of.try_emplace({kind.label, kind.input}, kinds.size());
-        if (added) kinds.push_back(kind);
-        outgoing.push_back({next_state[branch] * kLinkStep, entry->second * kLinkStep});
-        ++first_incoming[next_state[branch] + 1];
+    outgoing.resize(label.size());
+    for (uint32_t input = 0; input < inputs(); ++input) {
+        first_kind.push_back(kinds.size());
+        std::map<uint32_t, uint32_t> kind_of;
+        for (size_t branch = input; branch < label.size(); branch += inputs()) {
+            const auto own = static_cast<uint32_t>(label[branch]);
+            require(own < labels(), "a label is out of range");
+            const auto [entry, added] = kind_of.try_emplace(own, kinds.size());
+            if (added) kinds.push_back({own, input});
+            outgoing[branch] = {next_state[branch] * kLinkStep, entry->second * kLinkStep};
+            ++first_incoming[next_state[branch] + 1];
+        }
     }
+    first_kind.push_back(kinds.size());
     butterfly = std::all_of(first_incoming.begin() + 1, first_incoming.end(),
                             [](uint32_t count) { return count == 2; });
     std::partial_sum(first_incoming.begin(), first_incoming.end(), first_incoming.begin());

@@ -26,15 +26,17 @@ py::tuple solve(const Gf2Solver& solver, const Array<uint8_t>& words,
     return py::make_tuple(out, consistent);
 }
 
-py::tuple propagate(BeliefPropagation& decoder, const Array<float>& llrs, size_t iterations) {
+py::tuple propagate(BeliefPropagation& decoder, const Array<float>& llrs, size_t iterations,
+                    bool min_sum) {
+    using Rule = BeliefPropagation::Rule;
     require_shape(llrs, {py::ssize_t(decoder.frames()), py::ssize_t(decoder.length())},
                   "llrs must be [frames, columns]");
     auto extrinsic = matrix_of<float>(decoder.frames(), decoder.length());
     auto bits = matrix_of<uint8_t>(decoder.frames(), decoder.length());
     Array<bool> solved(decoder.frames());
     without_gil([&] {
-        decoder.run(llrs.data(), iterations, extrinsic.mutable_data(), bits.mutable_data(),
-                    solved.mutable_data());
+        decoder.run(llrs.data(), iterations, min_sum ? Rule::kMinSum : Rule::kSumProduct,
+                    extrinsic.mutable_data(), bits.mutable_data(), solved.mutable_data());
     });
     return py::make_tuple(extrinsic, bits, solved);
 }
@@ -89,7 +91,7 @@ void bind_ldpc(py::module_& module) {
 
     py::class_<BeliefPropagation>(module, "BeliefPropagation")
         .def(py::init<std::shared_ptr<SparseMatrix>, size_t>())
-        .def("run", &propagate);
+        .def("run", &propagate, py::arg("llrs"), py::arg("iterations"), py::arg("min_sum") = false);
 
     module.def("peel", &peel_frames);
     module.def("grow_edges", &grow);

@@ -6,10 +6,13 @@
 
 namespace gr::wiretap {
 
-// Layered sum-product decoding of a batch of frames, one frame in each 16-bit SIMD lane.
+// Layered decoding of a batch of frames, one frame in each 16-bit SIMD lane.
 // Check messages persist from one `run` to the next, as a turbo decoder needs.
 class BeliefPropagation {
 public:
+    // Offset min-sum is the faster, and the weaker on faint evidence. One may follow the other.
+    enum class Rule { kSumProduct, kMinSum };
+
     BeliefPropagation(std::shared_ptr<const SparseMatrix> checks, size_t frames);
 
     size_t frames() const { return frames_; }
@@ -19,14 +22,15 @@ public:
     // so that no frame's result depends on its companions. `llrs` and `extrinsic` are
     // [frames][length]. A frame is solved when the signs of llrs + extrinsic satisfy every check
     // and none is zero; `bits` gets those signs.
-    void run(const float* llrs, size_t iterations, float* extrinsic, uint8_t* bits, bool* solved);
+    void run(const float* llrs, size_t iterations, Rule rule, float* extrinsic, uint8_t* bits,
+             bool* solved);
 
     // As many frames as fill one vector.
     struct Group {
         virtual ~Group() = default;
         virtual size_t frames() const = 0;
-        virtual void run(const float* llrs, size_t iterations, float* extrinsic, uint8_t* bits,
-                         bool* solved) = 0;
+        virtual void run(const float* llrs, size_t iterations, Rule rule, float* extrinsic,
+                         uint8_t* bits, bool* solved) = 0;
     };
 
 private:

@@ -26,7 +26,8 @@ struct Trellis {
     struct Kind {
         uint32_t label, input;
     };
-    std::vector<Kind> kinds;
+    std::vector<Kind> kinds;           // those of input u start at first_kind[u]
+    std::vector<uint32_t> first_kind;  // inputs() + 1 entries
 
     // A branch as seen from one of its ends. Both indices are multiplied by kLinkStep, which brings
     // the rest of a vector's size within the scale factors of x86 addressing.

@@ -82,9 +82,11 @@ def _propagate(
     frames = len(llrs)
     decoder, outcome = _kernels.BeliefPropagation(checks.kernel, frames), _blank(*llrs.shape)
     level, idle, active = np.zeros(frames), np.zeros(frames, int), np.arange(frames)
-    for _ in range(ROUNDS):
+    for number in range(ROUNDS):
         checkpoint()
-        extrinsic, bits, solved = decoder.run(llrs, ITERATIONS)
+        # Min-sum goes first where it does no harm: it finishes easy frames, and starts the rest.
+        min_sum = observe is None and number == 0
+        extrinsic, bits, solved = decoder.run(llrs, ITERATIONS, min_sum)
         # On weak evidence the checks can settle on a near neighbour of the right codeword. The
         # detector sees through that at once, so a codeword must last one more round.
         settled = solved[active]
