@@ -10,7 +10,7 @@ from gnuradio import gr
 from ..channels import Channel, ChannelLike, ChannelStream, Isi, parse_channel
 from ..core.arrays import Array, as_count
 from ..core.errors import require
-from .running import guarded
+from .running import BUFFER_ITEMS, guarded
 
 
 class channel(gr.sync_block):
@@ -21,8 +21,7 @@ class channel(gr.sync_block):
         self.error: Exception | None = None
         seed = None if seed is None else as_count(seed, 0, 2**64, "seed")
         self._stream = ChannelStream(self._checked(channel), seed)
-        # Each call of a Python block has a fixed cost, so the calls should be large.
-        self.set_min_output_buffer(0, 1 << 17)
+        self.set_min_output_buffer(0, BUFFER_ITEMS)
 
     @staticmethod
     def _checked(channel: ChannelLike) -> Channel:

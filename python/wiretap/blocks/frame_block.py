@@ -13,7 +13,7 @@ from gnuradio import gr
 
 from ..core.arrays import Array
 from ..core.workers import Workers
-from .running import WORK_CALLED_PRODUCE, guarded, log
+from .running import BUFFER_ITEMS, WORK_CALLED_PRODUCE, guarded, log
 
 FAILED_TAG = pmt.intern("wiretap_failed")
 FIGURES_TAG = pmt.intern("wiretap_figures")
@@ -62,6 +62,8 @@ class FrameBlock(gr.basic_block):
         self.set_output_multiple(self._widest)
         self.set_relative_rate(self._widest, max(port.items for port in inputs))
         self.set_tag_propagation_policy(gr.TPP_DONT)
+        for index, port in enumerate(outputs):
+            self.set_min_output_buffer(index, min(BUFFER_ITEMS, 2 * batch * port.items))
 
     def process(self, *inputs: Array) -> Frames:
         """Works on one [frames, items] array for each input. May run in several threads at once."""

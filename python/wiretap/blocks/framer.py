@@ -12,7 +12,7 @@ from ..core.arrays import Array
 from ..core.errors import require
 from ..link.codefile import CodeLike, load_code
 from ..link.framing import Framer
-from .running import WORK_DONE, Hierarchy, guarded
+from .running import BUFFER_ITEMS, WORK_DONE, Hierarchy, guarded
 
 MAX_PDU_BYTES = 1 << 26
 
@@ -57,7 +57,7 @@ class _FramerBlock(gr.basic_block):
         self.error: Exception | None = None
         self._framer = Framer(secret_bits)
         self.set_output_multiple(secret_bits)
-        self.set_min_output_buffer(0, max(1 << 16, 2 * secret_bits))
+        self.set_min_output_buffer(0, max(BUFFER_ITEMS, 2 * secret_bits))
         self.set_tag_propagation_policy(gr.TPP_DONT)
 
     def _room(self, output: Array) -> int:

@@ -13,6 +13,9 @@ from gnuradio import gr
 WORK_DONE = -1
 WORK_CALLED_PRODUCE = -2
 
+BUFFER_ITEMS = 1 << 19
+"""Each call of a Python block has a fixed cost, so buffers should let the calls be large."""
+
 log = logging.getLogger("gnuradio.wiretap")
 
 _failed: "weakref.WeakSet[Any]" = weakref.WeakSet()

@@ -68,10 +68,13 @@ class Chain:
         )
 
     def mask(self, *roles: Role) -> Array:
-        return np.take(np.isin(range(len(Role)), roles), self.roles)
+        chosen = np.zeros(self.length, bool)
+        for role in roles:
+            chosen |= self.roles == role.value
+        return chosen
 
     def count(self, *roles: Role) -> int:
-        return int(self.mask(*roles).sum())
+        return int(np.count_nonzero(self.mask(*roles)))
 
     @property
     def length(self) -> int:
