@@ -3,6 +3,7 @@
 import subprocess
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -24,16 +25,15 @@ def _llrs(noise: Array, snr: float) -> Array:
     return (np.sqrt(2 * mean) * noise - mean).astype(np.float32)
 
 
-def _decode(checks: ParityChecks, llrs: Array, iterations: int) -> Array:
-    return _kernels.BeliefPropagation(checks.kernel, len(llrs)).run(llrs, iterations)[1]
+def _decode(checks: ParityChecks, llrs: Array, iterations: int, min_sum: bool) -> Array:
+    return _kernels.BeliefPropagation(checks.kernel, len(llrs)).run(llrs, iterations, min_sum)[1]
 
 
-def _loss(checks: ParityChecks, noise: Array) -> float:
+def _loss(checks: ParityChecks, noise: Array, exact: int, min_sum: bool) -> float:
     """The extra SNR, in dB, at which we lose no more of the same frames than exact decoding."""
-    matrix = checks.to_sparse()
-    exact = sum((sum_product(matrix, row, 150) > 0).any() for row in _llrs(noise, WATERFALL_SNR))
     for extra in np.arange(0, 1, 0.005):
-        if _decode(checks, _llrs(noise, WATERFALL_SNR + extra), 100).any(axis=1).sum() <= exact:
+        words = _decode(checks, _llrs(noise, WATERFALL_SNR + extra), 100, min_sum)
+        if words.any(axis=1).sum() <= exact:
             return float(extra)
     return float("inf")
 
@@ -43,17 +43,21 @@ def run() -> Iterator[Result]:
     checks = Ensemble({3: 1}, {6: 1}).sample(LENGTH, LENGTH // 2, rng)
     noise = rng.normal(size=(96, LENGTH))
     llrs, edges = _llrs(noise[:BATCH], WATERFALL_SNR), len(checks.columns)
-    ones = np.column_stack(checks.to_sparse().nonzero()).ravel()
+    matrix = checks.to_sparse()
+    exact = sum((sum_product(matrix, row, 150) > 0).any() for row in _llrs(noise, WATERFALL_SNR))
+    ones = np.column_stack(matrix.nonzero()).ravel()
     problem = " ".join(map(str, [checks.height, LENGTH, edges, ITERATIONS, *ones, *-llrs[0]]))
 
     with tempfile.TemporaryDirectory() as folder:
         peer, source = Path(folder, "peer"), Path(__file__).with_name("itpp_ldpc.cc")
         subprocess.run(["g++", "-O2", source, "-litpp", "-o", peer], check=True)
-        yield compare(
-            f"LDPC sum-product, {BATCH} frames at once",
-            "edge updates/s",
-            lambda: speed(lambda: _decode(checks, llrs, ITERATIONS), BATCH * ITERATIONS * edges),
-            "IT++",
-            lambda: float(subprocess.check_output([peer], input=problem, text=True)),
-            f"{_loss(checks, noise):.3f} dB from exact sum-product",
-        )
+        for rule, min_sum in (("sum-product", False), ("min-sum", True)):
+            decode = partial(_decode, checks, llrs, ITERATIONS, min_sum)
+            yield compare(
+                f"LDPC {rule}, {BATCH} frames at once",
+                "edge updates/s",
+                partial(speed, decode, BATCH * ITERATIONS * edges),
+                "IT++",
+                lambda: float(subprocess.check_output([peer], input=problem, text=True)),
+                f"{_loss(checks, noise, exact, min_sum):.3f} dB from exact sum-product",
+            )

@@ -27,7 +27,7 @@ templates:
     make: wiretap.ldpc_decoder(${code})
 
 documentation: |-
-    Sum-product decoding, with no feedback to the detector. A frame that fails is tagged
+    Belief propagation, with no feedback to the detector. A frame that fails is tagged
     wiretap_failed.
 
     Input: LLRs of the code bits; positive means 1.

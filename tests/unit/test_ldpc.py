@@ -97,6 +97,18 @@ def test_one_check_equals_the_exact_rule(degree, frames, simd, rng):
     assert (bits == (exact + llrs > 0))[clear].all()
 
 
+@pytest.mark.parametrize("degree", [2, 3, 4, 5, 6, 7, 20])
+def test_min_sum_sends_the_weakest_other_bit_less_an_offset(degree, simd, rng):
+    checks = ParityChecks.of(np.ones((1, degree)))
+    llrs = rng.normal(0, 4, size=(41, degree)).astype(np.float32)
+    extrinsic = _kernels.BeliefPropagation(checks.kernel, 41).run(llrs, 1, min_sum=True)[0]
+    for edge in range(degree):
+        others = np.delete(llrs, edge, axis=1)
+        size = np.maximum(np.abs(others).min(axis=1) - 0.4 * (degree > 2), 0)
+        odd = (others > 0).sum(axis=1) % 2
+        np.testing.assert_allclose(extrinsic[:, edge], np.where(odd, size, -size), atol=0.02)
+
+
 def test_decoder_is_within_a_twentieth_of_a_db_of_exact_sum_product(rng):
     code, snr = regular_ldpc(2000, 1000, rng), -1.7
     message = rng.integers(2, size=(96, code.dimension))

@@ -1,4 +1,4 @@
-"""Sum-product decoding, in turns with the detector when that helps (turbo decoding)."""
+"""Belief propagation, in turns with the detector when that helps (turbo decoding)."""
 
 from collections.abc import Callable
 from typing import NamedTuple
