@@ -80,8 +80,15 @@ void slice(const uint8_t* bits, size_t frames, std::vector<uint64_t>& slices) {
 
 }  // namespace
 
-Gf2Solver::Gf2Solver(std::shared_ptr<const SparseMatrix> matrix, const uint8_t* unknown)
+Gf2Solver::Gf2Solver(std::shared_ptr<const SparseMatrix> matrix, const uint8_t* unknown,
+                     const std::vector<int32_t>& reserve)
     : matrix_(std::move(matrix)) {
+    std::vector<bool> reserved(matrix_->columns.size());
+    for (size_t c : reserve) {
+        require(c < reserved.size() && !unknown[c] && !reserved[c],
+                "a reserve column is out of range, flagged or repeated");
+        reserved[c] = true;
+    }
     Side rows(matrix_->rows), columns(matrix_->columns);
     for (size_t c = 0; c < columns.lists.size(); ++c) {
         if (unknown[c]) columns.enter(c, columns.lists[c].size());
@@ -90,7 +97,9 @@ Gf2Solver::Gf2Solver(std::shared_ptr<const SparseMatrix> matrix, const uint8_t* 
         const auto row = rows.lists[r];
         const auto entries =
             std::count_if(row.begin(), row.end(), [&](int c) { return unknown[c]; });
-        if (entries) rows.enter(r, entries);
+        if (entries || std::any_of(row.begin(), row.end(), [&](int c) { return reserved[c]; })) {
+            rows.enter(r, entries);
+        }
     }
 
     // A row with one entry is solved before all that remains, and a column with one entry after.
@@ -128,6 +137,7 @@ Gf2Solver::Gf2Solver(std::shared_ptr<const SparseMatrix> matrix, const uint8_t* 
     while (rows.remaining) drop_row(rows.lightest());
     while (columns.remaining) drop_column(columns.lightest());
     pivots_.insert(pivots_.end(), last.rbegin(), last.rend());
+    set_aside.insert(set_aside.end(), reserve.begin(), reserve.end());
 
     if (gap_rows_.empty() || set_aside.empty()) {
         free_columns_ = set_aside;

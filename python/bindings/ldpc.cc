@@ -77,11 +77,13 @@ void bind_ldpc(py::module_& module) {
             }));
 
     py::class_<Gf2Solver>(module, "Gf2Solver")
-        .def(py::init([](std::shared_ptr<SparseMatrix> matrix, const Array<uint8_t>& unknown) {
+        .def(py::init([](std::shared_ptr<SparseMatrix> matrix, const Array<uint8_t>& unknown,
+                         const std::vector<int32_t>& reserve) {
             require(matrix != nullptr, "the solver needs a matrix");
             require_shape(unknown, {py::ssize_t(matrix->columns.size())},
                           "unknown must have one flag a column");
-            return without_gil([&] { return std::make_unique<Gf2Solver>(matrix, unknown.data()); });
+            return without_gil(
+                [&] { return std::make_unique<Gf2Solver>(matrix, unknown.data(), reserve); });
         }))
         .def_property_readonly("rank", &Gf2Solver::rank)
         .def_property_readonly("gap", &Gf2Solver::gap)

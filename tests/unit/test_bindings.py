@@ -60,8 +60,8 @@ CALLS = {
     "gains": on_trellis(kernels.learn_gains, floats(9) * 1j, floats(3, 2) * 1j, floats(2), 0.5),
     "peel": on_matrix(kernels.peel, 2 * bits(2, 6)),
     "solve": on_matrix(
-        lambda matrix, unknown, *rest: kernels.Gf2Solver(matrix, unknown).solve(*rest),
-        *(np.ones(6, np.uint8), bits(2, 6), bits(2, 3)),
+        lambda matrix, flags, more, *rest: kernels.Gf2Solver(matrix, flags, more).solve(*rest),
+        *(np.uint8([1, 0, 0, 1, 0, 0]), np.int32([4, 1]), bits(2, 6), bits(2, 3)),
     ),
     "propagate": on_matrix(
         lambda matrix, frames, llrs: kernels.BeliefPropagation(matrix, frames).run(llrs, 3),

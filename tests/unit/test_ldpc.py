@@ -34,6 +34,18 @@ def test_solver_equals_gaussian_elimination(seed, height, width, density):
     assert (words[:, kept] == given_words[:, kept]).all()
 
 
+@given(st.integers(0, 9999), st.integers(1, 40), st.integers(1, 60), st.floats(0.02, 0.3))
+def test_a_reserve_column_is_free_unless_it_adds_rank(seed, height, width, density):
+    rng = np.random.default_rng(seed)
+    dense = (rng.random((height, width)) < density).astype(int)
+    unknown = rng.random(width) < 0.3
+    reserve = rng.permutation(np.flatnonzero(~unknown))[: width // 2]
+    free = ParityChecks.of(dense).solver(unknown, reserve).free_columns
+    for column in reserve:
+        before, unknown[column] = twin.rank(dense[:, unknown]), True
+        assert (column in free) == (twin.rank(dense[:, unknown]) == before)
+
+
 def test_graph_has_its_degrees_and_no_four_cycles(rng):
     ensemble = Ensemble({2: 0.3, 3: 0.4, 8: 0.3}, {3: 0.3, 9: 0.7})
     checks = ensemble.sample(6000, round(6000 * (1 - ensemble.rate)), rng)

@@ -12,8 +12,11 @@ namespace gr::wiretap {
 // Richardson and Urbanke) form a small dense system. Dependent rows are allowed.
 class Gf2Solver {
 public:
-    // `unknown` has one flag for each column.
-    Gf2Solver(std::shared_ptr<const SparseMatrix> matrix, const uint8_t* unknown);
+    // `unknown` has one flag for each column. `reserve` lists further unknown columns, each of
+    // which is left free unless it adds to the rank of the flagged ones and of those listed before
+    // it.
+    Gf2Solver(std::shared_ptr<const SparseMatrix> matrix, const uint8_t* unknown,
+              const std::vector<int32_t>& reserve = {});
 
     const SparseMatrix& matrix() const { return *matrix_; }
 

@@ -16,20 +16,14 @@ from .matrix import ParityChecks
 
 def _information_set(checks: ParityChecks, count: int, rng: Rng) -> tuple[Array, Array]:
     """An information set in two parts; the first is `count` columns drawn regardless of degree."""
-    rank, order = checks.rank, rng.permutation(checks.width)
-    unknown = np.ones(checks.width, bool)
-    # Offer columns in ever smaller lots, and keep each lot that leaves the rank whole.
-    lot, offered = count, 0
-    while (missing := count - int((~unknown).sum())) > 0:
-        columns = order[offered : offered + min(lot, missing)]
-        unknown[columns] = False
-        if checks.solver(unknown).rank == rank:
-            offered += len(columns)
-            lot *= 2
-        else:
-            unknown[columns] = True
-            offered += len(columns) == 1
-            lot = max(1, len(columns) // 2)
+    waiting, unknown = rng.permutation(checks.width), np.ones(checks.width, bool)
+    # Each column in turn is taken unless those taken before determine it.
+    while missing := count - int((~unknown).sum()):
+        lot, waiting = np.split(waiting, [missing + 256])
+        unknown[lot] = False
+        free = checks.solver(unknown, reserve=lot[::-1]).free_columns
+        unknown[lot] = True
+        unknown[lot[np.isin(lot, free)][:missing]] = False
     return np.flatnonzero(~unknown), checks.solver(unknown).free_columns
 
 

@@ -1,6 +1,6 @@
 """Sparse parity-check matrices over GF(2)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -75,10 +75,14 @@ class ParityChecks:
         except ValueError as error:
             raise InputError(str(error)) from None
 
-    def solver(self, unknown: Array) -> _kernels.Gf2Solver:
-        """Prepares to solve for the columns flagged in `unknown`."""
+    def solver(self, unknown: Array, reserve: Iterable[int] = ()) -> _kernels.Gf2Solver:
+        """Prepares to solve for the columns flagged in `unknown`.
+
+        The `reserve` columns are unknown too, but each stays free unless it adds to the rank of the
+        flagged columns and of those before it.
+        """
         try:
-            return _kernels.Gf2Solver(self.kernel, unknown)
+            return _kernels.Gf2Solver(self.kernel, unknown, list(reserve))
         except ValueError as error:
             raise InputError(str(error)) from None
 
