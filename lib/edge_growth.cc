@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <numeric>
 #include <random>
+#include <utility>
 
 namespace gr::wiretap {
 namespace {
@@ -11,6 +12,39 @@ namespace {
 // Checks searched around a variable. A cycle of degree-2 variables is a codeword, so they look
 // further. The limit keeps the construction linear in the code's length.
 constexpr size_t kFarReach = 8192, kReach = 512;
+
+// One side of the graph. The search is bound by the cache, so a node's mark and, if they are few,
+// its neighbours share one small record.
+class Nodes {
+public:
+    explicit Nodes(size_t count) : nodes_(count), rest_(count) {}
+
+    uint32_t& mark(int32_t i) { return nodes_[i].mark; }
+    size_t degree(int32_t i) const { return nodes_[i].degree; }
+    void prefetch(int32_t i) const { __builtin_prefetch(&nodes_[i]); }
+
+    void add(int32_t i, int32_t neighbour) {
+        Node& node = nodes_[i];
+        (node.degree < kFew ? node.first[node.degree] : rest_[i].emplace_back()) = neighbour;
+        ++node.degree;
+    }
+
+    template <typename Visit>
+    void for_each(int32_t i, Visit visit) const {
+        const Node& node = nodes_[i];
+        std::for_each(node.first, node.first + std::min(node.degree, kFew), visit);
+        if (node.degree > kFew) std::for_each(rest_[i].begin(), rest_[i].end(), visit);
+    }
+
+private:
+    static constexpr uint32_t kFew = 6;
+    struct alignas(32) Node {
+        uint32_t mark, degree;
+        int32_t first[kFew];
+    };
+    std::vector<Node> nodes_;
+    std::vector<std::vector<int32_t>> rest_;
+};
 
 class Growth {
 public:
@@ -22,8 +56,6 @@ public:
           all_sockets_(types),
           type_(check_types),
           free_(check_degrees),
-          check_mark_(check_degrees.size()),
-          variable_mark_(variables),
           random_(seed) {
         for (size_t c = 0; c < free_.size(); ++c) {
             auto& sockets = all_sockets_[type_[c]];
@@ -36,8 +68,8 @@ public:
 
     Edge connect(int32_t variable, int32_t type, size_t reach) {
         const int32_t check = choose(variable, type, reach);
-        of_variable_[variable].push_back(check);
-        of_check_[check].push_back(variable);
+        of_variable_.add(variable, check);
+        of_check_.add(check, variable);
         return {check, variable};
     }
 
@@ -50,7 +82,7 @@ private:
         // Every free socket is within reach: take the farthest, unless it closes a 4-cycle.
         size_t rank = reached_.size();
         while (rank && (type_[reached_[rank - 1]] != type || !free_[reached_[rank - 1]])) --rank;
-        const size_t neighbours = of_variable_[variable].size();
+        const size_t neighbours = of_variable_.degree(variable);
         if (rank <= near && (spare_ || rank <= neighbours)) {
             for (size_t excluded : {near, neighbours}) {
                 mark_only(excluded);
@@ -73,31 +105,30 @@ private:
         reached_.clear();
         covered_ = 0;
         const auto visit = [&](int32_t v) {
-            if (variable_mark_[v] == mark_) return;
-            variable_mark_[v] = mark_;
-            for (int32_t c : of_variable_[v]) {
-                if (check_mark_[c] == mark_) continue;
-                check_mark_[c] = mark_;
+            if (std::exchange(of_variable_.mark(v), mark_) == mark_) return;
+            of_variable_.for_each(v, [&](int32_t c) {
+                if (std::exchange(of_check_.mark(c), mark_) == mark_) return;
+                of_check_.for_each(c, [&](int32_t w) { of_variable_.prefetch(w); });
                 reached_.push_back(c);
                 if (type_[c] == type) covered_ += free_[c];
-            }
+            });
         };
         visit(variable);
         size_t next = 0;
         for (const size_t neighbours = reached_.size(); next < neighbours; ++next) {
-            for (int32_t v : of_check_[reached_[next]]) visit(v);
+            of_check_.for_each(reached_[next], visit);
         }
         const size_t near = reached_.size();
         while (next < reached_.size() && reached_.size() < reach &&
                covered_ < sockets_[type].size()) {
-            for (int32_t v : of_check_[reached_[next++]]) visit(v);
+            of_check_.for_each(reached_[next++], visit);
         }
         return near;
     }
 
     void mark_only(size_t count) {
         ++mark_;
-        for (size_t i = 0; i < count; ++i) check_mark_[reached_[i]] = mark_;
+        for (size_t i = 0; i < count; ++i) of_check_.mark(reached_[i]) = mark_;
     }
 
     // A random socket on an unmarked check, or sockets.size() when there is none.
@@ -105,12 +136,12 @@ private:
         if (sockets.empty()) return 0;
         for (int attempt = 0; attempt < 64; ++attempt) {
             const size_t slot = random_() % sockets.size();
-            if (check_mark_[sockets[slot]] != mark_) return slot;
+            if (of_check_.mark(sockets[slot]) != mark_) return slot;
         }
         const size_t start = random_() % sockets.size();
         for (size_t i = 0; i < sockets.size(); ++i) {
             const size_t slot = (start + i) % sockets.size();
-            if (check_mark_[sockets[slot]] != mark_) return slot;
+            if (of_check_.mark(sockets[slot]) != mark_) return slot;
         }
         return sockets.size();
     }
@@ -123,9 +154,9 @@ private:
         return check;
     }
 
-    std::vector<std::vector<int32_t>> of_variable_, of_check_, sockets_, all_sockets_;
+    Nodes of_variable_, of_check_;
+    std::vector<std::vector<int32_t>> sockets_, all_sockets_;
     std::vector<int32_t> type_, free_, reached_;
-    std::vector<uint32_t> check_mark_, variable_mark_;
     uint32_t mark_ = 0;
     size_t covered_ = 0;  // free sockets on the checks reached
     size_t spare_ = 0;    // edges that may still exceed a check's degree to avoid a 4-cycle
