@@ -35,7 +35,7 @@ def run() -> Iterator[Result]:
     rng, code = np.random.default_rng(1), wiretap.load_code("isi-punctured")
     yield _measured("punctured ISI", code)
     yield _measured("punctured ISI", code, 10 * SYMBOLS)
-    yield _measured("punctured ISI", paper_code(rng, scale=10))
+    yield _measured("punctured ISI", paper_code(rng, scale=10), 5 * SYMBOLS)
     for length in (1 << 14, 1 << 18):
         polar = wiretap.design_polar("bec:0.1", "bec:0.6", length, rng=rng)
         yield _measured("polar", polar, 4 * SYMBOLS)

@@ -4,8 +4,12 @@
 #include <hwy/aligned_allocator.h>
 
 #include <algorithm>
+#include <memory>
 #include <new>
 
+#if defined(__linux__)
+#include <sys/mman.h>
+#endif
 #if defined(__x86_64__)
 #include <xmmintrin.h>
 #endif
@@ -15,10 +19,21 @@ namespace gr::wiretap {
 template <typename T>
 using Buffer = hwy::AlignedFreeUniquePtr<T[]>;
 
+// Large pages spare a kernel that works through megabytes most page faults and address lookups.
+inline void prefer_large_pages([[maybe_unused]] void* memory, [[maybe_unused]] size_t bytes) {
+#if defined(__linux__)
+    constexpr size_t kLargePage = 2 << 20;
+    if (std::align(kLargePage, kLargePage, memory, bytes)) {
+        madvise(memory, bytes - bytes % kLargePage, MADV_HUGEPAGE);
+    }
+#endif
+}
+
 template <typename T>
 Buffer<T> allocate(size_t count) {
     auto buffer = hwy::AllocateAligned<T>(std::max<size_t>(count, 1));
     if (!buffer) throw std::bad_alloc();
+    prefer_large_pages(buffer.get(), count * sizeof(T));
     return buffer;
 }
 

@@ -24,7 +24,9 @@ BobsLike: TypeAlias = ChannelLike | Sequence[ChannelLike | None] | None
 
 def batch_frames(symbols: int) -> int:
     """Frames to process together: enough to fill SIMD lanes, few enough to be prompt."""
-    return next(n for n in (128, 64, 32, 16, 8, 4, 2, 1) if n * symbols <= 2**20 or n == 1)
+    # The LDPC decoder costs as much for one frame as for eight, so long frames may take more room.
+    room = (n for n in (128, 64, 32, 16, 8, 4, 2) if n * symbols <= (2**20 if n > 8 else 2**23))
+    return next(room, 1)
 
 
 class Sent(NamedTuple):

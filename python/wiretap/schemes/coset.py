@@ -16,7 +16,7 @@ from ..trellis import Modulator
 from ..trellis.rates import source_rates
 from .base import WiretapCode
 
-_DETECTOR_BYTES = 1 << 27
+_DETECTOR_BYTES = 320 << 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
