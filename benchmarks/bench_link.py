@@ -4,6 +4,7 @@ import statistics
 import tempfile
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 import pmt
@@ -14,6 +15,7 @@ from .harness import Result, cores
 
 SYMBOLS = 30_000_000
 CODES = "isi-hashed", "isi-punctured", "isi-punctured-short", "polar", "two-edge"
+WITH_EVE = ("polar-broadcast", None, None), ("tcsm-4", "naive", "rayleigh:snr=30:coherence=50")
 
 
 def stream(code: wiretap.WiretapCode, symbols: int) -> tuple[float, str]:
@@ -29,6 +31,17 @@ def stream(code: wiretap.WiretapCode, symbols: int) -> tuple[float, str]:
         wiretap.run(graph)
         seconds = time.perf_counter() - start
     return frames * code.symbols / seconds, f"{bob.deframer.lost_frames} of {frames} frames lost"
+
+
+def send(code: wiretap.WiretapCode, bob: str | None, symbols: int) -> tuple[float, str]:
+    """The same for the flowgraph of `send`, which also has Eve, and any other receiver."""
+    with cores(2), tempfile.TemporaryDirectory() as folder:
+        source = Path(folder, "source")
+        source.write_bytes(np.random.default_rng(1).bytes(int(symbols * code.secret_rate / 8)))
+        start = time.perf_counter()
+        sent = wiretap.send_file(source, Path(folder, "copy"), code, bob)
+        seconds, frames = time.perf_counter() - start, sent.point.frames
+    return frames * code.symbols / seconds, f"{sent.lost_frames} of {frames} frames lost"
 
 
 def latency(code: wiretap.WiretapCode) -> float:
@@ -60,3 +73,6 @@ def run() -> Iterator[Result]:
         speed, lost = stream(code, SYMBOLS)
         note = f"{lost}; latency {1000 * latency(code):.0f} ms"
         yield Result(f"Link, {name}", speed, "symbols/s", note=note)
+    for name, attack, bob in WITH_EVE:
+        speed, lost = send(wiretap.load_code(name).attacked_by(attack), bob, SYMBOLS // 2)
+        yield Result(f"Link with Eve, {name}", speed, "symbols/s", note=lost)

@@ -81,7 +81,7 @@ def test_a_dead_antenna_puts_nothing_wild_on_the_air(options, bad):
 
 @pytest.mark.parametrize(("snr", "ber"), [(6, 4.4e-2), (8, 1.3e-2), (10, 2.3e-3), (12, 2.3e-4)])
 def test_bobs_reference_error_rates(snr, ber):
-    frames = int(0.4 / ber) + 100
+    frames = int(1.6 / ber) + 100
     point = simulate(NAIVE, f"rayleigh:snr={snr}:coherence=50", frames=frames, seed=1)
     assert point.bob.ber == pytest.approx(ber, rel=0.15)
 

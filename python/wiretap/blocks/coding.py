@@ -15,6 +15,7 @@ from ..link.codefile import CodeLike, load_code
 from ..link.offline import require_one_antenna
 from ..schemes import WiretapCode
 from .frame_block import FrameBlock, Frames, Port
+from .running import BUFFER_ITEMS
 
 # More threads than this rarely find frames to work on, and each holds a batch in memory.
 _MOST_THREADS = 8
@@ -37,6 +38,11 @@ def decoder_threads() -> int:
     return min(core_count(), _MOST_THREADS)
 
 
+def link_batch(code: WiretapCode) -> int:
+    """Frames for Alice's and Bob's blocks to take together: enough to dwarf the cost of a call."""
+    return max(code.batch_frames, BUFFER_ITEMS // 2 // code.symbols)
+
+
 def _require_symbols_only(code: WiretapCode) -> None:
     require(
         not code.side_bits,
@@ -53,7 +59,7 @@ class encoder(FrameBlock):
         _require_symbols_only(code)
         require_one_antenna(code)
         ports = [Port(np.uint8, code.secret_bits)], [Port(np.complex64, code.symbols)]
-        super().__init__("wiretap_encoder", *ports, code.batch_frames)
+        super().__init__("wiretap_encoder", *ports, link_batch(code))
         self.code = code
 
     def process(self, *inputs: Array) -> Frames:
@@ -71,9 +77,11 @@ class decoder(FrameBlock):
         code = load_code(code)
         inputs = [Port(np.complex64, code.symbols), *self._more_inputs(code)]
         ports = inputs, [Port(np.uint8, code.secret_bits)]
-        super().__init__("wiretap_decoder", *ports, code.batch_frames, decoder_threads())
+        super().__init__("wiretap_decoder", *ports, self._batch(code), decoder_threads())
         self.code = code
         self.set_channel(channel)
+
+    _batch = staticmethod(link_batch)
 
     @staticmethod
     def _more_inputs(code: WiretapCode) -> list[Port]:

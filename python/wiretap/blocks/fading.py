@@ -11,9 +11,11 @@ from ..channels.noise import Noise
 from ..core.arrays import Array, as_count
 from ..core.errors import require
 from .frame_block import FrameBlock, Frames, Port
-from .running import guarded
+from .running import BUFFER_ITEMS, guarded
 
-BUFFER_SLOTS = 1 << 14
+
+def buffer_slots(antennas: int) -> int:
+    return min(BUFFER_ITEMS // 2, 8 * BUFFER_ITEMS // antennas)
 
 
 def gains_type(antennas: int) -> np.dtype:
@@ -38,7 +40,7 @@ class fading_source(gr.sync_block):
         self._process = Fading(antennas, models[0], models[1], seed)
         # Gains wait here for the estimate of their block, and for the symbols sent with it.
         for port in range(2):
-            self.set_min_output_buffer(port, BUFFER_SLOTS + 4 * models[0].coherence)
+            self.set_min_output_buffer(port, buffer_slots(antennas) + 4 * models[0].coherence)
 
     @guarded
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
@@ -56,6 +58,7 @@ class fading_channel(gr.sync_block):
         self._noise = Noise(seed)
         self.set_channel(channel)
         self.set_tag_propagation_policy(gr.TPP_ALL_TO_ALL)
+        self.set_min_output_buffer(0, buffer_slots(antennas))
 
     def set_channel(self, channel: ChannelLike) -> None:
         self.channel = fading(parse_channel(channel))
@@ -66,7 +69,7 @@ class fading_channel(gr.sync_block):
     @guarded
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
         *sent, gains = input_items
-        output_items[0][:] = self.channel.receive(np.column_stack(sent), gains, self._noise)
+        output_items[0][:] = self.channel.receive(np.stack(sent).T, gains, self._noise)
         return len(gains)
 
 
@@ -76,7 +79,9 @@ class pilot_sounder(FrameBlock):
     def __init__(self, antennas: int, channel: ChannelLike, seed: int | None = None) -> None:
         model, kind = _piloted(channel), gains_type(antennas)
         ports = [Port(kind, model.coherence)], [Port(kind, model.pilots)]
-        super().__init__("wiretap_pilot_sounder", *ports, -(-BUFFER_SLOTS // model.coherence))
+        super().__init__(
+            "wiretap_pilot_sounder", *ports, -(-buffer_slots(antennas) // model.coherence)
+        )
         self.channel, self._noise = model, Noise(seed)
 
     def process(self, *inputs: Array) -> Frames:
@@ -89,7 +94,9 @@ class channel_estimator(FrameBlock):
     def __init__(self, antennas: int, channel: ChannelLike) -> None:
         model, kind = _piloted(channel), gains_type(antennas)
         ports = [Port(kind, model.pilots)], [Port(kind, model.coherence)]
-        super().__init__("wiretap_channel_estimator", *ports, -(-BUFFER_SLOTS // model.coherence))
+        super().__init__(
+            "wiretap_channel_estimator", *ports, -(-buffer_slots(antennas) // model.coherence)
+        )
         self.channel = model
 
     def process(self, *inputs: Array) -> Frames:

@@ -16,7 +16,7 @@ from ..link.codefile import CodeLike, load_code
 from ..link.simulation import ErrorCount
 from ..schemes import WiretapCode
 from ..secrecy import SecrecyReport
-from .coding import decoder, decoder_threads
+from .coding import decoder, decoder_threads, link_batch
 from .fading import gains_type
 from .frame_block import FIGURES_TAG, Frames, Port
 from .running import Hierarchy, guarded, log
@@ -75,7 +75,7 @@ class error_counter(Hierarchy):
         # would stall, and the decoder's batches would never fill.
         waiting = self.own(blocks.copy(1))
         batches = 2 * decoder_threads() + 6
-        waiting.set_min_output_buffer(0, batches * code.batch_frames * code.secret_bits)
+        waiting.set_min_output_buffer(0, batches * link_batch(code) * code.secret_bits)
         self.connect(self, self.comparer)
         self.connect((self, 1), waiting, (self.comparer, 1))
         self.give_messages("stats", self.comparer)
@@ -104,6 +104,10 @@ class _Eavesdropper(decoder):
         self._report: Future[SecrecyReport] | None = None
         super().__init__(code, channel)
         self._latest = _checked_report(code, self.channel)
+
+    @staticmethod
+    def _batch(code: WiretapCode) -> int:
+        return code.batch_frames
 
     @staticmethod
     def _more_inputs(code: WiretapCode) -> list[Port]:

@@ -12,7 +12,8 @@ from ..core.errors import require
 from ..link.codefile import CodeLike
 from ..schemes.tcsm import TcsmCode
 from ..trellis.sova import Sova
-from .fading import BUFFER_SLOTS, gains_type
+from .coding import link_batch
+from .fading import buffer_slots, gains_type
 from .frame_block import FrameBlock, Frames, Port
 from .running import guarded
 from .stages import code_of_kind
@@ -27,6 +28,8 @@ class _Uneven(gr.basic_block):
         self.code = code
         self._tags: list[tuple[int, Any]] = []
         self.set_tag_propagation_policy(gr.TPP_DONT)
+        for port in range(len(outputs)):
+            self.set_min_output_buffer(port, buffer_slots(code.antennas))
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [1] * ninputs
@@ -51,7 +54,7 @@ class tcsm_encoder(FrameBlock):
     def __init__(self, code: CodeLike) -> None:
         tcsm = code_of_kind(code, TcsmCode, "tcsm_encoder")
         ports = [Port(np.uint8, tcsm.secret_bits)], [Port(np.uint8, tcsm.symbols)]
-        super().__init__("tcsm_encoder", *ports, tcsm.batch_frames)
+        super().__init__("tcsm_encoder", *ports, link_batch(tcsm))
         self.code = tcsm
 
     def process(self, *inputs: Array) -> Frames:
@@ -69,8 +72,6 @@ class tcsm_mapper(_Uneven):
         tcsm = code_of_kind(code, TcsmCode, "tcsm_mapper")
         inputs = [np.complex64 if points else np.uint8, gains_type(tcsm.antennas)]
         super().__init__("tcsm_mapper", tcsm, inputs, [np.complex64] * tcsm.antennas)
-        for port in range(tcsm.antennas):
-            self.set_min_output_buffer(port, BUFFER_SLOTS)
 
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
@@ -85,7 +86,7 @@ class tcsm_mapper(_Uneven):
             error = noisy / points[labels]
         require((labels < len(points)).all(), f"labels must be below {len(points)}")
         sent = np.zeros((count, self.code.antennas), np.complex64)
-        sent[slots] = self.code.mapper.map(labels, state[slots]) * error[:, None]
+        sent[slots] = self.code.mapper.map(labels, state.take(slots, axis=0)) * error[:, None]
         for output, stream in zip(output_items, sent.T, strict=True):
             output[:count] = stream
         self.take(slots, count)
@@ -124,7 +125,7 @@ class silence_gate(_Uneven):
             active = self.code.mapper.heard_active(samples, gains, self.channel, self.code.length)
         kept = int(active.sum())
         for output, items in zip(output_items, (samples, gains), strict=False):
-            output[:kept] = items[active]
+            np.compress(active, items, axis=0, out=output[:kept])
         self.take(np.cumsum(active) - active, kept)
         for port in range(1, len(input_items)):
             self.consume(port, count)

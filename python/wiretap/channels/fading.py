@@ -1,6 +1,7 @@
 """Block Rayleigh fading from several antennas to one, and its estimation from pilots."""
 
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any, NoReturn
 
 import numpy as np
@@ -50,7 +51,9 @@ class Rayleigh(Channel):
     def receive(self, sent: Array, gains: Array, noise: Noise) -> Array:
         """Samples [slots] from what each antenna sent and its gain, both [slots, antennas]."""
         with np.errstate(invalid="ignore", over="ignore"):
-            return self.add_noise(np.where(sent != 0, sent * gains, 0).sum(axis=1), noise)
+            pairs = zip(sent.T, gains.T, strict=True)
+            parts = (np.where(symbols != 0, symbols * gain, 0) for symbols, gain in pairs)
+            return self.add_noise(reduce(np.add, parts), noise)
 
     def sound(self, gains: Array, noise: Noise) -> Array:
         """What pilots of 1 bring, [blocks, pilots, antennas], for [blocks, antennas] gains."""
@@ -88,7 +91,7 @@ class _Blocks:
             [self._latest, self._noise.gaussian(count * antennas).reshape(-1, antennas)]
         )
         self._latest = table[-1:]
-        return table[rows]
+        return table.take(rows, axis=0)
 
 
 class Fading:
@@ -107,5 +110,5 @@ class Fading:
 
     def take(self, slots: int) -> tuple[Array, Array]:
         """The next [slots, antennas] gains of Bob and of Eve."""
-        bob = self._bob.take(slots)
-        return bob, self._shared * bob + self._own * self._eve.take(slots)
+        bob, own = self._bob.take(slots), self._eve.take(slots)
+        return bob, self._shared * bob + self._own * own if self._shared else own

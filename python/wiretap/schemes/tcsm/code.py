@@ -66,7 +66,9 @@ class TcsmCode(WiretapCode):
 
     @property
     def batch_frames(self) -> int:
-        """Small, because Eve's attacks are slow."""
+        """Small, unless Eve keeps to an attack that searches nothing."""
+        if self.attack in ("naive", "correlated"):
+            return super().batch_frames
         return max(1, min(32, 2**14 // self.length))
 
     @property

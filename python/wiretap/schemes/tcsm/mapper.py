@@ -27,6 +27,14 @@ class Pattern(NamedTuple):
     compensation: Array
 
 
+def _runs(state: Array) -> tuple[Array, Array]:
+    """The gains of each run of equal slots, and each slot's run. One pattern serves a run."""
+    changed = np.arange(len(state)) == 0
+    for gain in state.T:
+        changed[1:] |= gain[1:] != gain[:-1]
+    return state[changed], np.cumsum(changed) - 1
+
+
 @dataclass(frozen=True, eq=False)
 class Mapper:
     """Sends each label so that Bob receives its point of the target constellation.
@@ -78,8 +86,9 @@ class Mapper:
         """
         if not (self.silence and self.limit):
             return np.ones(len(state), bool)
-        power = np.abs(self.pattern(state).compensation) ** 2
-        return ((power > 0) & (power <= self.limit)).all(axis=1)
+        gains, run = _runs(state)
+        power = np.abs(self.pattern(gains).compensation) ** 2
+        return ((power > 0) & (power <= self.limit)).all(axis=1)[run]
 
     def _clipped(self, compensation: Array) -> Array:
         if self.limit is None:
@@ -89,13 +98,13 @@ class Mapper:
 
     def map(self, labels: Array, state: Array) -> Array:
         """What each antenna sends, [slots, antennas]. A dead antenna sends nothing."""
-        subset, point = np.divmod(labels.astype(np.intp), self.trellis.psk)
-        slots = np.arange(len(labels))
-        antenna, turn, compensation = (each[slots, subset] for each in self.pattern(state))
+        subset, point = np.divmod(labels.astype(np.int32), self.trellis.psk)
+        gains, run = _runs(state)
+        pattern, used = self.pattern(gains), run * self.trellis.antennas + subset
+        antenna, turn, compensation = (each.take(used) for each in pattern)
         sent = np.zeros(state.shape, np.complex64)
-        sent[slots, antenna] = (
-            self._clipped(compensation) * self.turns[(turn + point) % len(self.turns)]
-        )
+        symbols = self._clipped(compensation) * self.turns.take(turn + point, mode="wrap")
+        sent[np.arange(len(labels)), antenna] = symbols
         return sent
 
     def subset_gains(self, state: Array, gains: Array) -> Array:
