@@ -131,8 +131,9 @@ private:
         return sum(alpha);
     }
 
-    // Branch weights for one step, scaled so that they also normalise states that sum to `total`.
-    HWY_INLINE void weigh(Scratch& scratch, size_t step, Vector total) const {
+    // The inputs' weights in one step, scaled so that they also normalise states that sum to
+    // `total`.
+    HWY_INLINE const float* weigh_inputs(Scratch& scratch, size_t step, Vector total) const {
         const auto one = hn::Set(Floats(), 1.0f);
         float* input = scratch.input.get();
         for (size_t b = 0; b < scratch.bits; ++b) {
@@ -145,7 +146,7 @@ private:
                 put(hn::Mul(at(input, u), odds), input, u + (size_t{1} << b));
             }
         }
-        branch_weights(trellis_, likelihoods(step), input, scratch.gamma.get());
+        return input;
     }
 
     HWY_INLINE void prefetch(size_t step) const {
@@ -155,28 +156,40 @@ private:
 
     HWY_INLINE Vector advance(Scratch& scratch, size_t step, Vector total, const float* from,
                               float* to) const {
-        weigh(scratch, step, total);
+        const float* input = weigh_inputs(scratch, step, total);
         prefetch(step + 1);
+        if (trellis_.butterfly) return join_states(trellis_, likelihoods(step), input, from, to);
+        branch_weights(trellis_, likelihoods(step), input, scratch.gamma.get());
         return step_forward(trellis_, scratch.gamma.get(), from, to);
+    }
+
+    // With the step's forward probabilities `alpha`, this also fills the scratch's posterior.
+    HWY_INLINE Vector retreat(Scratch& scratch, size_t step, Vector total, const float* from,
+                              const float* alpha, float* to) const {
+        const float* input = weigh_inputs(scratch, step, total);
+        float *gamma = scratch.gamma.get(), *posterior = scratch.posterior.get();
+        prefetch(step - 1);
+        if (scratch.bits == 1) {
+            return fork_states(trellis_, likelihoods(step), input, from, alpha, to, posterior);
+        }
+        branch_weights(trellis_, likelihoods(step), input, gamma);
+        return alpha ? step_backward(trellis_, gamma, from, alpha, to, posterior)
+                     : step_backward(trellis_, gamma, from, to);
     }
 
     // The backward recursion and the output, over `count` steps from `first`.
     void finish(Scratch& scratch, size_t first, size_t count, const float* alpha, float* beta,
                 float* out) const {
         const size_t size = trellis_.states() * lanes_;
-        const float* gamma = scratch.gamma.get();
         float *later = beta, *earlier = beta + size;
         std::fill_n(later, size, 1.0f);
         auto total = sum(later);
         for (size_t i = count + overlap_; i--; std::swap(later, earlier)) {
-            weigh(scratch, first + i, total);
-            prefetch(first + i - 1);
             if (i >= count) {
-                total = step_backward(trellis_, gamma, later, earlier);
+                total = retreat(scratch, first + i, total, later, nullptr, earlier);
                 continue;
             }
-            total = step_backward(trellis_, gamma, later, alpha + i * size, earlier,
-                                  scratch.posterior.get());
+            total = retreat(scratch, first + i, total, later, alpha + i * size, earlier);
             emit(scratch, first + i, out);
         }
     }

@@ -132,22 +132,7 @@ HWY_INLINE Vector step_backward(const Trellis& trellis, const float* gamma, cons
                                 float* previous) {
     const size_t states = trellis.states(), inputs = trellis.inputs();
     const Trellis::Link* link = trellis.outgoing.data();
-    if (inputs == 2) return gather_states(link, states, 2, gamma, beta, previous);
     return gather_states(link, states, inputs, gamma, beta, previous);
-}
-
-// One state's backward step with two inputs, which also adds its paths to those of each input.
-HWY_INLINE Vector split_state(const Trellis::Link* links, const float* gamma, const float* beta,
-                              const float* alpha, float* previous, size_t state, Vector& zero,
-                              Vector& one) {
-    const Trellis::Link* link = links + 2 * state;
-    const auto by_zero = hn::Mul(via(beta, link[0].state), via(gamma, link[0].kind));
-    const auto by_one = hn::Mul(via(beta, link[1].state), via(gamma, link[1].kind));
-    const auto sum = hn::Add(hn::Add(by_zero, hn::Set(Floats(), kFloor)), by_one);
-    zero = hn::MulAdd(at(alpha, state), by_zero, zero);
-    one = hn::MulAdd(at(alpha, state), by_one, one);
-    put(sum, previous, state);
-    return sum;
 }
 
 // A backward step in which, from `alpha`, the forward probabilities at the section's start,
@@ -160,25 +145,6 @@ HWY_INLINE Vector step_backward(const Trellis& trellis, const float* HWY_RESTRIC
     const size_t states = trellis.states(), inputs = trellis.inputs();
     const Trellis::Link* link = trellis.outgoing.data();
     auto total = hn::Zero(d);
-    if (inputs == 2) {
-        const size_t lanes = hn::Lanes(d);
-        auto zero = hn::Zero(d), one = zero, zero_too = zero, one_too = zero;
-        size_t left = states;
-        for (; left >= 4; left -= 4, link += 8, alpha += 4 * lanes, previous += 4 * lanes) {
-            const auto a = split_state(link, gamma, beta, alpha, previous, 0, zero, one);
-            const auto b = split_state(link, gamma, beta, alpha, previous, 1, zero_too, one_too);
-            const auto c = split_state(link, gamma, beta, alpha, previous, 2, zero, one);
-            const auto e = split_state(link, gamma, beta, alpha, previous, 3, zero_too, one_too);
-            total = hn::Add(total, hn::Add(hn::Add(a, b), hn::Add(c, e)));
-        }
-        for (size_t s = 0; s < left; ++s) {
-            total = hn::Add(total, split_state(link, gamma, beta, alpha, previous, s, zero, one));
-        }
-        zero = hn::Add(zero, zero_too), one = hn::Add(one, one_too);
-        put(zero, posterior, 0);
-        put(one, posterior, 1);
-        return total;
-    }
     for (size_t u = 0; u < inputs; ++u) put(hn::Zero(d), posterior, u);
     for (size_t s = 0; s < states; ++s, link += inputs) {
         auto sum = floor;
@@ -191,6 +157,60 @@ HWY_INLINE Vector step_backward(const Trellis& trellis, const float* HWY_RESTRIC
         put(sum, previous, s);
         total = hn::Add(total, sum);
     }
+    return total;
+}
+
+// With one input bit, both inputs' weights stay in registers. The steps below then work from the
+// labels' likelihoods, and need no pass over the kinds.
+
+HWY_INLINE Vector path(const Trellis::Pair& pair, size_t branch, const float* likelihood,
+                       const float* states) {
+    return hn::Mul(via(states, pair.state[branch]), via(likelihood, pair.label[branch]));
+}
+
+// `step_forward` for a butterfly.
+HWY_INLINE Vector join_states(const Trellis& trellis, const float* HWY_RESTRICT likelihood,
+                              const float* input, const float* HWY_RESTRICT alpha,
+                              float* HWY_RESTRICT next) {
+    const Floats d;
+    auto total = hn::Zero(d);
+    for (size_t ones = 0; ones <= 2; ++ones) {
+        const auto lower = at(input, ones / 2), higher = at(input, ones > 0);
+#pragma GCC unroll 4
+        for (const Trellis::Join& join : trellis.joins[ones]) {
+            auto sum = hn::MulAdd(path(join.from, 0, likelihood, alpha), lower, hn::Set(d, kFloor));
+            sum = hn::MulAdd(path(join.from, 1, likelihood, alpha), higher, sum);
+            put(sum, next + join.state * hn::Lanes(d) / Trellis::kLinkStep, 0);
+            total = hn::Add(total, sum);
+        }
+    }
+    return total;
+}
+
+// `step_backward` for one input bit. Without `alpha`, the posterior comes out as zero.
+HWY_INLINE Vector fork_states(const Trellis& trellis, const float* HWY_RESTRICT likelihood,
+                              const float* input, const float* HWY_RESTRICT beta,
+                              const float* HWY_RESTRICT alpha, float* HWY_RESTRICT previous,
+                              float* HWY_RESTRICT posterior) {
+    const Floats d;
+    const auto weight_zero = at(input, 0), weight_one = at(input, 1);
+    auto total = hn::Zero(d), zero = total, one = total;
+    size_t s = 0;
+#pragma GCC unroll 4
+    for (const Trellis::Pair& fork : trellis.forks) {
+        const auto by_zero = path(fork, 0, likelihood, beta);
+        const auto by_one = path(fork, 1, likelihood, beta);
+        if (alpha) {
+            zero = hn::MulAdd(at(alpha, s), by_zero, zero);
+            one = hn::MulAdd(at(alpha, s), by_one, one);
+        }
+        auto sum = hn::MulAdd(by_zero, weight_zero, hn::Set(d, kFloor));
+        sum = hn::MulAdd(by_one, weight_one, sum);
+        put(sum, previous, s++);
+        total = hn::Add(total, sum);
+    }
+    put(hn::Mul(zero, weight_zero), posterior, 0);
+    put(hn::Mul(one, weight_one), posterior, 1);
     return total;
 }
 

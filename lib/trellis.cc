@@ -31,6 +31,7 @@ Trellis::Trellis(size_t input_bits_, std::vector<int32_t> next_state_, std::vect
     require(next_state.size() <= 1 << 24, "a trellis has at most 2^24 branches");
     require(label.size() == next_state.size(), "each branch needs one label");
     require(features > 0 && weights.size() % features == 0, "each label needs a row of weights");
+    require(labels() <= 1 << 24, "a trellis has at most 2^24 labels");
 
     first_incoming.assign(states() + 1, 0);
     outgoing.resize(label.size());
@@ -55,6 +56,18 @@ Trellis::Trellis(size_t input_bits_, std::vector<int32_t> next_state_, std::vect
     for (size_t branch = 0; branch < outgoing.size(); ++branch) {
         const uint32_t from = branch >> input_bits;
         incoming[slot[next_state[branch]]++] = {from * kLinkStep, outgoing[branch].kind};
+    }
+
+    const auto kind = [&](Link link) { return kinds[link.kind / kLinkStep]; };
+    const auto pair = [&](Link a, Link b) {
+        return Pair{{a.state, b.state}, {kind(a).label * kLinkStep, kind(b).label * kLinkStep}};
+    };
+    for (uint32_t s = 0; input_bits == 1 && s < states(); ++s) {
+        forks.push_back(pair(outgoing[2 * s], outgoing[2 * s + 1]));
+        if (!butterfly) continue;
+        Link a = incoming[2 * s], b = incoming[2 * s + 1];
+        if (kind(a).input) std::swap(a, b);
+        joins[kind(a).input + kind(b).input].push_back({pair(a, b), s * kLinkStep});
     }
 }
 

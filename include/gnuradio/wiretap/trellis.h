@@ -39,6 +39,17 @@ struct Trellis {
     std::vector<Link> incoming;            // those of state s start at first_incoming[s]
     std::vector<uint32_t> first_incoming;  // states() + 1 entries
     bool butterfly;                        // every state has two branches in and two out
+
+    // The same by label, for recursions that skip the weights of the kinds. Indices are as in Link.
+    struct Pair {
+        uint32_t state[2], label[2];
+    };
+    struct Join {
+        Pair from;  // the branch of the lower input first
+        uint32_t state;
+    };
+    std::vector<Pair> forks;     // with one input bit: the branches out of each state
+    std::vector<Join> joins[3];  // in a butterfly: the states, by how many 1s lead to them
 };
 
 // The branches that `sections` inputs take from state 0 of a table with `inputs` columns.
