@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, trellis
-from gnuradio.wiretap import InputError, Modulator, TrellisCode, information_rate
+from gnuradio.wiretap import InputError, Modulator, TrellisCode, _kernels, information_rate
 from gnuradio.wiretap.channels import Awgn, Isi
 from gnuradio.wiretap.schemes.isi import paper
 from gnuradio.wiretap.trellis import Superchannel, uncoded
@@ -57,6 +57,16 @@ def test_windows_equal_one_long_recursion(sections, simd, rng):
     exact = twin.bcjr(superchannel.next_state, metrics, priors.T)
     llrs = Modulator(superchannel.code, sections).detect(samples, paper.BOB).llrs([0], priors)
     np.testing.assert_allclose(llrs.T, exact, atol=0.05)
+
+
+@pytest.mark.parametrize("states", [1, 6, 23])
+def test_any_trellis_with_two_branches_into_each_state_equals_twin(states, simd, rng):
+    next_state = (rng.permutation(2 * states) // 2).reshape(states, 2)
+    label, features = rng.integers(5, size=(states, 2)), rng.normal(size=(40, 5))
+    priors = rng.normal(size=40)
+    detector = _kernels.Bcjr(_kernels.Trellis(next_state, label, np.eye(5)), features, 40)
+    exact = twin.bcjr(next_state, features[:, label], priors[:, None])
+    np.testing.assert_allclose(detector.extrinsic(priors), exact[:, 0], atol=0.01)
 
 
 def test_detector_equals_gr_trellis(rng):
