@@ -38,10 +38,8 @@ def send(code: wiretap.WiretapCode, bob: str | None, symbols: int) -> tuple[floa
     with cores(2), tempfile.TemporaryDirectory() as folder:
         source = Path(folder, "source")
         source.write_bytes(np.random.default_rng(1).bytes(int(symbols * code.secret_rate / 8)))
-        start = time.perf_counter()
         sent = wiretap.send_file(source, Path(folder, "copy"), code, bob)
-        seconds, frames = time.perf_counter() - start, sent.point.frames
-    return frames * code.symbols / seconds, f"{sent.lost_frames} of {frames} frames lost"
+    return sent.point.symbols_per_second, f"{sent.lost_frames} of {sent.point.frames} frames lost"
 
 
 def latency(code: wiretap.WiretapCode) -> float:

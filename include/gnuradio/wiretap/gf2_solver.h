@@ -16,7 +16,7 @@ public:
     // which is left free unless it adds to the rank of the flagged ones and of those listed before
     // it.
     Gf2Solver(std::shared_ptr<const SparseMatrix> matrix, const uint8_t* unknown,
-              const std::vector<int32_t>& reserve = {});
+              const std::vector<int32_t>& reserve);
 
     const SparseMatrix& matrix() const { return *matrix_; }
 

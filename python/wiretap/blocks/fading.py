@@ -28,6 +28,11 @@ def _piloted(channel: ChannelLike) -> Rayleigh:
     return model
 
 
+def _pilot_batch(antennas: int, channel: Rayleigh) -> int:
+    """The coherence blocks that cover one buffer of slots."""
+    return -(-buffer_slots(antennas) // channel.coherence)
+
+
 class fading_source(gr.sync_block):
     """The gains from each antenna to Bob (output 0) and to Eve (output 1)."""
 
@@ -79,9 +84,7 @@ class pilot_sounder(FrameBlock):
     def __init__(self, antennas: int, channel: ChannelLike, seed: int | None = None) -> None:
         model, kind = _piloted(channel), gains_type(antennas)
         ports = [Port(kind, model.coherence)], [Port(kind, model.pilots)]
-        super().__init__(
-            "wiretap_pilot_sounder", *ports, -(-buffer_slots(antennas) // model.coherence)
-        )
+        super().__init__("wiretap_pilot_sounder", *ports, _pilot_batch(antennas, model))
         self.channel, self._noise = model, Noise(seed)
 
     def process(self, *inputs: Array) -> Frames:
@@ -94,9 +97,7 @@ class channel_estimator(FrameBlock):
     def __init__(self, antennas: int, channel: ChannelLike) -> None:
         model, kind = _piloted(channel), gains_type(antennas)
         ports = [Port(kind, model.pilots)], [Port(kind, model.coherence)]
-        super().__init__(
-            "wiretap_channel_estimator", *ports, -(-buffer_slots(antennas) // model.coherence)
-        )
+        super().__init__("wiretap_channel_estimator", *ports, _pilot_batch(antennas, model))
         self.channel = model
 
     def process(self, *inputs: Array) -> Frames:

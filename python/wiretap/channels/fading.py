@@ -110,5 +110,7 @@ class Fading:
 
     def take(self, slots: int) -> tuple[Array, Array]:
         """The next [slots, antennas] gains of Bob and of Eve."""
-        bob, own = self._bob.take(slots), self._eve.take(slots)
-        return bob, self._shared * bob + self._own * own if self._shared else own
+        bob, eve = self._bob.take(slots), self._eve.take(slots)
+        if self._shared:
+            eve = self._shared * bob + self._own * eve
+        return bob, eve
