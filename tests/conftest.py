@@ -1,6 +1,8 @@
+import faulthandler
 import hashlib
 import json
 import os
+import signal
 import subprocess
 from pathlib import Path
 from typing import NamedTuple
@@ -21,6 +23,24 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+# A shell starts a background job with SIGINT ignored, and children would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(scope="session")
+def terminal(request):
+    with request.config.pluginmanager.getplugin("capturemanager").global_and_fixture_disabled():
+        return os.dup(2)
+
+
+@pytest.fixture(autouse=True)
+def hard_time_limit(request, terminal):
+    """pytest-timeout cannot end a test that is stuck outside Python. This ends the whole run."""
+    seconds = float(request.config.getini("timeout")) + 30
+    faulthandler.dump_traceback_later(seconds, exit=True, file=terminal)
+    yield
+    faulthandler.cancel_dump_traceback_later()
 
 
 @pytest.fixture
