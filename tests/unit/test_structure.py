@@ -17,6 +17,7 @@ LAYERS = [
     {"trellis", "ldpc", "polar"},
     {"secrecy"},
     {"schemes"},
+    {"formats"},
     {"link"},
     {"blocks"},
     {"radio"},
