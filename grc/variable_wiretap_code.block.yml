@@ -9,7 +9,7 @@ parameters:
     dtype: file_open
     default: isi-hashed
 
-value: ${ wiretap.load_code(source) }
+value: ${ wiretap._code_variable(source) }
 
 asserts:
 - ${ wiretap.load_code(source) }
@@ -22,6 +22,6 @@ documentation: |-
     A wiretap code, for the encoder, the decoder and the other blocks to share. Its sizes can be
     used in other blocks' parameters: secret_bits, random_bits and symbols.
 
-    Code: a name from `gr-wiretap codes`, or a code file.
+    Code: a name from `gr-wiretap codes`, or a code file, which may lie beside the flowgraph.
 
 file_format: 1

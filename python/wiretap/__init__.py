@@ -75,6 +75,12 @@ _HOMES = {name: module for module, names in (_EXPORTS | _BLOCKS).items() for nam
 __all__ = sorted(_HOMES)
 
 
+def _code_variable(code: Any) -> Any:
+    from .link.codefile import code_variable
+
+    return code_variable(code)
+
+
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,10 +1,12 @@
 import os
 import signal
 import socket
+import subprocess
 import sys
 
 import distributed
 import pytest
+from flow import until
 from gnuradio.wiretap import InputError, sweep
 from gnuradio.wiretap.link.sweeps import pools
 from support import DATA
@@ -57,3 +59,30 @@ def test_only_a_scheduler_needs_dask(cli, monkeypatch):
     assert cli("simulate", CODE, "--frames", 1).status == 0
     for address, cause in (("127.0.0.1:8786", "needs Dask"), ("127.0.0.1:x", "HOST:8786")):
         assert cli("simulate", CODE, "--frames", 1, "--scheduler", address).refused(cause)
+
+
+def test_a_scheduler_that_goes_away_is_one_line_and_the_counts_are_kept(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = str(free.getsockname()[1])
+    address, out = f"tcp://127.0.0.1:{port}", tmp_path / "r.json"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    lines = [
+        ["dask", "scheduler", "--port", port, *local],
+        ["dask", "worker", address, "--nthreads", "1", "--no-nanny", *local],
+        ["gnuradio.wiretap", "simulate", CODE, "--frames", "1000000000", "--out", out],
+    ]
+    lines[2] += ["--scheduler", address]
+    pipes = [subprocess.DEVNULL, subprocess.DEVNULL, subprocess.PIPE]
+    running = [
+        subprocess.Popen([sys.executable, "-m", *line], stderr=pipe, text=True, cwd=tmp_path)
+        for line, pipe in zip(lines, pipes, strict=True)
+    ]
+    try:
+        until(out.exists)
+        running[0].kill()
+        said = running[2].communicate(timeout=60)[1].splitlines()
+    finally:
+        for process in running:
+            process.kill()
+    assert running[2].returncode == 2 and address in said[-1]
+    assert all("no workers" in line for line in said[:-1])

@@ -5,20 +5,19 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from gnuradio import gr
 
 from ..channels import Channel, ChannelLike, ChannelStream, Isi, parse_channel
 from ..core.arrays import Array, as_count
 from ..core.errors import require
+from .base import SyncBlock
 from .running import BUFFER_ITEMS, guarded
 
 
-class channel(gr.sync_block):
+class channel(SyncBlock):
     """Symbols to samples, through the channel that a text names. `seed` repeats the noise."""
 
     def __init__(self, channel: ChannelLike, seed: int | None = None) -> None:
-        gr.sync_block.__init__(self, "wiretap_channel", [np.complex64], [np.complex64])
-        self.error: Exception | None = None
+        super().__init__("wiretap_channel", [np.complex64], [np.complex64])
         seed = None if seed is None else as_count(seed, 0, 2**64, "seed")
         self._stream = ChannelStream(self._checked(channel), seed)
         self.set_min_output_buffer(0, BUFFER_ITEMS)

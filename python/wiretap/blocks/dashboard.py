@@ -6,10 +6,10 @@ from functools import partial
 from typing import Any
 
 import pmt
-from gnuradio import gr
 
 from ..core.arrays import as_count
 from ..secrecy import Figure
+from .base import BasicBlock
 from .running import guarded
 
 _RECENT_SECONDS = 3
@@ -50,7 +50,7 @@ def _report_lines(report: dict[str, Any] | None) -> list[str]:
     ]
 
 
-class dashboard(gr.basic_block):
+class dashboard(BasicBlock):
     """Shows the `stats` of an error counter (port `bob`) and of an Eve probe (`eve`).
 
     Several receivers have the ports `bob0`, `bob1` and so on.
@@ -58,8 +58,7 @@ class dashboard(gr.basic_block):
     """
 
     def __init__(self, receivers: int = 1) -> None:
-        gr.basic_block.__init__(self, "wiretap_dashboard", None, None)
-        self.error: Exception | None = None
+        super().__init__("wiretap_dashboard", None, None)
         self._report: dict[str, Any] | None = None
         numbers = range(as_count(receivers, 1, 8, "receivers"))
         # GRC numbers a port only when there are several.

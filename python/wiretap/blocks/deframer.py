@@ -9,6 +9,7 @@ from gnuradio import gr
 from ..core.arrays import Array
 from ..link.codefile import CodeLike, load_code
 from ..link.framing import Chunk, Loss, Reassembler, parse_frame
+from .base import BasicBlock
 from .frame_block import FAILED_TAG
 from .framer import MAX_PDU_BYTES
 from .running import guarded
@@ -19,7 +20,7 @@ _LOST, _PDUS = pmt.intern("lost"), pmt.intern("pdus")
 _MOST_HELD_TAGS = 4096
 
 
-class deframer(gr.basic_block):
+class deframer(BasicBlock):
     """Checks each frame and passes on only what is sound: as bytes, or with `pdus` as whole PDUs.
 
     Each gap is published on `lost` as {start, end, frames}, in bytes with the end excluded. In a
@@ -32,8 +33,7 @@ class deframer(gr.basic_block):
 
     def __init__(self, code: CodeLike, pdus: bool = False) -> None:
         secret_bits = load_code(code).secret_bits
-        gr.basic_block.__init__(self, "wiretap_deframer", [np.uint8], [] if pdus else [np.uint8])
-        self.error: Exception | None = None
+        super().__init__("wiretap_deframer", [np.uint8], [] if pdus else [np.uint8])
         self.lost_frames = self.messages = 0
         self._secret_bits, self._as_pdus = secret_bits, pdus
         self._reassembler = Reassembler(secret_bits)

@@ -19,6 +19,7 @@ from ..link.codefile import CodeLike, load_code
 from ..link.delivery import Delivery, FileReceiver
 from ..link.framing import Chunk, Reassembler, parse_frame
 from ..schemes import WiretapCode
+from .base import SyncBlock
 from .coding import decoder, encoder
 from .framer import framer
 from .running import WORK_DONE, Stop, guarded, log, run
@@ -117,7 +118,9 @@ class _PipeReceiver:
         if offset > self._position:
             self._lost.append((self._position, offset))
         self._position = offset
-        os.write(self._file.fileno(), data)
+        written = 0
+        while written < len(data):
+            written += os.write(self._file.fileno(), data[written:])
         self._position += len(data)
         self._received += len(data)
 
@@ -126,12 +129,11 @@ class _PipeReceiver:
         return Delivery(None, self._received, (*self._lost, *tail))
 
 
-class _MessageSink(gr.sync_block):
+class _MessageSink(SyncBlock):
     """Writes the sound frames of one message, and ends with its last."""
 
     def __init__(self, secret_bits: int, receiver: FileReceiver | _PipeReceiver) -> None:
-        gr.sync_block.__init__(self, "wiretap_message_sink", [np.uint8], None)
-        self.error: Exception | None = None
+        super().__init__("wiretap_message_sink", [np.uint8], None)
         self.frames = self.failed = self.lost = self.size = 0
         self.ended = self.restarted = False
         self.unwritten: Chunk | None = None

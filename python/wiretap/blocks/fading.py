@@ -10,6 +10,7 @@ from ..channels.fading import Fading, Rayleigh, fading
 from ..channels.noise import Noise
 from ..core.arrays import Array, as_count
 from ..core.errors import require
+from .base import SyncBlock
 from .frame_block import FrameBlock, Frames, Port
 from .running import BUFFER_ITEMS, guarded
 
@@ -33,14 +34,13 @@ def _pilot_batch(antennas: int, channel: Rayleigh) -> int:
     return -(-buffer_slots(antennas) // channel.coherence)
 
 
-class fading_source(gr.sync_block):
+class fading_source(SyncBlock):
     """The gains from each antenna to Bob (output 0) and to Eve (output 1)."""
 
     def __init__(
         self, antennas: int, bob: ChannelLike, eve: ChannelLike, seed: int | None = None
     ) -> None:
-        gr.sync_block.__init__(self, "wiretap_fading_source", None, [gains_type(antennas)] * 2)
-        self.error: Exception | None = None
+        super().__init__("wiretap_fading_source", None, [gains_type(antennas)] * 2)
         models = [fading(parse_channel(channel)) for channel in (bob, eve)]
         self._process = Fading(antennas, models[0], models[1], seed)
         # Gains wait here for the estimate of their block, and for the symbols sent with it.
@@ -53,13 +53,12 @@ class fading_source(gr.sync_block):
         return len(output_items[0])
 
 
-class fading_channel(gr.sync_block):
+class fading_channel(SyncBlock):
     """One input for each antenna, then their gains; the output is their sum plus noise."""
 
     def __init__(self, antennas: int, channel: ChannelLike, seed: int | None = None) -> None:
         inputs = [*[np.complex64] * antennas, gains_type(antennas)]
-        gr.sync_block.__init__(self, "wiretap_fading_channel", inputs, [np.complex64])
-        self.error: Exception | None = None
+        super().__init__("wiretap_fading_channel", inputs, [np.complex64])
         self._noise = Noise(seed)
         self.set_channel(channel)
         self.set_tag_propagation_policy(gr.TPP_ALL_TO_ALL)

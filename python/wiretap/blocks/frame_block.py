@@ -13,6 +13,7 @@ from gnuradio import gr
 
 from ..core.arrays import Array
 from ..core.workers import Workers
+from .base import BasicBlock
 from .running import BUFFER_ITEMS, WORK_CALLED_PRODUCE, guarded, log
 
 FAILED_TAG = pmt.intern("wiretap_failed")
@@ -40,7 +41,7 @@ class _Batch:
     written: int = 0
 
 
-class FrameBlock(gr.basic_block):
+class FrameBlock(BasicBlock):
     """Gathers frames, has `process` work on batches of them in threads, and writes them in order.
 
     A batch is whatever has gathered when a thread falls free. So batches fill up under load, and
@@ -51,10 +52,7 @@ class FrameBlock(gr.basic_block):
     def __init__(
         self, name: str, inputs: list[Port], outputs: list[Port], batch: int, threads: int = 1
     ) -> None:
-        gr.basic_block.__init__(
-            self, name, [port.dtype for port in inputs], [port.dtype for port in outputs]
-        )
-        self.error: Exception | None = None
+        super().__init__(name, [port.dtype for port in inputs], [port.dtype for port in outputs])
         self._inputs, self._outputs, self._threads = inputs, outputs, threads
         self._gathered = [np.empty(batch * port.items, port.dtype) for port in inputs]
         # GNU Radio sizes the buffers on both sides from these two, to hold at least two frames.

@@ -12,12 +12,13 @@ from ..core.arrays import Array
 from ..core.errors import require
 from ..link.codefile import CodeLike, load_code
 from ..link.framing import Framer
-from .running import BUFFER_ITEMS, WORK_DONE, Hierarchy, guarded
+from .base import BasicBlock, Hierarchy, SyncBlock
+from .running import BUFFER_ITEMS, WORK_DONE, guarded
 
 MAX_PDU_BYTES = 1 << 26
 
 
-class EndWatch(gr.sync_block):
+class EndWatch(SyncBlock):
     """Learns where a stream ends.
 
     A Python block cannot ask whether its input has ended, and cannot write once it is told to stop.
@@ -25,7 +26,7 @@ class EndWatch(gr.sync_block):
     """
 
     def __init__(self, item: Any = np.uint8) -> None:
-        gr.sync_block.__init__(self, "wiretap_end_watch", [item], None)
+        super().__init__("wiretap_end_watch", [item], None)
         self.ended = False
         self._activity = threading.Event()
 
@@ -51,10 +52,9 @@ class EndWatch(gr.sync_block):
         return True
 
 
-class _FramerBlock(gr.basic_block):
+class _FramerBlock(BasicBlock):
     def __init__(self, secret_bits: int, inputs: list[Any]) -> None:
-        gr.basic_block.__init__(self, "wiretap_framer", inputs, [np.uint8])
-        self.error: Exception | None = None
+        super().__init__("wiretap_framer", inputs, [np.uint8])
         self._framer = Framer(secret_bits)
         self.set_output_multiple(secret_bits)
         self.set_min_output_buffer(0, max(BUFFER_ITEMS, 2 * secret_bits))
@@ -144,11 +144,11 @@ class framer(Hierarchy):
         secret_bits = load_code(code).secret_bits
         super().__init__("wiretap_framer", [] if pdus else [1], [1])
         if pdus:
-            block = self.own(_PduFramer(secret_bits))
+            block = _PduFramer(secret_bits)
             self.take_messages("pdus", block)
         else:
-            watch = self.own(EndWatch())
-            block = self.own(_StreamFramer(secret_bits, watch))
+            watch = EndWatch()
+            block = _StreamFramer(secret_bits, watch)
             self.connect(self, watch)
             self.connect(self, block)
         self.connect(block, self)

@@ -4,10 +4,10 @@ from gnuradio import gr
 
 from ..channels import ChannelLike
 from ..link.codefile import CodeLike, load_code
+from .base import Hierarchy
 from .coding import decoder, encoder
 from .deframer import deframer
 from .framer import framer
-from .running import Hierarchy
 
 
 class alice(Hierarchy):
@@ -20,12 +20,12 @@ class alice(Hierarchy):
         code = load_code(code)
         outputs = [gr.sizeof_gr_complex, *([1] if bits else [])]
         super().__init__("wiretap_alice", [] if pdus else [1], outputs)
-        frames = self.own(framer(code, pdus))
+        frames = framer(code, pdus)
         if pdus:
             self.take_messages("pdus", frames)
         else:
             self.connect(self, frames)
-        self.connect(frames, self.own(encoder(code)), self)
+        self.connect(frames, encoder(code), self)
         if bits:
             self.connect(frames, (self, 1))
 
@@ -46,8 +46,8 @@ class bob(Hierarchy):
         code = load_code(code)
         streams = (not pdus) + bool(bits)
         super().__init__("wiretap_bob", [gr.sizeof_gr_complex], [1] * streams)
-        self.decoder = self.own(decoder(code, channel))
-        self.deframer = self.own(deframer(code, pdus))
+        self.decoder = decoder(code, channel)
+        self.deframer = deframer(code, pdus)
         self.connect(self, self.decoder, self.deframer)
         self.give_messages("lost", self.deframer)
         if pdus:

@@ -16,18 +16,18 @@ from ..link.codefile import CodeLike, load_code
 from ..link.simulation import ErrorCount
 from ..schemes import WiretapCode
 from ..secrecy import SecrecyReport
+from .base import Hierarchy, SyncBlock
 from .coding import decoder, decoder_threads, link_batch
 from .fading import gains_type
 from .frame_block import FIGURES_TAG, Frames, Port
-from .running import Hierarchy, guarded, log
+from .running import guarded, log
 
 _STATS = pmt.intern("stats")
 
 
-class _Comparer(gr.sync_block):
+class _Comparer(SyncBlock):
     def __init__(self, secret_bits: int) -> None:
-        gr.sync_block.__init__(self, "wiretap_error_counter", [np.uint8, np.uint8], None)
-        self.error: Exception | None = None
+        super().__init__("wiretap_error_counter", [np.uint8, np.uint8], None)
         self.count = ErrorCount()
         self.totals: dict[str, tuple[float, int]] = {}
         self.more: Callable[[], dict[str, Any]] = dict
@@ -70,10 +70,10 @@ class error_counter(Hierarchy):
     def __init__(self, code: CodeLike) -> None:
         code = load_code(code)
         super().__init__("wiretap_error_counter", [1, 1], [])
-        self.comparer = self.own(_Comparer(code.secret_bits))
+        self.comparer = _Comparer(code.secret_bits)
         # Alice's bits wait here while their frames pass through the link. With too little room she
         # would stall, and the decoder's batches would never fill.
-        waiting = self.own(blocks.copy(1))
+        waiting = blocks.copy(1)
         batches = 2 * decoder_threads() + 6
         waiting.set_min_output_buffer(0, batches * link_batch(code) * code.secret_bits)
         self.connect(self, self.comparer)
@@ -90,9 +90,10 @@ class error_counter(Hierarchy):
 
 
 def _checked_report(code: WiretapCode, eve: Channel) -> SecrecyReport:
-    report = code.report(eve)
-    if report.meets_target is False:
-        log.warning(report.verdict)
+    kept = code.report() if eve == code.design.eve else None
+    report = kept if kept and kept.eve == eve else code.report(eve)
+    if report.warning:
+        log.warning(report.warning)
     return report
 
 
@@ -166,8 +167,8 @@ class eve_probe(Hierarchy):
         code, size = load_code(code).attacked_by(attack), gr.sizeof_gr_complex
         gains = [size * code.antennas] if code.antennas > 1 else []
         super().__init__("wiretap_eve_probe", [size, 1, *gains], [1] if bits else [])
-        self._eve = self.own(_Eavesdropper(code, channel))
-        self._counter = self.own(error_counter(code))
+        self._eve = _Eavesdropper(code, channel)
+        self._counter = error_counter(code)
         self._counter.comparer.more = self._secrecy
         self.connect(self, self._eve, self._counter)
         self.connect((self, 1), (self._counter, 1))

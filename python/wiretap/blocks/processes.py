@@ -159,8 +159,8 @@ def run_eve(
         inlet, reference = stack.enter_context(Inlet(address, np.complex64, code.symbols)), None
         if bits is not None:
             reference = _Reference(stack.enter_context(Inlet(bits, np.uint8, code.secret_bits)))
-        if report.meets_target is False:
-            log.warning(report.verdict)
+        if report.warning:
+            log.warning(report.warning)
         frames, sound, errors, totals = 0, 0, ErrorCount(), Counter[str]()
         patience = Patience(idle)
 

@@ -1,14 +1,17 @@
 """Errors at run time. An exception that left `work` would hang its flowgraph for ever."""
 
 import logging
-import re
+import os
 import threading
-import weakref
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
 from gnuradio import gr
+
+from ..core.errors import InputError, require
+from ..core.public import public
+from .base import blocks_in, first_error
 
 WORK_DONE = -1
 WORK_CALLED_PRODUCE = -2
@@ -17,8 +20,6 @@ BUFFER_ITEMS = 1 << 19
 """Each call of a Python block has a fixed cost, so buffers should let the calls be large."""
 
 log = logging.getLogger("gnuradio.wiretap")
-
-_failed: "weakref.WeakSet[Any]" = weakref.WeakSet()
 
 
 def guarded(method: Callable[..., Any]) -> Callable[..., Any]:
@@ -35,54 +36,35 @@ def guarded(method: Callable[..., Any]) -> Callable[..., Any]:
             except Exception as error:
                 log.error("%s stopped: %s", block.identifier(), error)
                 block.error = error
-                _failed.add(block)
         return WORK_DONE
 
     return wrapper
-
-
-class Hierarchy(gr.hier_block2):
-    """A hierarchical block that keeps its Python blocks alive, and shows their errors."""
-
-    def __init__(self, name: str, inputs: list[int], outputs: list[int]) -> None:
-        """`inputs` and `outputs` are the item size of each port."""
-        signatures = (gr.io_signature.makev(len(s), len(s), s or [0]) for s in (inputs, outputs))
-        gr.hier_block2.__init__(self, name, *signatures)
-        self._parts: list[Any] = []
-
-    def own(self, block: Any) -> Any:
-        self._parts.append(block)
-        return block
-
-    def take_messages(self, port: str, block: Any) -> None:
-        self.message_port_register_hier_in(port)
-        self.msg_connect(self, port, block, port)
-
-    def give_messages(self, port: str, block: Any) -> None:
-        self.message_port_register_hier_out(port)
-        self.msg_connect(block, port, self, port)
-
-    @property
-    def error(self) -> Exception | None:
-        return next(filter(None, (getattr(part, "error", None) for part in self._parts)), None)
 
 
 class Stop(Exception):
     """Raised by a tick of `run`, to end its flowgraph."""
 
 
-def _failure_in(graph: Any) -> Exception | None:
-    members = {end.rpartition(":")[0] for end in re.split("->|\n", graph.edge_list())}
-    return next((block.error for block in list(_failed) if block.alias() in members), None)
+def _start(graph: Any) -> None:
+    try:
+        graph.start()
+    except RuntimeError as error:
+        if "filesystem error" not in str(error):
+            raise
+        raise InputError(
+            f"GNU Radio cannot keep its settings under HOME, {os.environ.get('HOME')}: {error}"
+        ) from None
 
 
+@public
 def run(graph: Any, tick: Callable[[], None] = lambda: None) -> None:
     """Runs a flowgraph to its end, and raises the error that stopped any of our blocks in it.
 
     Ctrl-C stops the flowgraph and is raised too. `tick` is called ten times a second.
     """
-    graph.start()
-    ended = threading.Event()
+    require(isinstance(graph, gr.top_block), f"run needs a top_block, not {graph!r:.40}")
+    _start(graph)
+    ours, ended = blocks_in(graph), threading.Event()
 
     def wait() -> None:
         graph.wait()
@@ -90,11 +72,11 @@ def run(graph: Any, tick: Callable[[], None] = lambda: None) -> None:
 
     threading.Thread(target=wait, daemon=True).start()
     try:
-        while not ended.wait(0.1) and not _failure_in(graph):
+        while not ended.wait(0.1) and first_error(ours) is None:
             tick()
     finally:
         if not ended.is_set():
             graph.stop()
             ended.wait(2)
-    if error := _failure_in(graph):
+    if (error := first_error(ours)) is not None:
         raise error

@@ -9,10 +9,10 @@ from typing import Any, Self
 
 import numpy as np
 import zmq
-from gnuradio import gr
 
 from ..core.arrays import Array
 from ..core.errors import InputError, require
+from .base import SyncBlock
 from .packets import Aligner, Numbered, pack, unpack
 from .running import WORK_DONE, guarded, log
 
@@ -183,12 +183,11 @@ class Publisher(_Socket):
             self.close(_FIGURES_PERIOD)
 
 
-class OutletSink(gr.sync_block):
+class OutletSink(SyncBlock):
     """Numbers a stream's frames and sends them, at no more than `pace` items a second if given."""
 
     def __init__(self, outlet: Outlet, pace: float | None = None) -> None:
-        gr.sync_block.__init__(self, "wiretap_zmq_sink", [outlet.dtype], None)
-        self.error: Exception | None = None
+        super().__init__("wiretap_zmq_sink", [outlet.dtype], None)
         self._outlet, self._period = outlet, outlet.size / pace if pace else 0
         self._due = 0.0
         self.set_output_multiple(outlet.size)
@@ -205,12 +204,11 @@ class OutletSink(gr.sync_block):
         return size
 
 
-class InletSource(gr.sync_block):
+class InletSource(SyncBlock):
     """The whole frames that reach an inlet, back to back."""
 
     def __init__(self, inlet: Inlet) -> None:
-        gr.sync_block.__init__(self, "wiretap_zmq_source", None, [inlet.dtype])
-        self.error: Exception | None = None
+        super().__init__("wiretap_zmq_source", None, [inlet.dtype])
         self._inlet = inlet
         self.set_output_multiple(inlet.size)
 

@@ -12,6 +12,7 @@ from ..core.errors import require
 from ..link.codefile import CodeLike
 from ..schemes.tcsm import TcsmCode
 from ..trellis.sova import Sova
+from .base import BasicBlock
 from .coding import link_batch
 from .fading import buffer_slots, gains_type
 from .frame_block import FrameBlock, Frames, Port
@@ -19,12 +20,11 @@ from .running import guarded
 from .stages import code_of_kind
 
 
-class _Uneven(gr.basic_block):
+class _Uneven(BasicBlock):
     """A block whose output rate depends on its data. It moves the tags of input 0 itself."""
 
     def __init__(self, name: str, code: TcsmCode, inputs: list[Any], outputs: list[Any]) -> None:
-        gr.basic_block.__init__(self, name, inputs, outputs)
-        self.error: Exception | None = None
+        super().__init__(name, inputs, outputs)
         self.code = code
         self._tags: list[tuple[int, Any]] = []
         self.set_tag_propagation_policy(gr.TPP_DONT)

@@ -13,18 +13,23 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr
 
-from ..channels import ChannelLike
+from ..channels.sets import EvesLike
 from ..core.arrays import Array
-from ..core.files import Draft, PathLike, open_input, require_other_file
+from ..core.errors import InputError
+from ..core.files import Draft, PathLike, open_input
+from ..core.inputs import one_command
 from ..core.keys import KeyLike, ThrowawayKey
+from ..core.public import public
 from ..link import DEFAULT_CODE
 from ..link.codefile import CodeLike, load_code
 from ..link.delivery import Delivery, FileReceiver
 from ..link.framing import frame_count, raw_payload
-from ..link.offline import require_key_for, spare_key
+from ..link.offline import require_key_for
 from ..link.simulation import Point
 from ..schemes import BobsLike, WiretapCode
 from ..secrecy import SecrecyReport
+from ..secrecy.verdict import total_verdict
+from .base import SyncBlock
 from .deframer import OFFSET_TAG, deframer
 from .framer import framer
 from .probe import error_counter
@@ -32,30 +37,41 @@ from .running import WORK_DONE, guarded, run
 from .wiring import Setup, wire
 
 
-class FileSource(gr.sync_block):
-    """The bytes of an open file or pipe. Unlike GNU Radio's own source, it takes an empty one."""
+class FileSource(SyncBlock):
+    """The bytes of an open file or pipe. Unlike GNU Radio's own source, it takes an empty one.
+
+    After a failed read it waits for `run` to stop it: a stream that ended would pass for whole.
+    """
 
     def __init__(self, file: BinaryIO) -> None:
-        gr.sync_block.__init__(self, "wiretap_file_source", None, [np.uint8])
-        self.error: Exception | None = None
+        super().__init__("wiretap_file_source", None, [np.uint8])
         self.size = 0
         self._file = file
 
-    @guarded
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        count: int = self._read(output_items[0])
+        if self.error is None:
+            return count
+        time.sleep(0.02)
+        return 0
+
+    @guarded
+    def _read(self, output: Array) -> int:
         if not select.select([self._file], [], [], 0.1)[0]:
             return 0
-        count = os.readv(self._file.fileno(), [output_items[0].data])
+        try:
+            count = os.readv(self._file.fileno(), [output.data])
+        except OSError as error:
+            raise InputError(f"cannot read {self._file.name}: {error.strerror}") from None
         self.size += count
         return count or WORK_DONE
 
 
-class FileSink(gr.sync_block):
+class FileSink(SyncBlock):
     """Writes a deframer's bytes where they belong."""
 
     def __init__(self, receiver: FileReceiver) -> None:
-        gr.sync_block.__init__(self, "wiretap_file_sink", [np.uint8], None)
-        self.error: Exception | None = None
+        super().__init__("wiretap_file_sink", [np.uint8], None)
         self._receiver = receiver
         self.offset = 0
 
@@ -91,6 +107,7 @@ class Transfer:
             "secrecy": self.report.to_json(),
             "total_leakage_bits": leakage.to_json(),
             "total_distance": distance and distance.to_json(),
+            "total_verdict": total_verdict(self.report, self.point.frames)[0],
         }
 
 
@@ -108,12 +125,14 @@ class _Listener:
         graph.connect(secret, (self.counter, 1))
 
 
+@public
+@one_command()
 def send_file(
     source: PathLike,
     destination: PathLike,
     code: CodeLike = DEFAULT_CODE,
     bob: BobsLike = None,
-    eve: ChannelLike | None = None,
+    eve: EvesLike | None = None,
     *,
     key: KeyLike | None = None,
     overhear: bool = False,
@@ -124,23 +143,24 @@ def send_file(
     Of several receivers, the one that lost most writes `destination`. A code that spends a key gets
     a throwaway one if none is given.
     """
-    code = load_code(code)
-    bobs, eve = code.bob_channels(bob), code.eve_channel(eve)
+    code = load_code(code).heard_by(bob)
     shared = code.checked_key(key or (ThrowawayKey() if code.key_bits else None))
-    require_other_file(source, destination)
-    spare_key(shared, destination)
     with open_input(source, "file") as file, ExitStack() as drafts:
         status = os.fstat(file.fileno())
         total = frame_count(status.st_size, code.secret_bits)
         require_key_for(file, code, shared)
 
+        outputs = [drafts.enter_context(Draft(destination)) for _ in code.design.bobs]
+        code = code.knowing(eve)
+        bobs, report = code.design.bobs, code.report()
+        eve = report.eve
         graph = gr.top_block("wiretap_send")
         reader, secret, guesses = FileSource(file), framer(code), blocks.vector_sink_b()
         graph.connect(reader, secret)
         wired = wire(graph, secret, Setup(code, bobs, eve, shared, overhear))
         listeners = [
-            _Listener(graph, code, secret, decoded, drafts.enter_context(Draft(destination)))
-            for decoded in wired.receivers
+            _Listener(graph, code, secret, decoded, draft)
+            for decoded, draft in zip(wired.receivers, outputs, strict=True)
         ]
         probe = wired.probe
         graph.connect(secret, (probe, 1))
@@ -164,5 +184,4 @@ def send_file(
     if overhear:
         bits = np.array(guesses.data(), np.uint8).reshape(-1, code.secret_bits)
         overheard = raw_payload(bits)[: reader.size]
-    report = probe.report or code.report(eve)
     return Transfer(final, report, delivery, worst.deframer.lost_frames, overheard)

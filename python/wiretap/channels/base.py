@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Array, Rng
+from ..core.public import public
 from .noise import Noise
 
 MAX_MEMORY = 31
@@ -16,6 +17,7 @@ def number_text(value: float) -> str:
     return repr(float(value) + 0.0).removesuffix(".0")
 
 
+@public
 class Channel(ABC):
     """An immutable channel model. Symbols and samples are complex64, one sample a symbol.
 

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..core.arrays import Array, Rng, random_uniform, settle
+from ..core.arrays import Array, RngLike, random_uniform, settle
 from ..core.errors import require
+from ..core.public import public
 from .base import Memoryless
 
 
+@public
 @dataclass(frozen=True)
 class InputLaw:
     """P(V = 1) is `one`, and `prefix` holds P(X = 1 | V = 0) and P(X = 1 | V = 1).
@@ -54,7 +56,7 @@ class InputLaw:
             llrs = np.log(given[1]) - np.log(given[0])
         return llrs if self.is_uniform else llrs + np.float32(special.logit(self.one))
 
-    def symbols(self, bits: Array, rng: Rng | None = None) -> Array:
+    def symbols(self, bits: Array, rng: RngLike = None) -> Array:
         """Channel symbols for [frames, n] values of V. The prefix's noise is private."""
         if self.has_prefix:
             bits = random_uniform(len(bits), bits.shape[1], rng) < np.take(self.prefix, bits)

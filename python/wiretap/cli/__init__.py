@@ -1,5 +1,6 @@
 """The command line: one module a command, each imported only when it is run."""
 
+import io
 import logging
 import os
 import signal
@@ -11,6 +12,8 @@ import click
 
 from .. import __version__
 from ..core.errors import InputError
+from ..core.inputs import one_command
+from .parsing import Group
 
 COMMANDS = (
     "demo",
@@ -33,7 +36,7 @@ COMMANDS = (
 )
 
 
-class _LazyGroup(click.Group):
+class _LazyGroup(Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -70,9 +73,19 @@ class _Warnings(logging.Handler):
             print(f"gr-wiretap: warning: {record.getMessage()}", file=sys.stderr)
 
 
+def _guard_stdout() -> None:
+    """Keeps GNU Radio's log out of stdout, and makes a write to a closed one fail."""
+    os.environ["GR_CONF_LOG_LOG_FILE"] = "stderr"
+    if sys.stdout is None:
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 1)
+        sys.stdout = io.TextIOWrapper(io.FileIO(1, "w", closefd=False), write_through=True)
+
+
+@one_command()
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs a command, and returns its exit status."""
     logging.getLogger("gnuradio.wiretap").handlers = [_Warnings()]
+    _guard_stdout()
     # Ending by exception removes half-written files.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

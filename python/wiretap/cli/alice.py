@@ -1,14 +1,19 @@
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from . import party, radio, shared
 
+if TYPE_CHECKING:
+    from ..blocks.ends import Outcome, Progress
+
 
 @click.command()
 @click.argument("file", default="-")
 @shared.code
+@shared.eves
 @party.address("--to", "to", party.SYMBOLS, "Where to bind for the symbols.")
 @party.tags
 @click.option(
@@ -25,6 +30,7 @@ from . import party, radio, shared
 def command(
     file: str,
     code: str,
+    eves: tuple[str, ...],
     to: str,
     tags: bool,
     pace: float | None,
@@ -36,26 +42,40 @@ def command(
 ) -> int:
     """Send FILE, or stdin, as channel symbols or with a radio."""
     from ..blocks.processes import alice_over_zmq
-    from ..core.files import open_input, require_other_file
-    from ..link.recording import recording_paths
+    from ..core.files import open_input
+    from ..core.inputs import note_input
+    from ..link.codefile import load_code
     from ..radio.parties import alice_on_air
 
     device = radio.chosen(**settings)
     if device or record is not None:
         radio.refuse(("to", "tags", "pace", "reveal_bits"), "is for sockets, not for a radio")
-        for path in recording_paths(record) if record else ():
-            require_other_file(file, path)
         send = partial(alice_on_air, radio=device, record=record, rate=settings["rate"])
     else:
         radio.refuse(("rate",), "needs --device or --record")
         send = partial(alice_over_zmq, address=to, tags=tags, pace=pace, reveal_bits=reveal_bits)
+    loaded = load_code(code)
+    if file == "-":
+        note_input("/dev/stdin")
     with (
         open(0, "rb", closefd=False) if file == "-" else open_input(file, "file") as source,
         party.data_only(),
     ):
-        return party.play(
-            "alice",
-            figures,
-            lambda progress: send(source, code=code, idle=idle, progress=progress),
-            "read {bytes:,} bytes and made {frames:,} frames".format_map,
-        )
+        report = loaded.report(eves)
+
+        def job(progress: "Progress") -> "Outcome":
+            secrecy = {"secrecy": report.to_json()}
+
+            def tell(figures: dict[str, Any]) -> None:
+                progress(figures | secrecy)
+
+            outcome = send(source, code=loaded, idle=idle, progress=tell)
+            shared.warn_of_total(report, outcome.figures["frames"])
+            return replace(outcome, figures=outcome.figures | secrecy)
+
+        def describe(final: dict[str, Any]) -> str:
+            sent = "read {bytes:,} bytes and made {frames:,} frames".format_map(final)
+            return f"{sent}\n\n{report}\n\n{shared.describe_total(report, final['frames'])}"
+
+        shared.warn(report)
+        return party.play("alice", figures, job, describe)

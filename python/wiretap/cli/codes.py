@@ -17,7 +17,7 @@ def command(as_json: bool) -> None:
         about = {"name": name, "scheme": code.scheme, "fingerprint": fingerprint(code)}
         origin = {"bob": str(code.design.bob), "command": code.design.command}
         entries.append(about | origin | report.to_json())
-        shown = report.leakage_bits.value < code.secret_bits and report.meets_target is not False
+        shown = report.grade in ("strong", "weak")
         lines.append(
             f"{name:22}{code.symbols:9,}{code.secret_bits:13,}{code.secret_rate:8.4f}  "
             f"{report.leakage_bits if shown else 'no guarantee'}"

@@ -12,14 +12,14 @@ from . import shared
 @click.option("--out", metavar="F", default="gr-wiretap-demo.png", help="Where to write the PNG.")
 @shared.code
 @shared.bobs
-@shared.eve
+@shared.eves
 @shared.eve_attack
 @shared.as_json
 def command(
     out: str,
     code: str,
     bobs: tuple[str, ...],
-    eve: str | None,
+    eves: tuple[str, ...],
     eve_attack: str | None,
     as_json: bool,
 ) -> int:
@@ -30,7 +30,7 @@ def command(
     with write_whole(out) as png, tempfile.TemporaryDirectory() as folder:
         picture, sent = demo_figure.postcard(loaded), Path(folder, "postcard")
         sent.write_bytes(picture.tobytes())
-        transfer = shared.send_with_progress(sent, f"{sent}.bob", loaded, bobs, eve, overhear=True)
+        transfer = shared.send_with_progress(sent, f"{sent}.bob", loaded, bobs, eves, overhear=True)
         delivery = transfer.delivery
         views = delivery.path.read_bytes() if delivery.path else b"", transfer.overheard or b""
         demo_figure.draw(png, loaded, picture, views, transfer.point, transfer.report)

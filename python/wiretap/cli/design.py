@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from . import shared
+from .parsing import Group
 
 if TYPE_CHECKING:
     from ..schemes import WiretapCode
@@ -15,7 +16,7 @@ SCHEMES = ("isi", "polar", "broadcast", "two-edge", "tcsm", "hashed")
 """Each has a module design_SCHEME with a `command`."""
 
 
-class _Schemes(click.Group):
+class _Schemes(Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(SCHEMES)
 
@@ -31,7 +32,13 @@ def command() -> None:
 
 
 bob = click.option("--bob", metavar="CH", required=True, help="Bob's channel.")
-eve = click.option("--eve", metavar="CH", required=True, help="Eve's channel.")
+eve = click.option(
+    "--eve",
+    metavar="CH",
+    required=True,
+    multiple=True,
+    help="Eve's channel. Repeat it for the worst of several.",
+)
 length = click.option("--length", type=int, required=True, help="Symbols in a block.")
 out = shared.out("the code file")
 errors = click.option(
@@ -58,16 +65,19 @@ def _command_line() -> str:
     return shlex.join(words)
 
 
-def deliver(
-    make: Callable[[Callable[[str], None]], "WiretapCode"], out: str, as_json: bool
-) -> None:
-    """Runs `make(progress)`, saves its code and prints the report."""
+def deliver(make: Callable[..., "WiretapCode"], out: str, as_json: bool, **options: Any) -> None:
+    """Runs a scheme's design function on the command's options, saves the code and reports."""
     from ..core.files import Draft
     from ..link.codefile import save_code
+    from ..schemes.several_eves import design_for_worst
 
+    eves, seed = options.pop("eve"), options.pop("seed")
     # A path that cannot be written should not come to light only after a long design.
     with Draft(out):
-        code = make(shared.say)
+        code = design_for_worst(
+            lambda eve: make(**options, eve=eve, rng=seed, progress=shared.say), eves
+        )
     save_code(replace(code, design=replace(code.design, command=_command_line())), out)
     report = code.report()
     shared.show(as_json, report.to_json(), report)
+    shared.warn(report)

@@ -1,5 +1,6 @@
+from typing import Any
+
 import click
-import numpy as np
 
 from . import design, shared
 
@@ -16,32 +17,8 @@ from . import design, shared
 @click.option("--leakage", default=1e-3, show_default=True, help="Bits a frame, at most.")
 @design.seed
 @shared.as_json
-def command(
-    bobs: tuple[str, ...],
-    eve: str,
-    length: int,
-    out: str,
-    blocks: int,
-    errors: float,
-    leakage: float,
-    seed: int | None,
-    as_json: bool,
-) -> None:
+def command(**options: Any) -> None:
     """A chained polar code for two receivers, who share a key with Alice."""
     from ..schemes.broadcast import design_broadcast
 
-    rng = None if seed is None else np.random.default_rng(seed)
-    design.deliver(
-        lambda progress: design_broadcast(
-            bobs,
-            eve,
-            length,
-            blocks=blocks,
-            errors=errors,
-            leakage=leakage,
-            rng=rng,
-            progress=progress,
-        ),
-        out,
-        as_json,
-    )
+    design.deliver(design_broadcast, **options)

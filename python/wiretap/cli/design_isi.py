@@ -1,10 +1,11 @@
-from collections.abc import Callable
+import os
 from contextlib import ExitStack
 from typing import Any
 
 import click
 
 from . import design, shared
+from .parsing import warn_unused
 
 
 @click.command()
@@ -27,27 +28,27 @@ from . import design, shared
 )
 @design.seed
 @shared.as_json
-def command(
-    out: str, effort: str, plot: str | None, seed: int | None, as_json: bool, **options: Any
-) -> None:
+def command(out: str, effort: str, plot: str | None, **options: Any) -> None:
     """A trellis and LDPC code for channels with echoes."""
-    import numpy as np
-
+    from ..core.errors import require
     from ..core.files import write_whole
     from ..schemes import WiretapCode
     from ..schemes.isi.design import design_isi
     from ..schemes.isi.figure import draw_design
 
-    designs = []
+    if options["punctured"]:
+        warn_unused(("target",), "with --punctured")
+    plot, designs = f"{out}.png" if plot == "" else plot, []
+    apart = plot is None or os.path.realpath(plot) != os.path.realpath(out)
+    require(apart, "the code and the plot each need a file of their own")
 
-    def make(progress: Callable[[str], None]) -> WiretapCode:
-        rng = np.random.default_rng(seed)
-        designs.append(design_isi(**options, quick=effort == "quick", rng=rng, progress=progress))
-        return designs[0].code
+    def make(**given: Any) -> WiretapCode:
+        designs.append(design_isi(**given, quick=effort == "quick"))
+        return designs[-1].code
 
     with ExitStack() as files:
-        picture = None if plot is None else files.enter_context(write_whole(plot or f"{out}.png"))
-        design.deliver(make, out, as_json)
+        picture = None if plot is None else files.enter_context(write_whole(plot))
+        design.deliver(make, out, **options)
         if picture:
-            shared.say(f"drawing {plot or f'{out}.png'}")
-            draw_design(picture, designs[0])
+            shared.say(f"drawing {plot}")
+            draw_design(picture, designs[-1])

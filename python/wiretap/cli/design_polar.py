@@ -1,9 +1,11 @@
-from collections.abc import Callable
 from typing import Any
 
 import click
 
 from . import design, shared
+from .parsing import warn_unused
+
+_UNUSED = {"strong": ("target",), "weak": ("target", "leakage"), "hashed": ("leakage", "blocks")}
 
 
 @click.command()
@@ -27,29 +29,17 @@ from . import design, shared
 @design.seed
 @shared.as_json
 def command(
-    secrecy: str,
-    leakage: float,
-    target: float,
-    uniform: bool,
-    out: str,
-    as_json: bool,
-    **given: Any,
+    secrecy: str, leakage: float, target: float, uniform: bool, blocks: int | None, **options: Any
 ) -> None:
     """A chained polar code for memoryless channels. The length is a power of two."""
-    import numpy as np
-
     from ..channels.input_law import InputLaw
-    from ..schemes import WiretapCode
     from ..schemes.polar import design_hashed_polar, design_polar
 
-    seed, blocks = given.pop("seed"), given.pop("blocks")
-    options = {name: value for name, value in given.items() if value is not None}
-
-    def make(progress: Callable[[str], None]) -> WiretapCode:
-        options.update(rng=seed and np.random.default_rng(seed), progress=progress)
-        if secrecy == "hashed":
-            return design_hashed_polar(target=target, **options)
+    warn_unused(_UNUSED[secrecy], f"with --secrecy {secrecy}")
+    if options["list_size"] is None:
+        del options["list_size"]
+    if secrecy == "hashed":
+        design.deliver(design_hashed_polar, target=target, **options)
+    else:
         budget, law = leakage if secrecy == "strong" else None, InputLaw() if uniform else None
-        return design_polar(leakage=budget, blocks=blocks, law=law, **options)
-
-    design.deliver(make, out, as_json)
+        design.deliver(design_polar, leakage=budget, blocks=blocks, law=law, **options)

@@ -1,3 +1,4 @@
+import secrets
 from typing import Any
 
 import click
@@ -17,11 +18,9 @@ from . import design, shared
 @click.option("--silence", is_flag=True, help="Keep silent in deep fades, instead of clipping.")
 @design.seed
 @shared.as_json
-def command(out: str, as_json: bool, seed: int | None, **options: Any) -> None:
+def command(seed: int | None, **options: Any) -> None:
     """Search for an SO-TCSM trellis code. The scheme has no secrecy proof."""
-    import numpy as np
-
     from ..schemes.tcsm.design import design_tcsm
 
-    rng = np.random.default_rng(seed)
-    design.deliver(lambda say: design_tcsm(**options, rng=rng, progress=say), out, as_json)
+    # Without a seed the search would be the same each time.
+    design.deliver(design_tcsm, seed=seed or secrets.randbits(63), **options)

@@ -16,11 +16,8 @@ from . import design, shared
 )
 @design.seed
 @shared.as_json
-def command(out: str, as_json: bool, seed: int | None, **options: Any) -> None:
+def command(**options: Any) -> None:
     """A two-edge-type LDPC code, made for erasure channels."""
-    import numpy as np
-
     from ..schemes.two_edge import design_two_edge
 
-    rng = np.random.default_rng(seed)
-    design.deliver(lambda say: design_two_edge(**options, rng=rng, progress=say), out, as_json)
+    design.deliver(design_two_edge, **options)

@@ -24,4 +24,7 @@ def command(file: str, out: str, code: str, key: str | None, as_json: bool) -> N
     if sides:
         summary["sides"] = sides
         text += f"; side messages in {' and '.join(sides)}"
-    shared.show(as_json, summary, text)
+    report = loaded.report()
+    shared.show(as_json, summary | {"secrecy": report.to_json()}, f"{text}\n{report.verdict}")
+    shared.warn(report)
+    shared.warn_of_total(report, frames)

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import click
-from click.core import ParameterSource
 
-from ..core.errors import require
+from ..core.errors import InputError, require
+from .parsing import given
 from .party import positive
 
 if TYPE_CHECKING:
@@ -37,11 +37,8 @@ def options(command: Callable[..., int]) -> Callable[..., int]:
 
 def refuse(names: tuple[str, ...], reason: str) -> None:
     """Refuses whichever of these parameters was given, rather than ignore it."""
-    context = click.get_current_context()
-    for parameter in context.command.params:
-        if parameter.name in names:
-            source = context.get_parameter_source(parameter.name)
-            require(source == ParameterSource.DEFAULT, f"{parameter.opts[0]} {reason}")
+    for flag in given(*names):
+        raise InputError(f"{flag} {reason}")
 
 
 def chosen(device: str | None, **settings: Any) -> "Radio | None":

@@ -2,6 +2,7 @@ import click
 
 from ..core.errors import require
 from . import shared
+from .parsing import warn_unused
 
 
 @click.command()
@@ -42,7 +43,9 @@ def command(
         bool(code) + bool(source) + optimize <= 1, "give one of --code, --source and --optimize"
     )
     require(code or (bobs and eve), "give --bob and --eve, or a --code that brings its own")
-    if optimize:
+    if not optimize:
+        warn_unused(("order", "input_bits"), "without --optimize")
+    else:
         best = optimize_input(bobs, str(eve), order, input_bits, seed)
         shared.show(as_json, best.to_json(), best)
         return

@@ -12,11 +12,8 @@ from . import shared
 @shared.as_json
 def command(code: str, out: str, as_json: bool) -> None:
     """Copy CODE with a new public seed, drawn by the operating system."""
-    from ..core.files import require_other_file
     from ..link.codefile import fingerprint, load_code, save_code
 
-    # Recordings made with the old seed can be decoded with the old file alone.
-    require_other_file(code, out)
     fresh = load_code(code).reseeded()
     step = shlex.join(["gr-wiretap", "reseed", code, "--out", out])
     history = "; ".join(filter(None, (fresh.design.command, step)))

@@ -8,7 +8,7 @@ from . import shared
 @shared.out("what Bob receives")
 @shared.code
 @shared.bobs
-@shared.eve
+@shared.eves
 @shared.eve_attack
 @shared.key
 @shared.as_json
@@ -17,14 +17,14 @@ def command(
     out: str,
     code: str,
     bobs: tuple[str, ...],
-    eve: str | None,
+    eves: tuple[str, ...],
     eve_attack: str | None,
     key: str | None,
     as_json: bool,
 ) -> int:
     """Send FILE through the flowgraph of Alice, Bob and Eve."""
     transfer = shared.send_with_progress(
-        file, out, shared.attacked(code, eve_attack), bobs, eve, key=key
+        file, out, shared.attacked(code, eve_attack), bobs, eves, key=key
     )
     shared.show(as_json, transfer.to_json(), shared.describe_transfer(transfer))
     if not transfer.delivery.complete:

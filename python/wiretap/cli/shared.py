@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from ..blocks.transfer import Transfer
     from ..link.simulation import Point
     from ..schemes import WiretapCode
+    from ..secrecy import SecrecyReport
 
 
 def _channel_text(text: str) -> str:
@@ -45,6 +46,14 @@ key = click.option("--key", metavar="F", help="The key file, for a code that spe
 eve = click.option(
     "--eve", metavar="CH", type=CHANNEL, help="Eve's channel; by default the code's own."
 )
+eves = click.option(
+    "--eve",
+    "eves",
+    metavar="CH",
+    type=CHANNEL,
+    multiple=True,
+    help="Eve's channel; by default the code's own. Repeat it for the worst of several.",
+)
 seed = click.option("--seed", type=click.IntRange(min=0), help="Makes the simulation repeatable.")
 code = click.option(
     "--code", metavar="C", default=DEFAULT_CODE, show_default=True, help="A bundled name or a file."
@@ -63,6 +72,11 @@ def attacked(code: str, eve_attack: str | None) -> "WiretapCode":
 
 def say(message: str) -> None:
     click.echo(f"gr-wiretap: {message}", err=True)
+
+
+def warn(report: "SecrecyReport") -> None:
+    if report.warning:
+        say(f"warning: {report.warning}")
 
 
 def show(as_json: bool, data: dict[str, Any], text: object) -> None:
@@ -127,17 +141,34 @@ def send_with_progress(*arguments: Any, **options: Any) -> "Transfer":
     from ..blocks.transfer import send_file
 
     with progress_bar("Sending") as update:
-        return send_file(
+        transfer = send_file(
             *arguments,
             **options,
             progress=lambda point, total: update(point.frames, total, live_figures(point)),
         )
+    warn_of_total(transfer.report, transfer.point.frames)
+    return transfer
+
+
+def warn_of_total(report: "SecrecyReport", frames: int) -> None:
+    from ..secrecy.verdict import total_verdict
+
+    words, alarming = total_verdict(report, frames)
+    if alarming:
+        say(f"warning: {words}")
+
+
+def describe_total(report: "SecrecyReport", frames: int) -> str:
+    from ..secrecy.verdict import total_verdict
+
+    leakage, distance = report.over(frames)
+    return (
+        f"For the whole file, leakage in bits: {leakage}\n"
+        f"For the whole file, total distance: {distance or 'no guarantee'}\n"
+        f"{total_verdict(report, frames)[0]}"
+    )
 
 
 def describe_transfer(transfer: "Transfer") -> str:
-    leakage, distance = transfer.report.over(transfer.point.frames)
-    return (
-        f"{describe_point(transfer.point)}\n\n{transfer.report}\n\n"
-        f"For the whole file, leakage in bits: {leakage}\n"
-        f"For the whole file, total distance: {distance or 'no guarantee'}"
-    )
+    report, point = transfer.report, transfer.point
+    return f"{describe_point(point)}\n\n{report}\n\n{describe_total(report, point.frames)}"

@@ -11,6 +11,8 @@ from .errors import InputError, require
 
 Array: TypeAlias = NDArray[Any]
 Rng: TypeAlias = np.random.Generator
+RngLike: TypeAlias = Any
+"""A generator or a whole number; `public` hands the function a generator."""
 
 
 def as_frames(values: ArrayLike, width: int, dtype: DTypeLike, name: str) -> Array:
@@ -80,6 +82,17 @@ def settle(instance: object, **fields: object) -> None:
     """Replaces fields of a frozen dataclass by their checked forms, in `__post_init__`."""
     for name, value in fields.items():
         object.__setattr__(instance, name, value)
+
+
+def as_rng(rng: Any) -> Any:
+    """A generator, from a seed or from the operating system. One of any kind passes through."""
+    if hasattr(rng, "bytes"):
+        return rng
+    try:
+        require(not isinstance(rng, bool), "")
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise InputError(f"rng is a whole number from 0 or a generator, not {rng!r:.40}") from None
 
 
 def random_bits(frames: int, width: int, rng: Rng | None = None) -> Array:

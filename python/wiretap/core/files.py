@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO, TypeAlias
+from typing import BinaryIO
 
+from . import companion
 from .errors import InputError, require
-
-PathLike: TypeAlias = str | os.PathLike[str]
+from .inputs import PathLike, note_input, note_output
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,6 +25,12 @@ _SPREADSHEET_ERROR = re.compile(r"#(NAME\?|REF!|VALUE!|NUM!|DIV/0!|N/A|ERROR!)")
 
 
 def open_input(path: PathLike, what: str) -> BinaryIO:
+    # A number would be taken for a file descriptor.
+    require(
+        isinstance(path, str | bytes | os.PathLike), f"the {what} needs a name, not {path!r:.40}"
+    )
+    path = companion.locate(path)
+    note_input(path)
     try:
         return open(path, "rb")
     except (OSError, ValueError) as error:
@@ -82,12 +88,8 @@ def table_number(cell: str) -> float | None:
 
 
 def require_other_file(source: PathLike, destination: PathLike) -> None:
-    """Refuses to let a command write over its own input."""
-    both = os.path.exists(source) and os.path.exists(destination)
-    require(
-        not (both and os.path.samefile(source, destination)),
-        f"{destination} is also the input; name another output",
-    )
+    note_input(source)
+    note_output(destination)
 
 
 class Draft:
@@ -98,6 +100,7 @@ class Draft:
 
     def __init__(self, path: PathLike, *, private: bool = False) -> None:
         require(os.path.basename(path), f"cannot write {os.fspath(path)!r}: give a file's name")
+        note_output(path)
         self.path = Path(os.path.realpath(path))
         require(
             self.path.is_file() or not self.path.exists(),

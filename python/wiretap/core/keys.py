@@ -14,9 +14,12 @@ from typing import BinaryIO, NamedTuple, TypeAlias
 
 import numpy as np
 
+from . import companion
 from .arrays import Array, Rng, as_count
 from .errors import InputError, require
 from .files import Draft, PathLike
+from .inputs import note_input
+from .public import public
 
 VERSION = 1
 
@@ -66,6 +69,7 @@ class Key(ABC):
         return np.unpackbits(packed, axis=1, count=bits), found
 
 
+@public
 class ThrowawayKey(Key):
     """An endless key for parties in one process. Only a simulation may pass `rng`."""
 
@@ -100,11 +104,12 @@ class _Header(NamedTuple):
         return fields + zlib.crc32(fields).to_bytes(4, "big")
 
 
+@public
 class KeyFile(Key):
     """A key on disk. Bytes are marked as spent, under a lock and durably, before they are used."""
 
     def __init__(self, path: PathLike) -> None:
-        self.path, self.name = os.path.abspath(path), ""
+        self.path, self.name = os.path.abspath(companion.locate(path)), ""
         with self._locked() as (_, header):
             self.name, self.size = header.name.hex(), header.size
 
@@ -194,7 +199,9 @@ KeyLike: TypeAlias = Key | PathLike
 
 def load_key(key: KeyLike) -> Key:
     """The key in a file. A key passes through."""
-    if isinstance(key, Key):
-        return key
-    require(isinstance(key, str | os.PathLike), f"a key is a file, not {key!r:.60}")
-    return KeyFile(key)
+    if not isinstance(key, Key):
+        require(isinstance(key, str | os.PathLike), f"a key is a file, not {key!r:.60}")
+        key = KeyFile(key)
+    if isinstance(key, KeyFile):
+        note_input(key.path)
+    return key

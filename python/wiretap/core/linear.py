@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Array
+from .immutable import Immutable
+from .public import public
 
 CERTAIN = 50.0
 """The size of the LLR of a known bit."""
@@ -57,8 +59,9 @@ class ShiftedEvidence(Evidence):
         return signs * self._evidence.llrs(frames, None if priors is None else signs * priors)
 
 
+@public
 @dataclass(frozen=True, eq=False)
-class LinearCode(ABC):
+class LinearCode(Immutable, ABC):
     """A linear map from `dimension` message bits to `length` sent bits, with a soft decoder."""
 
     @property

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .arrays import Rng
+from .errors import require
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -63,6 +64,7 @@ def parallel_map(job: Callable[[Item], Result], items: Iterable[Item]) -> Iterat
 
 def seeded_batches(total: int, size: int, seed: int | None) -> Iterator[tuple[int, Rng]]:
     """Cuts `total` trials into (count, generator) batches that do not depend on who runs them."""
+    require(not isinstance(seed, int) or seed >= 0, f"a seed cannot be negative, as {seed} is")
     entropy = np.random.SeedSequence(seed).entropy
     for index, first in enumerate(range(0, total, size)):
         yield min(size, total - first), batch_rng(entropy, index)

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from .. import _kernels
-from ..core.arrays import Array, Rng, as_bits, as_count, frozen_indices, settle
+from ..core.arrays import Array, Rng, RngLike, as_bits, as_count, frozen_indices, settle
 from ..core.errors import require
 from ..core.linear import CERTAIN, Decoded, Evidence, LinearCode
+from ..core.public import public
 from .decoder import turbo_decode
 from .matrix import ParityChecks
 
@@ -27,6 +28,7 @@ def _information_set(checks: ParityChecks, count: int, rng: Rng) -> tuple[Array,
     return np.flatnonzero(~unknown), checks.solver(unknown).free_columns
 
 
+@public
 @dataclass(frozen=True, eq=False)
 class LdpcCode(LinearCode):
     """Message bit i is column `message[i]` of a codeword, and sent bit j is column `sent[j]`.
@@ -60,7 +62,7 @@ class LdpcCode(LinearCode):
         return cls(checks, checks.free_columns, np.arange(checks.width))
 
     @classmethod
-    def shuffled(cls, checks: ParityChecks, rng: Rng, punctured: int = 0) -> "LdpcCode":
+    def shuffled(cls, checks: ParityChecks, rng: RngLike, punctured: int = 0) -> "LdpcCode":
         """Sent in random order, for turbo decoding, without the first `punctured` message bits.
 
         The other message bits are in order of falling degree: the first tell a decoder most.

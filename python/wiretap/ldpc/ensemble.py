@@ -7,8 +7,10 @@ from types import MappingProxyType
 import numpy as np
 
 from .. import _kernels
-from ..core.arrays import Array, Rng, as_count, settle
+from ..core.arrays import Array, Rng, RngLike, as_count, settle
 from ..core.errors import InputError, require
+from ..core.immutable import Immutable
+from ..core.public import public
 from .matrix import MAX_COLUMNS, MAX_ENTRIES, ParityChecks
 
 
@@ -85,8 +87,9 @@ def _node_degrees(fractions: Mapping[int, float], nodes: int) -> Array:
     return np.repeat(list(fractions), apportion(_node_weights(fractions), nodes))
 
 
+@public
 @dataclass(frozen=True, eq=False)
-class Ensemble:
+class Ensemble(Immutable):
     """The fractions of edges at variables (lambda) and at checks (rho) of each degree.
 
     >>> Ensemble({3: 1}, {6: 1}).rate
@@ -104,7 +107,7 @@ class Ensemble:
     def rate(self) -> float:
         return float(1 - _node_weights(self.checks).sum() / _node_weights(self.variables).sum())
 
-    def sample(self, length: int, checks: int, rng: Rng) -> ParityChecks:
+    def sample(self, length: int, checks: int, rng: RngLike) -> ParityChecks:
         """A `checks` by `length` matrix. The check degrees bend to make the sizes meet."""
         length = as_count(length, 2, MAX_COLUMNS, "the code's length")
         checks = as_count(checks, 1, length - 1, "the number of checks")

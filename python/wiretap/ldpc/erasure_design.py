@@ -7,6 +7,7 @@ from scipy import optimize
 
 from ..core.arrays import Array
 from ..core.errors import InputError
+from ..core.public import public
 from .ensemble import Ensemble
 
 DEGREES = (2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 25, 31, 40, 50, 70, 100)
@@ -29,6 +30,7 @@ def check_erasure(nodes: Mapping[int, float], x: Array) -> Array:
     return -np.sum([d * w / edges * np.expm1((d - 1) * logs) for d, w in nodes.items()], axis=0)
 
 
+@public
 def optimize_for_erasures(
     threshold: float, largest_degree: int = 100, stability: float = 1.0
 ) -> Ensemble:

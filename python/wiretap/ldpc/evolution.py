@@ -8,8 +8,9 @@ from typing import Protocol
 
 import numpy as np
 
-from ..core.arrays import Array, Rng
+from ..core.arrays import Array, Rng, RngLike
 from ..core.linear import CERTAIN
+from ..core.public import public
 from ..core.workers import checkpoint
 from .ensemble import Ensemble, apportion, node_fractions
 
@@ -42,10 +43,11 @@ def _phi(sizes: Array) -> Array:
     return -np.log(np.tanh(np.clip(sizes, 1e-10, 30) / 2))
 
 
+@public
 def density_evolution(
     ensemble: Ensemble,
     detector: Detector,
-    rng: Rng,
+    rng: RngLike,
     *,
     punctured: float = 0.0,
     told: bool = False,

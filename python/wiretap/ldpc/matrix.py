@@ -11,13 +11,16 @@ from scipy import sparse
 from .. import _kernels
 from ..core.arrays import Array, as_count, frozen, settle
 from ..core.errors import InputError, require
+from ..core.immutable import Immutable
+from ..core.public import public
 
 MAX_COLUMNS = 1 << 22
 MAX_ENTRIES = 1 << 25
 
 
+@public
 @dataclass(frozen=True, eq=False)
-class ParityChecks:
+class ParityChecks(Immutable):
     """A binary matrix by rows: row r has ones at columns[starts[r]:starts[r + 1]], ascending.
 
     >>> ParityChecks.of([[1, 1, 0], [0, 1, 1], [1, 0, 1]]).rank

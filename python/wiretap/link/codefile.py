@@ -11,9 +11,12 @@ from typing import Any, BinaryIO, TypeAlias
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..core import companion
+from ..core.arrays import Array, settle
 from ..core.errors import InputError, require
 from ..core.files import PathLike, open_input, write_whole
+from ..core.inputs import note_input
+from ..core.public import public
 from ..schemes import WiretapCode
 from . import DEFAULT_CODE, records
 
@@ -29,16 +32,19 @@ _DTYPES = ("bool", "uint8", "int8", "int32", "int64", "float32", "float64", "com
 _BUNDLED = Path(__file__).parent / "bundled"
 
 
+@public
 def bundled_names() -> list[str]:
     """The codes that come with the module."""
     return sorted(path.stem for path in _BUNDLED.glob("*.wtc"))
 
 
+@public
 def fingerprint(code: WiretapCode) -> str:
     """Names all that decoding depends on; the design channels and the kept report are left out."""
     return records.digest(code, ignoring="design")[:32]
 
 
+@public
 def save_code(code: WiretapCode, path: PathLike) -> None:
     """Writes a code file. The same code always gives the same content."""
     members: dict[str, bytes] = {}
@@ -55,6 +61,7 @@ def save_code(code: WiretapCode, path: PathLike) -> None:
             archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
 
 
+@public
 def load_code(code: CodeLike = DEFAULT_CODE) -> WiretapCode:
     """The code with a bundled name, or else in a file. A code passes through.
 
@@ -65,12 +72,21 @@ def load_code(code: CodeLike = DEFAULT_CODE) -> WiretapCode:
         return code
     require(isinstance(code, str | os.PathLike), f"a code is a name or a file, not {code!r:.60}")
     if code in bundled_names():
+        note_input(_BUNDLED / f"{code}.wtc")
         return _load_bundled(str(code))
     require(
-        os.path.lexists(code),
+        os.path.lexists(companion.locate(code)),
         f"no code file or bundled code {os.fspath(code)!r}; bundled: {', '.join(bundled_names())}",
     )
     return _load_file(code)
+
+
+def code_variable(code: CodeLike) -> CodeLike:
+    """For Companion's variable. An error would be a traceback there; its assertion names it."""
+    try:
+        return load_code(code)
+    except InputError:
+        return code
 
 
 @cache
@@ -130,4 +146,5 @@ def _read(file: BinaryIO) -> WiretapCode:
         require(version == VERSION, f"its format version {version!r:.20} needs a newer gr-wiretap")
         code: WiretapCode = records.from_record(header["code"], WiretapCode, fetch)
     require(fingerprint(code) == header["fingerprint"], "it does not match its own fingerprint")
+    settle(code, design=code.reviewed_design())
     return code

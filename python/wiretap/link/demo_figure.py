@@ -11,6 +11,7 @@ from ..core.arrays import Array
 from ..schemes import WiretapCode
 from ..schemes.spectrum import draw_spectrum
 from ..secrecy import SecrecyReport
+from ..secrecy.verdict import total_verdict
 from .framing import payload_bytes
 from .simulation import Point
 
@@ -62,7 +63,7 @@ def draw(
         "Noise in Eve's picture is not proof of secrecy. The secrecy report says: "
         + report.verdict,
         f"For all {point.frames:,} frames, leakage in bits: {leakage}; "
-        f"distance: {distance or 'no guarantee'}.",
+        f"distance: {distance or 'no guarantee'}. {total_verdict(report, point.frames)[0]}",
     )
     panels["T"].set_axis_off()
     text = "\n".join(textwrap.fill(note, 145) for note in notes)

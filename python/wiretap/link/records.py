@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from ..channels import Channel, parse_channel
+from ..channels.sets import Eves, parse_eves
 from ..core.arrays import Array
 from ..core.errors import InputError, require
 from .kinds import KINDS
@@ -26,7 +27,7 @@ def to_record(value: Any, store: Callable[[Array], Any]) -> Any:
     """`store` puts an array away, and returns the JSON value that stands for it."""
     if isinstance(value, np.ndarray):
         return store(value)
-    if isinstance(value, Channel):
+    if isinstance(value, Channel | Eves):
         return str(value)
     if isinstance(value, tuple):
         return [to_record(item, store) for item in value]
@@ -56,6 +57,8 @@ def from_record(record: Any, expected: Any, fetch: Callable[[Any], Array]) -> An
     if origin is tuple:
         require(isinstance(record, list), f"expected a list, not {record!r:.40}")
         return tuple(from_record(item, arguments[0], fetch) for item in record)
+    if expected is Eves:
+        return parse_eves(record, allow_files=False)
     if issubclass(expected, Channel):
         channel = parse_channel(record, allow_files=False)
         require(isinstance(channel, expected), f"the channel {channel} does not suit this code")

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..channels import Channel, ChannelLike
 from ..core.arrays import Array, Rng, as_count, random_bits
+from ..core.public import public
 from ..core.workers import parallel_map, seeded_batches
 from ..schemes import BobsLike, WiretapCode
 from .codefile import CodeLike, load_code
@@ -104,6 +105,7 @@ def wrong_bits(
     return np.array([(secret != decoded.bits).sum(axis=1) for decoded in (*heard, overheard)])
 
 
+@public
 def simulate(
     code: CodeLike,
     bob: BobsLike = None,

@@ -8,6 +8,7 @@ import numpy as np
 from ..core.arrays import Array, as_bits, as_count, frozen_indices, settle
 from ..core.errors import require
 from ..core.linear import Decoded, Evidence, LinearCode
+from ..core.public import public
 from .decoder import PolarDecoder, as_block_length, as_list_size, polar_transform
 
 CRC_POLYNOMIALS = {0: 0x1, 8: 0x19B, 16: 0x11021, 24: 0x1864CFB, 32: 0x104C11DB7}
@@ -24,6 +25,7 @@ def _remainders(polynomial: int, count: int) -> Array:
     return np.array(remainders[::-1], np.uint32)
 
 
+@public
 @dataclass(frozen=True, eq=False)
 class PolarCode(LinearCode):
     """The message, then its CRC, fill the positions `information` of u; the rest of u is zero.

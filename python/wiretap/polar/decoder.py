@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from .. import _kernels
 from ..core.arrays import Array, as_bits, as_count, as_frames, frozen, frozen_bits, settle
 from ..core.errors import require
+from ..core.immutable import Immutable
 from ..core.linear import Decoded
 
 LONGEST = 2**20
@@ -43,7 +44,7 @@ def polar_transform(bits: ArrayLike) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class PolarDecoder:
+class PolarDecoder(Immutable):
     """Finds u from the LLRs of `polar_transform(u)`, given u where `free`, [n], is False.
 
     `checks`, [n] 32-bit words, describes an outer code such as a CRC: the words of the free bits

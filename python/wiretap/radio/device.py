@@ -10,6 +10,7 @@ from numbers import Real
 from typing import Any
 
 from ..core.errors import InputError, require
+from ..core.public import public
 
 # A driver may round the rate in silence, which the other end sees as a clock offset.
 _RATE_TOLERANCE = 1e-4
@@ -43,6 +44,7 @@ def _is_finite(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
+@public
 @dataclass(frozen=True)
 class Radio:
     """A SoapySDR device and its settings. Nothing is opened before `sink` or `source` is called.

@@ -8,9 +8,10 @@ import pmt
 from gnuradio import filter as gr_filter
 from gnuradio import gr
 
+from ..blocks.base import BasicBlock, Hierarchy
 from ..blocks.coding import channel_tag
 from ..blocks.frame_block import FrameBlock, Frames, Port
-from ..blocks.running import Hierarchy, guarded
+from ..blocks.running import guarded
 from ..channels import Channel, Isi
 from ..core.arrays import Array
 from ..core.errors import InputError, require
@@ -52,13 +53,12 @@ class radio_transmitter(Hierarchy):
         super().__init__("wiretap_radio_transmitter", [size], [size])
         taps = waveform.pulse() * waveform.AMPLITUDE * np.sqrt(waveform.SAMPLES_PER_SYMBOL)
         shaper = gr_filter.interp_fir_filter_ccf(waveform.SAMPLES_PER_SYMBOL, taps)
-        self.connect(self, self.own(builder), shaper, self)
+        self.connect(self, builder, shaper, self)
 
 
-class _BurstReceiver(gr.basic_block):
+class _BurstReceiver(BasicBlock):
     def __init__(self, code: WiretapCode, emulate: bool) -> None:
-        gr.basic_block.__init__(self, "wiretap_burst_receiver", [np.complex64], [np.complex64])
-        self.error: Exception | None = None
+        super().__init__("wiretap_burst_receiver", [np.complex64], [np.complex64])
         self.bursts = 0
         self.channel: Isi | None = None
         self._code, self._emulate = code, emulate
@@ -127,7 +127,7 @@ class radio_receiver(Hierarchy):
     def __init__(self, code: CodeLike, emulate: bool = False) -> None:
         receiver, size = _BurstReceiver(_checked(code), emulate), gr.sizeof_gr_complex
         super().__init__("wiretap_radio_receiver", [size], [size])
-        self._receiver = self.own(receiver)
+        self._receiver = receiver
         self.connect(self, gr_filter.fir_filter_ccf(1, waveform.pulse()), receiver, self)
         self.give_messages("stats", receiver)
 

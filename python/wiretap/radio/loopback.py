@@ -6,17 +6,20 @@ from typing import Any
 
 from gnuradio import gr
 
+from ..blocks.base import Hierarchy
 from ..blocks.coding import decoder
 from ..blocks.deframer import deframer
 from ..blocks.ends import Patience
 from ..blocks.framer import framer
 from ..blocks.probe import error_counter
-from ..blocks.running import Hierarchy, Stop, run
+from ..blocks.running import Stop, run
 from ..blocks.transfer import FileSink, FileSource, Transfer
 from ..blocks.wiring import Setup, wire
 from ..channels import Awgn, Channel, ChannelLike
 from ..core.errors import InputError, require
-from ..core.files import Draft, PathLike, open_input, require_other_file
+from ..core.files import Draft, PathLike, open_input
+from ..core.inputs import one_command
+from ..core.public import public
 from ..link import DEFAULT_CODE
 from ..link.codefile import CodeLike, load_code
 from ..link.delivery import FileReceiver
@@ -45,12 +48,12 @@ class radio_loopback(Hierarchy):
     def __init__(
         self, code: CodeLike, bob: ChannelLike | None = None, eve: ChannelLike | None = None
     ) -> None:
-        code, size = load_code(code), gr.sizeof_gr_complex
+        code, size = load_code(code).heard_by(bob), gr.sizeof_gr_complex
         require(not code.side_bits, f"a radio cannot carry a {code.scheme} code's side messages")
         super().__init__("wiretap_radio_loopback", [1, size], [size, 1])
         self.code, self.bob, self.eve = code, code.bob_channel(bob), code.eve_channel(eve)
-        transmitter = self.own(radio_transmitter(code))
-        self.receiver = self.own(radio_receiver(code, emulate=True))
+        transmitter = radio_transmitter(code)
+        self.receiver = radio_receiver(code, emulate=True)
         self.connect(transmitter, self)
         self.connect((self, 1), self.receiver)
 
@@ -60,11 +63,9 @@ class radio_loopback(Hierarchy):
 
         wired = wire(self, self, Setup(code, (self.bob,), self.eve, detour=through_radio))
         (decoded,), self.probe = wired.receivers, wired.probe
-        for part in (decoded, self.probe, *wired.parts):
-            self.own(part)
         # Alice's own bits would be out of step after one lost burst.
-        reference = self.own(decoder(code, _clean_channel(code)))
-        self.counter = self.own(error_counter(code))
+        reference = decoder(code, _clean_channel(code))
+        self.counter = error_counter(code)
         self.connect(self.receiver, reference, (self.probe, 1))
         self.connect(reference, (self.counter, 1))
         self.connect(decoded, self.counter)
@@ -74,6 +75,8 @@ class radio_loopback(Hierarchy):
             self.msg_connect(block, "stats", self, port)
 
 
+@public
+@one_command()
 def loop_file(
     source: PathLike,
     destination: PathLike,
@@ -91,7 +94,6 @@ def loop_file(
     """
     link = radio_loopback(code, bob, eve)
     code = link.code
-    require_other_file(source, destination)
     with open_input(source, "file") as file, Draft(destination) as draft:
         graph, receiver = gr.top_block("wiretap_loopback"), FileReceiver(draft)
         reader, secret, data = FileSource(file), framer(code), deframer(code)

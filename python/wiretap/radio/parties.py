@@ -6,9 +6,10 @@ from typing import Any, BinaryIO
 import numpy as np
 from gnuradio import gr
 
+from ..blocks.base import BasicBlock, Hierarchy
 from ..blocks.ends import Outcome, Progress, run_alice, run_bob, single_stream_code
 from ..blocks.framer import EndWatch
-from ..blocks.running import WORK_DONE, Hierarchy, log
+from ..blocks.running import WORK_DONE, log
 from ..core.arrays import Array
 from ..core.errors import require
 from ..core.files import PathLike
@@ -21,11 +22,11 @@ from .sample_files import SampleRecorder, sample_source
 _QUEUE = 1 << 21
 
 
-class _TrailingSilence(gr.basic_block):
+class _TrailingSilence(BasicBlock):
     """Passes samples on, and follows the last with enough zeros to push them out of a radio."""
 
     def __init__(self, watch: EndWatch) -> None:
-        gr.basic_block.__init__(self, "wiretap_trailing_silence", [np.complex64], [np.complex64])
+        super().__init__("wiretap_trailing_silence", [np.complex64], [np.complex64])
         self._watch, self._all_in_buffer, self._zeros = watch, False, _QUEUE
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
@@ -50,14 +51,14 @@ class _Aerial(Hierarchy):
 
     def __init__(self, code: CodeLike, radio: Radio | None, recorder: Any) -> None:
         super().__init__("wiretap_aerial", [gr.sizeof_gr_complex], [])
-        transmitter = self.own(radio_transmitter(code))
+        transmitter = radio_transmitter(code)
         self.connect(self, transmitter)
         if recorder:
             self.connect(transmitter, recorder.block)
         if radio:
-            watch = self.own(EndWatch(np.complex64))
+            watch = EndWatch(np.complex64)
             self.connect(transmitter, watch)
-            self.connect(transmitter, self.own(_TrailingSilence(watch)), self.own(radio.sink()))
+            self.connect(transmitter, _TrailingSilence(watch), radio.sink())
 
 
 class _Antenna(Hierarchy):
@@ -65,8 +66,8 @@ class _Antenna(Hierarchy):
 
     def __init__(self, code: CodeLike, samples: Any, recorder: Any) -> None:
         super().__init__("wiretap_antenna", [], [gr.sizeof_gr_complex])
-        self.receiver = self.own(radio_receiver(code))
-        self.connect(self.own(samples), self.receiver, self)
+        self.receiver = radio_receiver(code)
+        self.connect(samples, self.receiver, self)
         if recorder:
             self.connect(samples, recorder.block)
 

@@ -8,12 +8,16 @@ from typing import ClassVar, NamedTuple, Self, TypeAlias
 from numpy.typing import ArrayLike
 
 from ..channels import Channel, ChannelLike, parse_channel
-from ..core.arrays import Array, Rng, as_count, settle
+from ..channels.sets import Eves, EvesLike, parse_eves
+from ..core.arrays import Array, RngLike, as_count, settle
 from ..core.errors import InputError, require
+from ..core.immutable import Immutable
 from ..core.keys import Key, KeyLike, load_key
 from ..core.linear import Decoded
+from ..core.public import public
 from ..core.statistics import Rates
 from ..secrecy import SecrecyReport
+from ..secrecy.verdict import Terms, judged, worst
 
 AUDIT_SEED = 0
 """Audits are repeatable by default. No design may draw from this seed."""
@@ -43,6 +47,7 @@ class Trial(NamedTuple):
     eve: Decoded
 
 
+@public
 @dataclass(frozen=True)
 class Design:
     """Where a code comes from. None of this changes what it sends.
@@ -52,6 +57,7 @@ class Design:
         command: the command that made it.
         report: its audit against `eve`, kept so that a link can start without simulating.
         other_bobs: the channels of any receivers after the first.
+        eves: every channel that Eve may have, if `eve` is only the worst of them.
     """
 
     bob: Channel
@@ -59,6 +65,7 @@ class Design:
     command: str = ""
     report: SecrecyReport | None = None
     other_bobs: tuple[Channel, ...] = ()
+    eves: Eves | None = None
 
     def __post_init__(self) -> None:
         settle(self, bob=parse_channel(self.bob), eve=parse_channel(self.eve))
@@ -69,8 +76,9 @@ class Design:
         return (self.bob, *self.other_bobs)
 
 
+@public
 @dataclass(frozen=True, eq=False)
-class WiretapCode(ABC):
+class WiretapCode(Immutable, ABC):
     """An immutable code that turns frames of secret bits into frames of channel symbols."""
 
     design: Design = field(kw_only=True)
@@ -94,7 +102,7 @@ class WiretapCode(ABC):
         """Channel uses in a frame, guards included."""
 
     @abstractmethod
-    def encode(self, secret: ArrayLike, rng: Rng | None = None) -> Array:
+    def encode(self, secret: ArrayLike, rng: RngLike = None) -> Array:
         """[frames, secret_bits] bits to [frames, symbols] complex symbols.
 
         Only a simulation may pass `rng`. Without it, the operating system supplies the random bits.
@@ -105,7 +113,16 @@ class WiretapCode(ABC):
         """Bob's decoder: the secret bits from [frames, symbols] samples of `channel`."""
 
     @abstractmethod
-    def _audit(self, eve: Channel, seed: int | None) -> SecrecyReport: ...
+    def _audit(self, eve: Channel, seed: int | None) -> SecrecyReport:
+        """The figures. `audit` adds the verdict."""
+
+    def _terms(self, report: SecrecyReport) -> Terms:
+        """What the figures are judged by."""
+        return Terms()
+
+    def _still_holds(self, report: SecrecyReport) -> bool:
+        """Whether a kept report's figures are right, for these receivers and by today's methods."""
+        return True
 
     @abstractmethod
     def _rates(self, bob: Channel, eve: Channel, seed: int | None) -> Rates: ...
@@ -123,7 +140,7 @@ class WiretapCode(ABC):
         """
         return ()
 
-    def send(self, secret: ArrayLike, key: Key | None = None, rng: Rng | None = None) -> Sent:
+    def send(self, secret: ArrayLike, key: Key | None = None, rng: RngLike = None) -> Sent:
         """As `encode`, with all that leaves Alice."""
         return Sent(self.encode(secret, rng))
 
@@ -139,7 +156,7 @@ class WiretapCode(ABC):
         """As `decode`, for any receiver, counted from 1, with all that it holds."""
         return self.decode(samples, self.bob_channel(channel, receiver))
 
-    def trial(self, secret: Array, bobs: Sequence[Channel], eve: Channel, rng: Rng) -> Trial:
+    def trial(self, secret: Array, bobs: Sequence[Channel], eve: Channel, rng: RngLike) -> Trial:
         """Simulates frames of secret bits through Alice, every channel and every decoder."""
         symbols = self.encode(secret, rng)
         heard = tuple(self.decode(bob.transmit(symbols, rng), bob) for bob in bobs)
@@ -154,7 +171,7 @@ class WiretapCode(ABC):
         )
         return load_key(key) if key else None
 
-    def reseeded(self, rng: Rng | None = None) -> Self:
+    def reseeded(self, rng: RngLike = None) -> Self:
         """The same code with its public seed drawn afresh."""
         raise InputError(f"a {self.scheme} code has no public seed")
 
@@ -191,19 +208,63 @@ class WiretapCode(ABC):
     def check_channel(self, channel: Channel) -> None:  # noqa: B027
         """Raises InputError if this code cannot be received over `channel`."""
 
-    def audit(self, eve: ChannelLike | None = None, seed: int | None = AUDIT_SEED) -> SecrecyReport:
-        """Works out what an Eve on this channel learns from a frame."""
+    def audit(self, eve: EvesLike | None = None, seed: int | None = AUDIT_SEED) -> SecrecyReport:
+        """Works out what an Eve on this channel, or on the worst of these, learns from a frame."""
         seed = None if seed is None else as_count(seed, 0, 2**64, "the seed")
-        return self._audit(self.eve_channel(eve), seed)
+        eves = self.eves(eve)
+        reports = (self._audit(member, seed) for member in eves.members)
+        report = worst(
+            each if each.verdict else judged(each, self._terms(each)) for each in reports
+        )
+        if len(eves.members) == 1:
+            return report
+        note = f"Eve has one of the channels {eves}. The figures are for the worst, {report.eve}."
+        return replace(report, eves=eves, assumptions=(note, *report.assumptions[1:]))
 
-    def report(self, eve: ChannelLike | None = None) -> SecrecyReport:
-        """As `audit`, but the report kept with the code serves when it is for this very channel."""
+    def report(self, eve: EvesLike | None = None) -> SecrecyReport:
+        """As `audit`, but the report kept with the code serves when it is for this very Eve."""
         kept = self.design.report
-        return kept if kept and kept.eve == self.eve_channel(eve) else self.audit(eve)
+        if kept and (kept.eves or Eves((kept.eve,))) == self.eves(eve) and self._still_holds(kept):
+            return kept
+        return self.audit(eve)
 
     def audited(self) -> Self:
         """The same code, keeping its audit against the Eve it was designed for."""
-        return replace(self, design=replace(self.design, report=self.audit()))
+        return self._with(replace(self.design, report=self.audit()))
+
+    def knowing(self, eve: EvesLike | None) -> Self:
+        """The same code with this Eve as its own, and her report kept."""
+        report = self.report(eve)
+        design = replace(self.design, eve=report.eve, eves=report.eves, report=report)
+        return self._with(design)
+
+    def _with(self, design: Design) -> Self:
+        """Unlike `replace`, this keeps what the code has worked out already."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), design=design)
+        return twin
+
+    def reviewed_design(self) -> Design:
+        """A stored design, with the verdict of its report drawn afresh from the figures."""
+        kept = self.design.report
+        sound = kept and self._still_holds(kept)
+        return replace(
+            self.design, report=judged(kept, self._terms(kept)) if kept and sound else None
+        )
+
+    def heard_by(self, bobs: BobsLike) -> Self:
+        """The same code with these receivers as its own. Secrecy may depend on their channels."""
+        first, *others = self.bob_channels(bobs)
+        return self._with(replace(self.design, bob=first, other_bobs=tuple(others)))
+
+    def eves(self, eve: EvesLike | None = None) -> Eves:
+        """`eve`, checked; nothing means the Eve, or the Eves, that the code was designed for."""
+        if eve is None or eve in ("", (), []):
+            eve = self.design.eves or self.design.eve
+        eves = parse_eves(eve)
+        for member in eves.members:
+            self.check_channel(member)
+        return eves
 
     def bob_channel(self, channel: ChannelLike | None = None, receiver: int = 1) -> Channel:
         """`channel`, checked; None or empty text means the one designed for."""

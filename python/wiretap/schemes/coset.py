@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..channels import Channel, ChannelLike
-from ..core.arrays import Array, Rng, as_bits, as_frames, frozen_bits, random_bits, settle
+from ..core.arrays import Array, RngLike, as_bits, as_frames, frozen_bits, random_bits, settle
 from ..core.errors import require
 from ..core.linear import Decoded, Evidence, LinearCode, ShiftedEvidence
+from ..core.public import public
 from ..core.statistics import Rates
 from ..trellis import Modulator
 from ..trellis.rates import source_rates
@@ -19,6 +20,7 @@ from .base import WiretapCode
 _DETECTOR_BYTES = 320 << 20
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class CosetCode(WiretapCode):
     """The linear code encodes (secret + mask(random), random), and `coset` is added to the word.
@@ -39,7 +41,7 @@ class CosetCode(WiretapCode):
     def mask(self, random: Array) -> Array | int:
         """What is added to the secret bits, given the [frames, random_bits] random ones."""
 
-    def reseeded(self, rng: Rng | None = None) -> Self:
+    def reseeded(self, rng: RngLike = None) -> Self:
         return replace(self, coset=random_bits(1, len(self.coset), rng)[0])
 
     def _rates(self, bob: Channel, eve: Channel, seed: int | None) -> Rates:
@@ -60,7 +62,7 @@ class CosetCode(WiretapCode):
         """The [frames, modulator.bits] code bits that these secret and random bits give."""
         return self.linear.encode(np.hstack([secret ^ self.mask(random), random])) ^ self.coset
 
-    def encode_bits(self, secret: ArrayLike, rng: Rng | None = None) -> Array:
+    def encode_bits(self, secret: ArrayLike, rng: RngLike = None) -> Array:
         """The outer half of `encode`: secret bits to code bits."""
         secret = as_bits(secret, self.secret_bits, "the secret bits")
         return self.codewords(secret, random_bits(len(secret), self.random_bits, rng))
@@ -71,7 +73,7 @@ class CosetCode(WiretapCode):
         masked, random = np.hsplit(message, [self.secret_bits])
         return Decoded(masked ^ self.mask(random), ok)
 
-    def encode(self, secret: ArrayLike, rng: Rng | None = None) -> Array:
+    def encode(self, secret: ArrayLike, rng: RngLike = None) -> Array:
         return self.modulator.modulate(self.encode_bits(secret, rng))
 
     def decode(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:

@@ -4,13 +4,15 @@ from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 from ..channels import Channel
-from ..core.arrays import Array, Rng, random_bits, settle
+from ..core.arrays import Array, RngLike, random_bits, settle
 from ..core.errors import require
 from ..core.linear import LinearCode
+from ..core.public import public
 from ..secrecy import Figure, SecrecyReport, hashing
 from ..secrecy.density import frame_density
-from ..secrecy.report import RISK, eve_assumptions, target_verdict
+from ..secrecy.report import RISK, eve_assumptions
 from ..secrecy.toeplitz import ToeplitzHash
+from ..secrecy.verdict import Target, Terms
 from ..trellis import Modulator
 from .base import Design
 from .coset import CosetCode
@@ -20,6 +22,7 @@ from .coset import CosetCode
 _SIZING_RISK = 1e-14
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class HashedCode(CosetCode):
     """The secret bits are masked by a hash of the random ones. `hash` and `coset` are the seed.
@@ -46,7 +49,7 @@ class HashedCode(CosetCode):
         modulator: Modulator | None = None,
         *,
         target: float = hashing.DEFAULT_TARGET,
-        rng: Rng | None = None,
+        rng: RngLike = None,
     ) -> Self:
         """The code with the most secret bits that keeps `design.eve` within `target`.
 
@@ -81,25 +84,19 @@ class HashedCode(CosetCode):
     def mask(self, random: Array) -> Array:
         return self.hash(random)
 
-    def reseeded(self, rng: Rng | None = None) -> Self:
+    def reseeded(self, rng: RngLike = None) -> Self:
         hashed = ToeplitzHash.draw(self.secret_bits, self.random_bits, rng)
         return replace(super().reseeded(rng), hash=hashed)
+
+    def _terms(self, report: SecrecyReport) -> Terms:
+        words = f"target distance of {self.target:g} a frame"
+        return Terms(Target(words, self.target, on_distance=True))
 
     def _audit(self, eve: Channel, seed: int | None) -> SecrecyReport:
         density = frame_density(self.modulator, eve, seed)
         distance = hashing.distance(density, self.random_bits)
         leakage = hashing.leakage_from_distance(distance, self.secret_bits)
         kind = ("estimate", 1 - RISK) if density.simulated else ("bound", None)
-        if distance < 0.5:
-            target = f"target distance of {self.target:g} a frame"
-            verdict = target_verdict(target, distance <= self.target, Figure(leakage, *kind))
-        else:
-            heard = min(density.mean.value, self.modulator.bits)
-            verdict = (
-                f"Secrecy is lost: this Eve's channel gives her up to {heard:,.0f} "
-                f"bits a frame, and only {self.random_bits:,} random bits hide the message. "
-                "Nothing can be shown; assume that she learns all of it."
-            )
         assumptions = [
             *eve_assumptions(eve),
             "The figures are averages over the public seed, and hold for any message that does "
@@ -119,7 +116,5 @@ class HashedCode(CosetCode):
             symbols=self.symbols,
             leakage_bits=Figure(leakage, *kind),
             distance=Figure(distance, *kind),
-            meets_target=distance <= min(self.target, 0.5),
-            verdict=verdict,
             assumptions=tuple(assumptions),
         )

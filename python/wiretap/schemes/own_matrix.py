@@ -6,9 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ..channels import ChannelLike, Memoryless, parse_channel
-from ..core.arrays import Rng, as_count
+from ..core.arrays import Rng, RngLike, as_count
 from ..core.errors import InputError, require
 from ..core.files import PathLike
+from ..core.public import public
 from ..ldpc import LdpcCode, ParityChecks
 from ..ldpc.matrix_file import read_ldpc_code
 from ..ldpc.spanning import SpanningCode
@@ -25,6 +26,7 @@ _TRIAL_SYMBOLS, _FEWEST_FRAMES, _MOST_FRAMES = 1 << 22, 8, 300
 _USEFUL_BITS = 256
 
 
+@public
 def design_hashed(
     bob: ChannelLike,
     eve: ChannelLike,
@@ -32,7 +34,7 @@ def design_hashed(
     *,
     matrix: ParityChecks | LdpcCode | PathLike,
     target: float = hashing.DEFAULT_TARGET,
-    rng: Rng | None = None,
+    rng: RngLike = None,
     progress: Callable[[str], None] = lambda message: None,
 ) -> HashedCode:
     """A wiretap code over as many whole codewords of `matrix` as fit in `length`; by default one.

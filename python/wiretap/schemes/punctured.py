@@ -1,5 +1,6 @@
 """The punctured LDPC wiretap code of Nouri et al., section IV-A."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,20 +10,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..channels import Channel, ChannelLike
-from ..core.arrays import Array, Rng, as_bits, random_bits
+from ..core.arrays import Array, Rng, RngLike, as_bits, random_bits
 from ..core.errors import require
 from ..core.linear import Decoded, ShiftedEvidence
+from ..core.public import public
 from ..core.workers import parallel_map, seeded_batches
 from ..ldpc import LdpcCode
-from ..secrecy import Figure, SecrecyReport
+from ..secrecy import Extra, Figure, SecrecyReport
 from ..secrecy.density import frame_density
 from ..secrecy.fano import best_leakage_bound
-from ..secrecy.report import RISK, eve_assumptions, weak_verdict
+from ..secrecy.report import RISK, eve_assumptions
+from ..secrecy.verdict import Terms
 from ..trellis import Modulator, TrellisCode
 from .base import Design
 from .coset import CosetCode
 
+_HEARD = "eve_information_bits"
 
+
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class PuncturedCode(CosetCode):
     """The secret bits are the message bits that the LDPC code does not send."""
@@ -41,7 +47,7 @@ class PuncturedCode(CosetCode):
         subcodes: Sequence[LdpcCode],
         trellis: TrellisCode,
         design: Design,
-        rng: Rng | None = None,
+        rng: RngLike = None,
     ) -> Self:
         """From one punctured subcode for each input bit of the trellis. `rng` draws the coset."""
         m = trellis.input_bits
@@ -91,6 +97,10 @@ class PuncturedCode(CosetCode):
 
         return sum(parallel_map(failures, seeded_batches(frames, self.batch_frames, seed)))
 
+    def _terms(self, report: SecrecyReport) -> Terms:
+        """While the random bits could use up most of what Eve hears, only the proof has failed."""
+        return Terms(loose=(report.extra(_HEARD) or 0) < self.random_bits + self.secret_bits / 2)
+
     def _audit(self, eve: Channel, seed: int | None) -> SecrecyReport:
         rng = np.random.default_rng(seed)
         density = frame_density(self.modulator, eve, int(rng.integers(2**63)))
@@ -109,13 +119,8 @@ class PuncturedCode(CosetCode):
         assumptions = list(eve_assumptions(eve))
         if bound is None:
             leakage = Figure(float(self.secret_bits), "bound")
-            verdict = (
-                "Nothing can be shown: the bound on Eve's knowledge is as large as the message. "
-                "That is no proof of a leak, only a missing guarantee."
-            )
         else:
             leakage = Figure(bound.bits, "estimate", 1 - RISK)
-            verdict = weak_verdict(leakage, self.secret_bits)
             assumptions += [
                 "The secret bits are uniform and independent. For a real file, with its redundancy "
                 "and frame headers, the figure is only a guide.",
@@ -131,6 +136,8 @@ class PuncturedCode(CosetCode):
             random_bits=self.random_bits,
             symbols=self.symbols,
             leakage_bits=leakage,
-            verdict=verdict,
             assumptions=tuple(assumptions),
+            extras=(
+                Extra(_HEARD, "Eve's channel gives her, bits a frame", math.ceil(information)),
+            ),
         )

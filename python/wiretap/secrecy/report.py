@@ -6,9 +6,13 @@ from decimal import ROUND_HALF_EVEN, ROUND_UP, Context
 from typing import Any
 
 from ..channels import Channel
+from ..channels.sets import Eves
 from ..core.errors import require
+from ..core.public import public
 
 KINDS = ("exact", "bound", "estimate")
+GRADES = ("strong", "weak", "missed", "unproved", "lost")
+"""From the kindest verdict to the harshest."""
 
 RISK = 1e-3
 """The chance that a simulated upper limit lies below the truth."""
@@ -25,6 +29,12 @@ def eve_assumptions(eve: Channel) -> tuple[str, ...]:
     return (f"Eve's channel is {eve}, or a degraded form of it.", *EVE_MODEL)
 
 
+def pinsker(bits: float) -> float:
+    """The total variation that a divergence allows."""
+    return min(1.0, math.sqrt(bits * math.log(2) / 2))
+
+
+@public
 @dataclass(frozen=True)
 class Figure:
     """A secrecy figure.
@@ -50,6 +60,11 @@ class Figure:
             fits = len(self.interval) == 2 and all(map(math.isfinite, self.interval))
             require(fits, f"an interval has two finite ends, not {self.interval!r:.60}")
 
+    @property
+    def upper(self) -> float:
+        """The most that the truth may be."""
+        return self.interval[1] if self.interval else self.value
+
     def __str__(self) -> str:
         # A figure that is read as "at most" must not be rounded down.
         limit = self.kind != "exact" and not self.interval
@@ -68,23 +83,6 @@ class Figure:
         return {name: value for name, value in vars(self).items() if value is not None}
 
 
-def target_verdict(target: str, met: bool, leakage: Figure) -> str:
-    """Words on a code's own target. Meeting a lax one is not called strong secrecy."""
-    if not met:
-        return f"The {target} is missed against this Eve."
-    if leakage.value > 0.01:
-        return f"The {target} is met, but it is lax: Eve's leakage in bits is {leakage}."
-    basis = ", by estimate" if leakage.kind == "estimate" else ""
-    return f"Strongly secret{basis}: the {target} is met."
-
-
-def weak_verdict(leakage: Figure, secret_bits: int) -> str:
-    return (
-        f"Weak secrecy only: Eve may learn up to {math.ceil(leakage.value):,} of the "
-        f"{secret_bits:,} secret bits, and nothing says which."
-    )
-
-
 @dataclass(frozen=True)
 class Extra:
     """A number that only some schemes have: `name` is its JSON key, and `label` its words."""
@@ -100,6 +98,7 @@ class Extra:
         return f"{self.label}: {self.value:{',' if isinstance(self.value, int) else '.4g'}}"
 
 
+@public
 @dataclass(frozen=True, kw_only=True)
 class SecrecyReport:
     """Every size and figure is for one frame.
@@ -109,8 +108,10 @@ class SecrecyReport:
         distance: how far, in total variation, Eve's view is from one that is independent of the
             message. None when the scheme has no such guarantee.
         meets_target: whether the code's own secrecy target holds against this Eve. None when the
-            code has no target.
-        verdict: the conclusion, in plain words.
+            code has no target, unless secrecy is lost.
+        grade, verdict: the conclusion, as one of `GRADES` and in plain words.
+        warning: the verdict, if a user must see it before sending; otherwise None.
+        eves: the set that the figures hold for, if `eve` is only its worst member.
         extras: what else the scheme has to declare, such as the key that it spends.
     """
 
@@ -121,21 +122,31 @@ class SecrecyReport:
     leakage_bits: Figure
     distance: Figure | None = None
     meets_target: bool | None = None
-    verdict: str
+    grade: str = ""
+    verdict: str = ""
+    warning: str | None = None
     assumptions: tuple[str, ...]
     extras: tuple[Extra, ...] = ()
+    eves: Eves | None = None
 
     def __post_init__(self) -> None:
         sizes = self.secret_bits, self.random_bits, self.symbols
         fits = min(sizes) >= 0 and self.symbols > 0
         require(fits, f"a frame's secret bits, random bits and symbols cannot be {sizes}")
+        require(self.grade in ("", *GRADES), f"a grade is one of {GRADES}, not {self.grade!r:.20}")
+
+    def extra(self, name: str) -> float | None:
+        return next((extra.value for extra in self.extras if extra.name == name), None)
 
     @property
     def secret_rate(self) -> float:
         return self.secret_bits / self.symbols
 
     def over(self, frames: int) -> tuple[Figure, Figure | None]:
-        """The leakage in bits and the distance of `frames` frames together."""
+        """The leakage in bits and the distance of `frames` frames together.
+
+        Leakages add, and so do distances. The total leakage bounds the distance too, often better.
+        """
 
         def scaled(figure: Figure, limit: float) -> Figure:
             interval = figure.interval and tuple(frames * end for end in figure.interval)
@@ -143,12 +154,13 @@ class SecrecyReport:
             return Figure(value, figure.kind, figure.confidence, interval)
 
         leakage = scaled(self.leakage_bits, frames * self.secret_bits)
-        return leakage, self.distance and scaled(self.distance, 1.0)
+        return leakage, self.distance and scaled(self.distance, pinsker(leakage.upper))
 
     def to_json(self) -> dict[str, Any]:
         return {
             **{extra.name: extra.value for extra in self.extras},
             "eve": str(self.eve),
+            "eves": str(self.eves or self.eve),
             "secret_bits": self.secret_bits,
             "random_bits": self.random_bits,
             "symbols": self.symbols,
@@ -156,7 +168,9 @@ class SecrecyReport:
             "leakage_bits": self.leakage_bits.to_json(),
             "distance": self.distance and self.distance.to_json(),
             "meets_target": self.meets_target,
+            "grade": self.grade,
             "verdict": self.verdict,
+            "warning": self.warning,
             "assumptions": list(self.assumptions),
         }
 

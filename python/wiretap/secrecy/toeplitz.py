@@ -8,10 +8,11 @@ from scipy import fft
 
 from ..core.arrays import Array, Rng, frozen_bits, random_bits, settle
 from ..core.errors import require
+from ..core.immutable import Immutable
 
 
 @dataclass(frozen=True, eq=False)
-class ToeplitzHash:
+class ToeplitzHash(Immutable):
     """The affine map r -> T r + pad over GF(2), where T[i, j] = diagonals[i - j + inputs - 1].
 
     >>> ToeplitzHash(diagonals=[1, 0, 1, 1], pad=[0, 1])(np.array([[1, 0, 0]]))

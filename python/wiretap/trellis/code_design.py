@@ -7,8 +7,9 @@ from scipy import optimize, sparse, special
 from scipy.sparse import csgraph
 
 from ..channels import Channel
-from ..core.arrays import Array, Rng
+from ..core.arrays import Array, Rng, RngLike
 from ..core.errors import InputError, require
+from ..core.public import public
 from ..core.workers import checkpoint, parallel_map, seeded_batches
 from .machine import MarkovSource, TrellisCode
 from .source_design import stationary
@@ -27,6 +28,7 @@ def _steps(counts: Array) -> Array:
     return special.xlogy(counts, counts) - special.xlogy(counts - 1, counts - 1)
 
 
+@public
 def match_counts(source: MarkovSource, input_bits: int, states: int) -> Counts:
     """Problems 14 and 15, for a budget of `states`.
 
@@ -104,12 +106,13 @@ def score(
     return float(bob_weight * rates[0] - rates[1])
 
 
+@public
 def search_connections(
     source: MarkovSource,
     counts: Counts,
     bob: Channel,
     eve: Channel,
-    rng: Rng,
+    rng: RngLike,
     tries: int = 32,
     bob_weight: float = 1.0,
 ) -> TrellisCode:
@@ -171,7 +174,8 @@ def _best_signs(confusion: Array, groups: Array, rng: Rng) -> Array:
     return best
 
 
-def assign_bits(code: TrellisCode, bob: Channel, rng: Rng) -> TrellisCode:
+@public
+def assign_bits(code: TrellisCode, bob: Channel, rng: RngLike) -> TrellisCode:
     """Remark 5: level by level, the input bits that Bob reads best in his first iteration.
 
     Branches that he confuses get the same bit, which minimises the bit's mean square error.

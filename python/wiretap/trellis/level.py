@@ -4,13 +4,15 @@ import numpy as np
 
 from .. import _kernels
 from ..channels import Channel
-from ..core.arrays import Array, Rng
+from ..core.arrays import Array, RngLike
 from ..core.linear import CERTAIN
+from ..core.public import public
 from .machine import TrellisCode
 from .modulator import OVERLAP
 from .superchannel import Superchannel
 
 
+@public
 class LevelDetector:
     """One input bit of a long random frame, with the lower bits known and the higher ones not.
 
@@ -19,7 +21,7 @@ class LevelDetector:
     """
 
     def __init__(
-        self, code: TrellisCode, channel: Channel, level: int, sections: int, rng: Rng
+        self, code: TrellisCode, channel: Channel, level: int, sections: int, rng: RngLike
     ) -> None:
         machine = Superchannel.of(code, channel)
         branches, samples = machine.simulate(1, sections, rng)

@@ -6,8 +6,10 @@ from functools import cache
 import numpy as np
 
 from .. import _kernels
-from ..core.arrays import Array, Rng, as_bits, frozen, settle
+from ..core.arrays import Array, RngLike, as_bits, frozen, settle
 from ..core.errors import require
+from ..core.immutable import Immutable
+from ..core.public import public
 
 MAX_STATES = 1 << 14
 MAX_BRANCHES = 1 << 17
@@ -15,8 +17,9 @@ MAX_INPUT_BITS = 8
 MAX_SECTION_SYMBOLS = 16
 
 
+@public
 @dataclass(frozen=True, eq=False)
-class TrellisCode:
+class TrellisCode(Immutable):
     """A code of rate m/n that starts in state 0 (Definition 5 of Nouri et al.).
 
     Attributes:
@@ -96,10 +99,11 @@ class TrellisCode:
         """[states, 2^m]: how likely each branch is, given its state."""
         return np.full(self.next_state.shape, 1 / self.next_state.shape[1])
 
-    def random_inputs(self, frames: int, sections: int, rng: Rng) -> Array:
+    def random_inputs(self, frames: int, sections: int, rng: RngLike) -> Array:
         return rng.integers(self.next_state.shape[1], size=(frames, sections), dtype=np.int32)
 
 
+@public
 @dataclass(frozen=True, eq=False)
 class MarkovSource(TrellisCode):
     """A trellis whose branches are taken with `probabilities`, [states, 2^m], given the state."""
@@ -140,7 +144,7 @@ class MarkovSource(TrellisCode):
     def input_probabilities(self) -> Array:
         return self.probabilities
 
-    def random_inputs(self, frames: int, sections: int, rng: Rng) -> Array:
+    def random_inputs(self, frames: int, sections: int, rng: RngLike) -> Array:
         cumulative = np.cumsum(self.probabilities, axis=1)
         branches = _kernels.random_walk(self.next_state, cumulative, rng.random((frames, sections)))
         return branches & (self.next_state.shape[1] - 1)

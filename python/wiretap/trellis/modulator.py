@@ -9,6 +9,7 @@ from ..channels import Channel, Memoryless
 from ..core.arrays import Array, as_bits, as_count, as_frames, settle
 from ..core.errors import require
 from ..core.linear import Evidence, FixedEvidence
+from ..core.public import public
 from ..core.workers import checkpoint
 from .machine import TrellisCode, uncoded
 from .superchannel import Superchannel
@@ -49,6 +50,7 @@ class TrellisEvidence(Evidence):
         return llrs
 
 
+@public
 @dataclass(frozen=True, eq=False)
 class Modulator:
     """A frame is `sections` sections of `code` from state 0, then `guard` symbols of -1."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..channels import ChannelLike, Memoryless, parse_channel
 from ..core.arrays import Array, Rng, as_count
+from ..core.public import public
 from ..core.statistics import Estimate, Rates
 from ..core.workers import parallel_map, seeded_batches
 from .machine import TrellisCode, uncoded
@@ -13,6 +14,7 @@ _BLOCK_SYMBOLS = 1 << 15
 _BATCH = 16
 
 
+@public
 def information_rate(
     channel: ChannelLike,
     source: TrellisCode | None = None,

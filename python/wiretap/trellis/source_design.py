@@ -8,8 +8,9 @@ difference, with T held still. That is a Markov chain's mean reward, which polic
 import numpy as np
 
 from ..channels import Channel
-from ..core.arrays import Array, Rng, as_count
+from ..core.arrays import Array, Rng, RngLike, as_count
 from ..core.errors import require
+from ..core.public import public
 from ..core.workers import checkpoint, parallel_map, seeded_batches
 from .machine import MAX_INPUT_BITS, MarkovSource
 from .rates import information_rate
@@ -70,6 +71,7 @@ def _within_limits(weights: Array, most: float) -> Array:
     return table / table.sum(axis=1, keepdims=True)
 
 
+@public
 def optimize_source(
     bob: Channel,
     eve: Channel,
@@ -80,7 +82,7 @@ def optimize_source(
     bob_weight: float = 1.0,
     starts: int = 4,
     steps: int = 40,
-    rng: Rng | None = None,
+    rng: RngLike = None,
 ) -> MarkovSource:
     """The source of `order`-symbol blocks that maximises `bob_weight` * Bob's rate - Eve's.
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from ...core.errors import require
 from ...core.files import Draft, PathLike, open_input, write_whole
+from ...core.inputs import reading_own_output
 from .results import FORMAT, Sweep, SweepPoint
 
 _PLOT_KINDS = ("pdf", "png", "svg")
@@ -38,7 +39,7 @@ def check(
             pass
     for target, mark, what in ((table, _TABLE_MARK, "table"), (plot, _PLOT_MARK, "plot")):
         if target is not None and os.path.exists(target):
-            with open_input(target, what) as file:
+            with reading_own_output(), open_input(target, what) as file:
                 ours = mark.search(file.read(_SEARCHED_BYTES))
             require(ours, f"will not overwrite {target}: it is not a sweep's {what}")
 

@@ -108,11 +108,15 @@ def open_pool(code: WiretapCode, scheduler: str | None) -> Iterator[Threads | Cl
         client = distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError, TypeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
+    # When the scheduler goes, Dask logs tracebacks from a thread of its own, even after closing.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         yield Cluster(code, client)
-    except (CancelledError, distributed.KilledWorker, ImportError, RuntimeError, OSError) as error:
+    except Exception as error:
+        known = CancelledError, distributed.KilledWorker, ImportError, RuntimeError, OSError
         # Dask's own OSErrors have no number; one that does is this machine's, such as a full disk.
-        if isinstance(error, OSError) and error.errno:
+        local = isinstance(error, InputError) or isinstance(error, OSError) and error.errno
+        if client.status == "running" and (local or not isinstance(error, known)):
             raise
         raise InputError(
             f"the cluster at {scheduler} failed; its scheduler and workers must be running, and "

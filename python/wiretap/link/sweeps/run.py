@@ -10,6 +10,8 @@ from typing import Any
 from ...channels import ChannelLike
 from ...core.arrays import as_count
 from ...core.files import PathLike
+from ...core.inputs import one_command, reading_own_output
+from ...core.public import public
 from ...schemes import BobsLike, WiretapCode
 from ..codefile import CodeLike, fingerprint, load_code
 from ..simulation import MAX_FRAMES
@@ -57,6 +59,8 @@ def _advance(result: Sweep, code: WiretapCode, pool: Threads | Cluster) -> Itera
         yield point
 
 
+@public
+@one_command()
 def sweep(
     code: CodeLike,
     bob: BobsLike = None,
@@ -100,7 +104,8 @@ def sweep(
         points=tuple(SweepPoint(each, (Tally(),) * len(each.channels)) for each in grid),
     )
     if out is not None:
-        result = result_file.resumed(result, out, any_seed=seed is None)
+        with reading_own_output():
+            result = result_file.resumed(result, out, any_seed=seed is None)
     exports.check(result, out, csv, plot)
 
     saved, grown = time.monotonic(), False

@@ -12,7 +12,7 @@ from ...channels import Channel, ChannelLike
 from ...channels.input_law import InputLaw
 from ...core.arrays import (
     Array,
-    Rng,
+    RngLike,
     as_bits,
     as_count,
     as_frames,
@@ -24,11 +24,13 @@ from ...core.arrays import (
 from ...core.errors import InputError, require
 from ...core.keys import Key, ThrowawayKey
 from ...core.linear import Decoded
+from ...core.public import public
 from ...core.statistics import Estimate, Rates
 from ...core.workers import checkpoint
 from ...polar.decoder import PolarDecoder, polar_transform
 from ...secrecy import Extra, Figure, SecrecyReport
 from ...secrecy.report import eve_assumptions
+from ...secrecy.verdict import Terms, leakage_budget
 from ..base import Design, Sent, Trial, WiretapCode
 from ..polar.code import memoryless
 from . import bounds, chaining
@@ -60,6 +62,7 @@ class Received(NamedTuple):
     blocks_ok: Array
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class BroadcastCode(WiretapCode):
     """A chain of polar blocks that gives two receivers one confidential and one private message.
@@ -107,7 +110,7 @@ class BroadcastCode(WiretapCode):
         law: InputLaw | None = None,
         prefix: SourceSets | None = None,
         target: float = 1e-3,
-        rng: Rng | None = None,
+        rng: RngLike = None,
     ) -> Self:
         """The code on these index sets. `rng` draws the public seed."""
         reliable = np.asarray(reliable, bool)
@@ -166,7 +169,7 @@ class BroadcastCode(WiretapCode):
     def check_channel(self, channel: Channel) -> None:
         memoryless(channel)
 
-    def reseeded(self, rng: Rng | None = None) -> Self:
+    def reseeded(self, rng: RngLike = None) -> Self:
         return replace(self, whitening=random_bits(1, self.secret_bits, rng)[0])
 
     def _pads(self, shares: Array) -> list[Array]:
@@ -183,7 +186,7 @@ class BroadcastCode(WiretapCode):
         self,
         secret: ArrayLike,
         key: Key | None = None,
-        rng: Rng | None = None,
+        rng: RngLike = None,
         *,
         private: ArrayLike | None = None,
     ) -> Sent:
@@ -210,7 +213,7 @@ class BroadcastCode(WiretapCode):
         pairs = zip(self._sides, side_pads, strict=True)
         return Sent(symbols, tuple(side.seal(words, offsets, pad) for side, pad in pairs))
 
-    def encode(self, secret: ArrayLike, rng: Rng | None = None) -> Array:
+    def encode(self, secret: ArrayLike, rng: RngLike = None) -> Array:
         """The symbols alone, which is all that Eve can use. For a receiver, call `send`."""
         return self.send(secret, ThrowawayKey(rng), rng).symbols
 
@@ -272,7 +275,7 @@ class BroadcastCode(WiretapCode):
         words = polar_transform(likelier.reshape(-1, self.source.length)).reshape(likelier.shape)
         return Decoded(words[:, self.layout.secret] ^ self.whitening, np.zeros(len(words), bool))
 
-    def trial(self, secret: Array, bobs: Sequence[Channel], eve: Channel, rng: Rng) -> Trial:
+    def trial(self, secret: Array, bobs: Sequence[Channel], eve: Channel, rng: RngLike) -> Trial:
         key = ThrowawayKey(rng)
         symbols, sides = self.send(secret, key, rng)
         heard = tuple(
@@ -284,29 +287,19 @@ class BroadcastCode(WiretapCode):
     def _rates(self, bob: Channel, eve: Channel, seed: int | None) -> Rates:
         return Rates(*(Estimate(self.law.information_rate(memoryless(c))) for c in (bob, eve)))
 
+    def _terms(self, report: SecrecyReport) -> Terms:
+        wasteful = "The chain spends more key than it delivers; a one-time pad would do better."
+        return Terms(leakage_budget(self.target), wasteful if self.net_rate <= 0 else "")
+
     def _audit(self, eve: Channel, seed: int | None) -> SecrecyReport:
         block = bounds.block_leakage(self.law, self.source, self.prefix, memoryless(eve))
         leakage = min(self.blocks * block, float(self.secret_bits))
-        if leakage <= self.target:
-            verdict = f"Strongly secret: the leakage budget of {self.target:g} bit a frame is met."
-        elif leakage < self.secret_bits:
-            verdict = (
-                f"The leakage budget of {self.target:g} bit a frame is missed against this Eve."
-            )
-        else:
-            verdict = "Secrecy is lost: nothing can be shown; assume that this Eve learns it all."
-        if self.net_rate <= 0:
-            verdict += (
-                " The chain spends more key than it delivers; a one-time pad would do better."
-            )
         return SecrecyReport(
             eve=eve,
             secret_bits=self.secret_bits,
             random_bits=self.random_bits,
             symbols=self.symbols,
             leakage_bits=Figure(leakage, "bound"),
-            meets_target=leakage <= self.target,
-            verdict=verdict,
             assumptions=(*eve_assumptions(eve), *_ASSUMPTIONS),
             extras=(
                 Extra("blocks", "Blocks in a frame", self.blocks),

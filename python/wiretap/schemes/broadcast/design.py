@@ -7,8 +7,9 @@ import numpy as np
 
 from ...channels import ChannelLike, Memoryless, parse_channel
 from ...channels.input_law import InputLaw
-from ...core.arrays import Array, Rng
+from ...core.arrays import Array, RngLike
 from ...core.errors import InputError, require
+from ...core.public import public
 from ...core.workers import parallel_map
 from ...polar.construction import BitChannels, checked_length, seen_through, within_budget
 from ...secrecy.capacity import best_input, secrecy_rate
@@ -65,6 +66,7 @@ def _index_sets(
     return source, prefix, np.array(reliable)
 
 
+@public
 def design_broadcast(
     bobs: Sequence[ChannelLike],
     eve: ChannelLike,
@@ -74,7 +76,7 @@ def design_broadcast(
     errors: float = 1e-3,
     leakage: float = 1e-3,
     law: InputLaw | None = None,
-    rng: Rng | None = None,
+    rng: RngLike = None,
     progress: Callable[[str], None] = lambda message: None,
 ) -> BroadcastCode:
     """A chain of `blocks` blocks of `length` symbols whose proved bounds meet both budgets.

@@ -7,12 +7,13 @@ from numpy.typing import ArrayLike
 
 from ...core.arrays import Array, Rng, frozen, frozen_bits, settle
 from ...core.errors import require
+from ...core.immutable import Immutable
 from ...polar.construction import checked_length
 from ...polar.shaping import shape
 
 
 @dataclass(frozen=True, eq=False)
-class SourceSets:
+class SourceSets(Immutable):
     """Masks over the transform of V, or of X given V.
 
     Attributes:

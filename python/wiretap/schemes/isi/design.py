@@ -7,8 +7,9 @@ import numpy as np
 from scipy import special
 
 from ...channels import ChannelLike
-from ...core.arrays import Rng, as_count
+from ...core.arrays import RngLike, as_count
 from ...core.errors import InputError, require
+from ...core.public import public
 from ...ldpc import LdpcCode
 from ...ldpc.exit_design import MOST_TWOS
 from ...secrecy.hashing import DEFAULT_TARGET, checked_target
@@ -34,6 +35,7 @@ class IsiDesign(NamedTuple):
     subcodes: list[Subcode]
 
 
+@public
 def design_isi(
     bob: ChannelLike,
     eve: ChannelLike,
@@ -45,7 +47,7 @@ def design_isi(
     states: int | None = None,
     margin: float | None = None,
     quick: bool = False,
-    rng: Rng | None = None,
+    rng: RngLike = None,
     progress: Callable[[str], None] = lambda message: None,
 ) -> IsiDesign:
     """A code of about `length` symbols for any pair of ISI channels.

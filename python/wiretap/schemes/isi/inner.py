@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...channels import Awgn, Channel, ChannelLike, Isi, parse_channel
-from ...core.arrays import Rng
+from ...core.arrays import Rng, RngLike
 from ...core.errors import InputError, require
+from ...core.public import public
 from ...core.statistics import Rates
 from ...core.workers import parallel_map, seeded_batches
 from ...trellis import MarkovSource, TrellisCode, information_rate, uncoded
@@ -79,13 +80,14 @@ def candidate_rates(bob_rate: float, memory: int, count: int) -> list[tuple[int,
     return sorted(list(by_ratio.values())[:count])
 
 
+@public
 def design_inner(
     bob: ChannelLike,
     eve: ChannelLike,
     *,
     states: int | None = None,
     quick: bool = False,
-    rng: Rng | None = None,
+    rng: RngLike = None,
     progress: Callable[[str], None] = lambda message: None,
 ) -> Inner:
     """Stages 1 and 2. The rates come from random numbers that the search never saw."""

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...channels import Channel
-from ...core.arrays import Array, Rng
+from ...core.arrays import Array, Rng, RngLike
 from ...core.errors import InputError
+from ...core.public import public
 from ...core.workers import parallel_map, seeded_batches
 from ...ldpc import Ensemble, LdpcCode
 from ...ldpc.evolution import density_evolution
@@ -41,8 +42,9 @@ class Subcode(NamedTuple):
         return LdpcCode.shuffled(checks, rng, hidden)
 
 
+@public
 def measure_levels(
-    code: TrellisCode, bob: Channel, eve: Channel, rng: Rng, sections: int = 200_000
+    code: TrellisCode, bob: Channel, eve: Channel, rng: RngLike, sections: int = 200_000
 ) -> list[Level]:
     """For each input bit of the code, the detector's EXIT curves at Bob and at Eve."""
 
@@ -59,6 +61,7 @@ def measure_levels(
     return [Level(*pair) for pair in zip(curves[::2], curves[1::2], strict=True)]
 
 
+@public
 def design_subcode(
     level: Level,
     sent: int,

@@ -8,6 +8,7 @@ from ...channels import Memoryless
 from ...channels.input_law import InputLaw
 from ...polar.construction import seen_through
 from ...secrecy.hashing import leakage_from_distance
+from ...secrecy.report import pinsker
 from .layout import Chain, Role
 
 STARTER_FACTOR = 1.1
@@ -20,11 +21,6 @@ STARTER_MARGIN = _STARTER_THRESHOLD + 64
 class Leakage(NamedTuple):
     bits: float
     distance: float
-
-
-def pinsker(bits: float) -> float:
-    """The total variation that a divergence allows."""
-    return min(1.0, float(np.sqrt(bits * np.log(2) / 2)))
 
 
 def shaping_distance(chain: Chain, law: InputLaw) -> float:

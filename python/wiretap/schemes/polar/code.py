@@ -12,7 +12,7 @@ from ...channels import Channel, ChannelLike, Memoryless
 from ...channels.input_law import InputLaw
 from ...core.arrays import (
     Array,
-    Rng,
+    RngLike,
     as_bits,
     as_count,
     as_frames,
@@ -22,13 +22,15 @@ from ...core.arrays import (
 )
 from ...core.errors import InputError, require
 from ...core.linear import Decoded
+from ...core.public import public
 from ...core.statistics import Estimate, Rates
 from ...core.workers import checkpoint
 from ...polar.decoder import PolarDecoder, polar_transform
 from ...polar.shaping import shape
 from ...secrecy import Figure, SecrecyReport
-from ...secrecy.report import eve_assumptions, target_verdict, weak_verdict
+from ...secrecy.report import eve_assumptions
 from ...secrecy.toeplitz import ToeplitzHash
+from ...secrecy.verdict import Terms, leakage_budget
 from ..base import Design, WiretapCode
 from . import bounds
 from .layout import Chain, Role
@@ -40,6 +42,7 @@ def memoryless(channel: Channel) -> Memoryless:
     return channel
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class ChainedPolarCode(WiretapCode):
     """A frame is one chain of polar blocks.
@@ -79,7 +82,7 @@ class ChainedPolarCode(WiretapCode):
         law: InputLaw,
         design: Design,
         budget: float | None = None,
-        rng: Rng | None = None,
+        rng: RngLike = None,
     ) -> Self:
         """Draws the public values, from the operating system unless `rng` is given."""
         pad = random_bits(1, chain.total_blocks * chain.length, rng)[0]
@@ -88,7 +91,7 @@ class ChainedPolarCode(WiretapCode):
             hashed = ToeplitzHash.draw(chain.link_bits, chain.starter_bits - chain.link_bits, rng)
         return cls(chain, law, pad, hashed, budget, design=design)
 
-    def reseeded(self, rng: Rng | None = None) -> Self:
+    def reseeded(self, rng: RngLike = None) -> Self:
         fresh = self.of(self.chain, self.law, self.design, self.budget, rng)
         return replace(fresh, list_size=self.list_size)
 
@@ -132,7 +135,7 @@ class ChainedPolarCode(WiretapCode):
         sums = np.array([zlib.crc32(row.tobytes()) for row in np.packbits(covered, axis=1)], int)
         return sums[:, None] >> np.arange(self.chain.count(Role.CHECK)) & 1
 
-    def codewords(self, secret: Array, random: Array, rng: Rng | None = None) -> Array:
+    def codewords(self, secret: Array, random: Array, rng: RngLike = None) -> Array:
         """The values of V, [frames, symbols], for these secret and uniform random bits."""
         chain, frames = self.chain, len(secret)
         flat = np.zeros((frames, self.symbols), np.uint8)
@@ -146,7 +149,7 @@ class ChainedPolarCode(WiretapCode):
             u = shape(self.law.one, u, chain.mask(Role.RANDOM), chain.mask(Role.DETERMINED), rng)
         return polar_transform(u).reshape(frames, self.symbols)
 
-    def encode(self, secret: ArrayLike, rng: Rng | None = None) -> Array:
+    def encode(self, secret: ArrayLike, rng: RngLike = None) -> Array:
         secret = as_bits(secret, self.secret_bits, "the secret bits")
         random = random_bits(len(secret), len(self._private_places), rng)
         return self.law.symbols(self.codewords(secret, random, rng), rng)
@@ -186,25 +189,18 @@ class ChainedPolarCode(WiretapCode):
     def _rates(self, bob: Channel, eve: Channel, seed: int | None) -> Rates:
         return Rates(*(Estimate(self.law.information_rate(memoryless(c))) for c in (bob, eve)))
 
+    def _terms(self, report: SecrecyReport) -> Terms:
+        return Terms(None if self.budget is None else leakage_budget(self.budget))
+
     def _audit(self, eve: Channel, seed: int | None) -> SecrecyReport:
         leakage = bounds.leakage_bound(self.chain, self.law, memoryless(eve))
-        bits = Figure(leakage.bits, "bound")
-        met = None if self.budget is None else leakage.bits <= self.budget
-        if leakage.bits >= self.secret_bits:
-            verdict = "Secrecy is lost: nothing can be shown against this Eve."
-        elif met is None:
-            verdict = weak_verdict(bits, self.secret_bits)
-        else:
-            verdict = target_verdict(f"leakage budget of {self.budget:g} bit a frame", met, bits)
         return SecrecyReport(
             eve=eve,
             secret_bits=self.secret_bits,
             random_bits=self.random_bits,
             symbols=self.symbols,
-            leakage_bits=bits,
+            leakage_bits=Figure(leakage.bits, "bound"),
             distance=Figure(leakage.distance, "bound") if leakage.distance < 1 else None,
-            meets_target=met,
-            verdict=verdict,
             assumptions=(
                 *eve_assumptions(eve),
                 "The figures are averages over the public bits, and hold for any message that does "

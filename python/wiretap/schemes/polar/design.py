@@ -8,8 +8,9 @@ import numpy as np
 
 from ...channels import ChannelLike, Memoryless, parse_channel
 from ...channels.input_law import InputLaw
-from ...core.arrays import Array, Rng, as_count
+from ...core.arrays import Array, RngLike, as_count
 from ...core.errors import InputError, require
+from ...core.public import public
 from ...core.workers import parallel_map
 from ...polar.construction import checked_length, seen_through, within_budget
 from ...secrecy.capacity import best_input, secrecy_rate
@@ -102,6 +103,7 @@ def _inputs_to_try(bob: Memoryless, eve: Memoryless) -> list[InputLaw]:
     return [InputLaw(), InputLaw(round((best.one + 0.5) / 2, 5)), best]
 
 
+@public
 def design_polar(
     bob: ChannelLike,
     eve: ChannelLike,
@@ -112,7 +114,7 @@ def design_polar(
     blocks: int | None = None,
     law: InputLaw | None = None,
     list_size: int = 1,
-    rng: Rng | None = None,
+    rng: RngLike = None,
     progress: Callable[[str], None] = lambda message: None,
 ) -> ChainedPolarCode:
     """The chain with the most secret bits whose proved bounds meet both budgets.

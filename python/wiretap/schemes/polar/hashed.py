@@ -6,8 +6,9 @@ import numpy as np
 
 from ...channels import ChannelLike, parse_channel
 from ...channels.input_law import InputLaw
-from ...core.arrays import Rng
+from ...core.arrays import RngLike
 from ...core.errors import require
+from ...core.public import public
 from ...polar.code import PolarCode
 from ...polar.construction import seen_through, within_budget
 from ...secrecy.hashing import DEFAULT_TARGET
@@ -18,6 +19,7 @@ from ..reliability import frames_to_show, measure
 from .code import memoryless
 
 
+@public
 def design_hashed_polar(
     bob: ChannelLike,
     eve: ChannelLike,
@@ -26,7 +28,7 @@ def design_hashed_polar(
     errors: float = 1e-3,
     target: float = DEFAULT_TARGET,
     list_size: int = 8,
-    rng: Rng | None = None,
+    rng: RngLike = None,
     progress: Callable[[str], None] = lambda message: None,
 ) -> HashedCode:
     """The polar code of highest rate that Bob is measured to decode, with hashing around it."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.arrays import Array, as_count, frozen, settle
 from ...core.errors import require
+from ...core.immutable import Immutable
 from ...polar.construction import checked_length
 from ...trellis.modulator import MAX_SYMBOLS
 
@@ -35,7 +36,7 @@ class Role(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Chain:
+class Chain(Immutable):
     """A frame is `starters` blocks and then `blocks` that carry the message.
 
     The CHAINED bits of the first block have no earlier block to come from. The paper makes them

@@ -1,5 +1,6 @@
 """The coset code: Alice sends a uniform solution of [H1; H2] x = [0; secret]."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -10,27 +11,32 @@ from scipy import sparse
 
 from ... import _kernels
 from ...channels import Bec, Channel, ChannelLike, Memoryless
-from ...core.arrays import Array, Rng, as_bits, as_frames, random_bits
+from ...core.arrays import Array, Rng, RngLike, as_bits, as_frames, random_bits
 from ...core.errors import InputError, require
 from ...core.linear import Decoded
+from ...core.public import public
 from ...core.statistics import Rates
 from ...core.workers import checkpoint, parallel_map, seeded_batches
 from ...ldpc import ParityChecks
 from ...ldpc.decoder import turbo_decode
 from ...secrecy import Extra, Figure, SecrecyReport
+from ...secrecy.orders import less_noisy_erasures
 from ...secrecy.report import RISK, eve_assumptions
+from ...secrecy.verdict import Target, Terms
 from ...trellis import Modulator
 from ...trellis.rates import source_rates
 from ..base import Design, WiretapCode
 
-_AUDIT_FRAMES = 512
+DEFAULT_EQUIVOCATION = 0.99
+# An audit of 20,000 symbols takes this many frames, or more if its target is strict.
+_AUDIT_FRAMES, _MOST_AUDIT_FRAMES = 512, 16_384
 
 
 def erasure_rate(eve: Channel) -> float:
-    """The most erasures of a channel of which Eve's is a degraded form."""
+    """The most erasures of a channel that is less noisy than Eve's."""
     if not isinstance(eve, Memoryless):
         raise InputError(f"a two-edge code's secrecy needs a memoryless Eve, not {eve}")
-    return min(1.0, float(eve.output_table(upgraded=True).min(axis=0).sum()))
+    return eve.erasure if isinstance(eve, Bec) else less_noisy_erasures(eve)
 
 
 def _stacked(fine: ParityChecks, secret: ParityChecks) -> ParityChecks:
@@ -38,12 +44,18 @@ def _stacked(fine: ParityChecks, secret: ParityChecks) -> ParityChecks:
     return ParityChecks.of(sparse.vstack([fine.to_sparse(), secret.to_sparse()]))
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class TwoEdgeCode(WiretapCode):
-    """`fine` is H1, which every word satisfies. The syndrome of `secret`, H2, is the message."""
+    """`fine` is H1, which every word satisfies. The syndrome of `secret`, H2, is the message.
+
+    Attributes:
+        target: the share of the message that must stay unknown to Eve, if the design named one.
+    """
 
     fine: ParityChecks
     secret: ParityChecks
+    target: float | None = None
 
     scheme: ClassVar[str] = "two-edge"
 
@@ -51,6 +63,18 @@ class TwoEdgeCode(WiretapCode):
         require(self.secret_bits, "H2 adds nothing to H1, so the code carries nothing")
         independent = self._encoder.rank - self.fine.rank == self.secret_bits
         require(independent, "some rows of H2 depend on others; use TwoEdgeCode.of")
+        require(0 < self._equivocation < 1, f"an equivocation cannot be {self._equivocation}")
+
+    @property
+    def _equivocation(self) -> float:
+        """Files without a `target` may still have it in the command that made them."""
+        stated = re.search(r"--equivocation (0\.\d+|\d(\.\d+)?e-\d+)", self.design.command)
+        default = float(stated[1]) if stated else DEFAULT_EQUIVOCATION
+        return default if self.target is None else self.target
+
+    @property
+    def _allowed_bits(self) -> float:
+        return (1 - self._equivocation) * self.secret_bits
 
     @classmethod
     def of(cls, fine: ParityChecks, secret: ParityChecks, design: Design) -> Self:
@@ -96,7 +120,7 @@ class TwoEdgeCode(WiretapCode):
     def check_channel(self, channel: Channel) -> None:
         self._modulator.detector_bytes(channel)
 
-    def encode(self, secret: ArrayLike, rng: Rng | None = None) -> Array:
+    def encode(self, secret: ArrayLike, rng: RngLike = None) -> Array:
         secret = as_bits(secret, self.secret_bits, "the secret bits")
         # The solver keeps the free columns of a random word, and overwrites the others.
         words = random_bits(len(secret), self.symbols, rng)
@@ -141,38 +165,44 @@ class TwoEdgeCode(WiretapCode):
     def _rates(self, bob: Channel, eve: Channel, seed: int | None) -> Rates:
         return source_rates(bob, eve, None, seed)
 
+    def _terms(self, report: SecrecyReport) -> Terms:
+        words = f"target equivocation of {100 * self._equivocation:g}%"
+        return Terms(Target(words, self._allowed_bits))
+
+    def _still_holds(self, report: SecrecyReport) -> bool:
+        """An interval found for a substitute channel says nothing of how much Eve must learn."""
+        return isinstance(report.eve, Bec) or not report.leakage_bits.interval
+
+    def _audit_frames(self) -> int:
+        """If it can be afforded, enough for a margin of half of what may leak."""
+        wanted = 2 * self.symbols * np.log(2 / RISK) / self._allowed_bits**2
+        usual, most = (
+            n * min(1, 20_000 / self.symbols) for n in (_AUDIT_FRAMES, _MOST_AUDIT_FRAMES)
+        )
+        return int(max(32, np.clip(np.ceil(wanted), usual, most)))
+
     def _audit(self, eve: Channel, seed: int | None) -> SecrecyReport:
-        erasure = erasure_rate(eve)
-        frames = int(np.clip(_AUDIT_FRAMES * 20_000 // self.symbols, 32, _AUDIT_FRAMES))
+        erasure, frames = erasure_rate(eve), self._audit_frames()
         leakage = self.mean_leakage(erasure, frames, seed)
-        kept = self.secret_bits - leakage.value
         assumptions = [
             *eve_assumptions(eve),
-            f"Her equivocation was found exactly, by rank, for {frames} random erasure patterns. "
+            f"Her equivocation was found exactly, by rank, for {frames:,} random erasure patterns. "
             "It is for a uniform message; no other message leaks more bits.",
         ]
+        label = "Eve's mean equivocation, bits a frame"
         if not isinstance(eve, Bec):
             assumptions.append(
-                f"Eve is given the better channel bec:{erasure:.4g}, of which hers is a degraded "
-                "form, so she truly learns no more than this."
+                f"Eve is given the channel bec:{erasure:.4g}, which is less noisy than hers, so "
+                "the figure is an upper limit only."
             )
-            if not leakage.interval:
-                leakage = Figure(leakage.value, "bound")
-        verdict = (
-            f"Weak secrecy only: on average {kept:,.1f} of the {self.secret_bits:,} secret bits "
-            f"stay unknown to Eve, and she learns {leakage.value:,.1f} sums of them."
-        )
-        lost = kept < self.secret_bits / 2
+            kind = "estimate" if leakage.interval else "bound"
+            leakage, label = Figure(leakage.upper, kind, leakage.confidence), f"{label}, at least"
         return SecrecyReport(
             eve=eve,
             secret_bits=self.secret_bits,
             random_bits=self.random_bits,
             symbols=self.symbols,
             leakage_bits=leakage,
-            meets_target=False if lost else None,
-            verdict=f"Secrecy is lost: Eve may learn most of the message. {verdict}"
-            if lost
-            else verdict,
             assumptions=tuple(assumptions),
-            extras=(Extra("equivocation_bits", "Eve's mean equivocation, bits a frame", kept),),
+            extras=(Extra("equivocation_bits", label, self.secret_bits - leakage.value),),
         )

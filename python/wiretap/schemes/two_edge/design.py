@@ -1,18 +1,20 @@
 """A two-edge code for finite length: a margin for Bob, and a message trimmed to what is hidden."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from ...channels import Bec, ChannelLike, Memoryless, parse_channel
-from ...core.arrays import Rng, as_count
+from ...core.arrays import Rng, RngLike, as_count
 from ...core.errors import InputError, require
+from ...core.public import public
 from ...ldpc import LdpcCode, ParityChecks
 from ...ldpc.erasure_design import optimize_for_erasures
 from ...trellis import Modulator
 from ..base import Design
 from ..reliability import frames_to_show, measure
-from .code import TwoEdgeCode, erasure_rate
+from .code import DEFAULT_EQUIVOCATION, TwoEdgeCode, erasure_rate
 from .optimize import optimize_two_edge
 
 _STABILITY = 0.65
@@ -27,27 +29,28 @@ def _some_rows(checks: ParityChecks, count: int, rng: Rng) -> ParityChecks:
 
 def _trimmed(code: TwoEdgeCode, equivocation: float, rng: Rng) -> TwoEdgeCode:
     """Drops secret bits until Eve's mean leakage is under half of what is allowed."""
-    erasure = erasure_rate(code.design.eve)
+    erasure, code = erasure_rate(code.design.eve), replace(code, target=equivocation)
     for _ in range(_TRIMS):
         leakage = code.mean_leakage(erasure, 32, int(rng.integers(1, 2**63))).value
         excess = leakage - (1 - equivocation) / 2 * code.secret_bits
-        if excess <= 0:
+        if excess <= 0 and (code := code.audited()).report().meets_target:
             return code
-        keep = code.secret_bits - int(excess) - max(1, code.secret_bits // 100)
-        code = TwoEdgeCode(code.fine, _some_rows(code.secret, keep, rng), design=code.design)
+        keep = code.secret_bits - max(0, int(excess)) - max(1, code.secret_bits // 100)
+        code = replace(code, secret=_some_rows(code.secret, keep, rng))
     raise InputError(
         f"an equivocation of {equivocation:.2%} is out of reach; a longer code may help"
     )
 
 
+@public
 def design_two_edge(
     bob: ChannelLike,
     eve: ChannelLike,
     length: int,
     *,
     errors: float = 1e-3,
-    equivocation: float = 0.99,
-    rng: Rng | None = None,
+    equivocation: float = DEFAULT_EQUIVOCATION,
+    rng: RngLike = None,
     progress: Callable[[str], None] = lambda message: None,
 ) -> TwoEdgeCode:
     """Backs off until Bob is measured to meet `errors`, and Eve's doubt is `equivocation` or more.
@@ -86,5 +89,5 @@ def design_two_edge(
         progress(str(found))
         if not found.errors:
             secret = _some_rows(secret, int(at_eve * length) - checks.height, rng)
-            return _trimmed(TwoEdgeCode.of(checks, secret, design), equivocation, rng).audited()
+            return _trimmed(TwoEdgeCode.of(checks, secret, design), equivocation, rng)
     raise InputError(f"no code of {length:,} symbols met Bob's error rate; a longer one may")

@@ -10,9 +10,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from ...core.arrays import Array, Rng, as_count, settle
+from ...core.arrays import Array, RngLike, as_count, settle
 from ...core.errors import require
 from ...core.files import read_table
+from ...core.immutable import Immutable
+from ...core.public import public
 from ...ldpc import Ensemble, ParityChecks
 from ...ldpc.ensemble import apportion, fit_degrees, grow_matrix, node_fractions
 from ...ldpc.erasure_design import check_erasure, mean_degree
@@ -32,8 +34,9 @@ def _normalised(fractions: Mapping[Any, float], name: str) -> Mapping[Any, float
     )
 
 
+@public
 @dataclass(frozen=True, eq=False)
-class TwoEdgeEnsemble:
+class TwoEdgeEnsemble(Immutable):
     """Fractions of nodes. Type 1 edges make the fine code, which Bob decodes; both, the coarse one.
 
     Attributes:
@@ -144,7 +147,7 @@ class TwoEdgeEnsemble:
     def coarse_threshold(self) -> float:
         return self._threshold(coarse=True)
 
-    def sample(self, length: int, rng: Rng) -> tuple[ParityChecks, ParityChecks]:
+    def sample(self, length: int, rng: RngLike) -> tuple[ParityChecks, ParityChecks]:
         """H1 and H2. Each is grown alone: only the cycles of H1 matter to Bob."""
         degrees, shares = self._table()
         length = as_count(length, 16, MAX_COLUMNS, "the code's length")

@@ -8,6 +8,7 @@ from scipy import optimize
 
 from ...core.arrays import Array
 from ...core.errors import InputError, require
+from ...core.public import public
 from ...core.workers import checkpoint
 from ...ldpc import Ensemble
 from ...ldpc.ensemble import node_fractions
@@ -85,6 +86,7 @@ def _for_checks(fine: Ensemble, mean: float, erasure: float) -> TwoEdgeEnsemble 
     return current
 
 
+@public
 def optimize_two_edge(
     fine: Ensemble, erasure: float, check_degree: float | None = None
 ) -> TwoEdgeEnsemble:

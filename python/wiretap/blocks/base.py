@@ -1,0 +1,112 @@
+"""The base classes of our blocks: they outlive their flowgraph, and keep their errors."""
+
+import sys
+import weakref
+from typing import Any
+
+from gnuradio import gr
+
+from ..core.public import public
+
+_held: "weakref.WeakKeyDictionary[Any, dict[int, Any]]" = weakref.WeakKeyDictionary()
+_held_for_ever: dict[int, Any] = {}
+
+
+def _connecting_graph() -> Any:
+    """The flowgraph or hierarchical block whose `connect` is being run, if any."""
+    frame: Any = sys._getframe(2)
+    while frame and frame.f_globals.get("__name__") == "gnuradio.gr.hier_block2":
+        if isinstance(graph := frame.f_locals.get("self"), gr.hier_block2):
+            return graph
+        frame = frame.f_back
+    return None
+
+
+class _Kept:
+    """GNU Radio holds only the C++ half of a Python block, and crashes once the other half is gone.
+
+    It asks for that half whenever it connects a block, so that is when the flowgraph is made to
+    hold this one. Somebody else's hierarchical block may be collected while it still runs, so a
+    block inside one is held for good.
+    """
+
+    def __init_subclass__(cls) -> None:
+        for name, member in list(vars(cls).items()):
+            if name == "__init__" or name.startswith("set_"):
+                setattr(cls, name, public(member))
+
+    def _keep(self, graph: Any) -> None:
+        if isinstance(graph, Hierarchy):
+            if graph is not self:
+                graph._parts[id(self)] = self
+        elif isinstance(graph, gr.top_block):
+            # Keyed by the C++ flowgraph, whose destructor still calls its blocks.
+            _held.setdefault(graph._impl, {})[id(self)] = self
+        else:
+            _held_for_ever[id(self)] = self
+
+
+class _Leaf(_Kept):
+    gateway: Any
+    error: Exception | None = None
+    """What stopped the block."""
+
+    def __init__(self, name: str, inputs: Any, outputs: Any) -> None:
+        """`inputs` and `outputs` list the item type of each port."""
+        super().__init__(name, inputs, outputs)  # type: ignore[call-arg]
+
+    def to_basic_block(self) -> Any:
+        self._keep(_connecting_graph())
+        return self.gateway.to_basic_block()
+
+
+class BasicBlock(_Leaf, gr.basic_block):
+    pass
+
+
+class SyncBlock(_Leaf, gr.sync_block):
+    pass
+
+
+class Hierarchy(_Kept, gr.hier_block2):
+    """A hierarchical block that holds the blocks connected in it, and shows their errors."""
+
+    def __init__(self, name: str, inputs: list[int], outputs: list[int]) -> None:
+        """`inputs` and `outputs` are the item size of each port."""
+        signatures = (gr.io_signature.makev(len(s), len(s), s or [0]) for s in (inputs, outputs))
+        gr.hier_block2.__init__(self, name, *signatures)
+        self._parts: dict[int, Any] = {}
+
+    def to_basic_block(self) -> Any:
+        self._keep(_connecting_graph())
+        return self._impl.to_basic_block()
+
+    def take_messages(self, port: str, block: Any) -> None:
+        self.message_port_register_hier_in(port)
+        self.msg_connect(self, port, block, port)
+
+    def give_messages(self, port: str, block: Any) -> None:
+        self.message_port_register_hier_out(port)
+        self.msg_connect(block, port, self, port)
+
+    @property
+    def error(self) -> Exception | None:
+        return first_error(self._parts)
+
+
+def first_error(blocks: dict[int, Any]) -> Exception | None:
+    errors = (getattr(block, "error", None) for block in list(blocks.values()))
+    return next((error for error in errors if error is not None), None)
+
+
+def blocks_in(graph: Any) -> dict[int, Any]:
+    """Our blocks in a flowgraph. Only while it runs can those in others' hierarchies be found."""
+    edges = graph.edge_list() + graph.msg_edge_list()
+    names = {end.rpartition(":")[0] for line in edges.split("\n") for end in line.split("->")}
+
+    def inside(block: Any) -> bool:
+        parts = block._parts.values() if isinstance(block, Hierarchy) else ()
+        return block.alias() in names or any(map(inside, parts))
+
+    nested = {key: block for key, block in list(_held_for_ever.items()) if inside(block)}
+    return _held.get(graph._impl, {}) | nested

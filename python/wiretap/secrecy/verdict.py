@@ -1,0 +1,117 @@
+"""The one place where figures become a verdict. docs/secrecy.md has the rules as a table."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from .report import GRADES, Figure, SecrecyReport
+
+STRONG_BITS = 0.01
+"""The most leakage that is called strong secrecy."""
+
+# A code with no target of its own draws a warning when it may leak more than this share.
+_QUIET_SHARE = 0.01
+
+
+class Target(NamedTuple):
+    """A limit on a frame's distance, or else on its leakage in bits, and its name in words."""
+
+    words: str
+    limit: float
+    on_distance: bool = False
+
+    def is_met(self, report: SecrecyReport) -> bool:
+        figure = report.distance if self.on_distance else report.leakage_bits
+        return figure is not None and figure.upper <= self.limit
+
+
+def leakage_budget(bits: float) -> Target:
+    return Target(f"leakage budget of {bits:g} bit a frame", bits)
+
+
+class Terms(NamedTuple):
+    """All that a scheme adds to its figures.
+
+    Attributes:
+        remark: sentences to follow the verdict.
+        trusted: False for a scheme that no figure can vouch for.
+        loose: whether a large figure may come from a weak proof, and not from a leak.
+    """
+
+    target: Target | None = None
+    remark: str = ""
+    trusted: bool = True
+    loose: bool = False
+
+
+def _grade(report: SecrecyReport, terms: Terms) -> str:
+    leakage = report.leakage_bits.upper
+    if leakage >= report.secret_bits / 2:
+        return "unproved" if terms.loose else "lost"
+    if not terms.trusted:
+        return "unproved"
+    if terms.target and not terms.target.is_met(report):
+        return "missed"
+    return "strong" if terms.target and leakage <= STRONG_BITS else "weak"
+
+
+def _learnt(leakage: Figure, secret_bits: int) -> str:
+    most = str(Figure(min(leakage.upper, secret_bits), "bound")).split()[2]
+    return f"Eve may learn up to {most} of the {secret_bits:,} secret bits"
+
+
+def _words(grade: str, report: SecrecyReport, target: Target | None) -> str:
+    learnt = _learnt(report.leakage_bits, report.secret_bits)
+    if grade == "lost":
+        return f"Secrecy is lost: {learnt}. Assume that she reads the message."
+    if grade == "unproved":
+        return f"Nothing can be shown: {learnt}. Do not trust this code with secrets."
+    if not target:
+        return f"Weak secrecy only: {learnt}, and nothing says which."
+    if grade == "missed":
+        return f"The {target.words} is missed: {learnt}."
+    if grade == "weak":
+        return f"Weak secrecy only: the {target.words} is met, but it is lax: {learnt}."
+    basis = ", by estimate" if report.leakage_bits.kind == "estimate" else ""
+    return f"Strongly secret{basis}: the {target.words} is met."
+
+
+def judged(report: SecrecyReport, terms: Terms) -> SecrecyReport:
+    """The report with its `grade`, `verdict`, `meets_target` and `warning`."""
+    grade = _grade(report, terms)
+    verdict = f"{_words(grade, report, terms.target)} {terms.remark}".strip()
+    met = grade in ("strong", "weak")
+    decided = terms.target or grade == "lost" or not terms.trusted
+    quiet = met and (terms.target or report.leakage_bits.upper <= _QUIET_SHARE * report.secret_bits)
+    return replace(
+        report,
+        grade=grade,
+        verdict=verdict,
+        meets_target=met if decided else None,
+        warning=None if quiet else verdict,
+    )
+
+
+def worst(reports: Iterable[SecrecyReport]) -> SecrecyReport:
+    """The harshest of one code's reports."""
+
+    def harshness(report: SecrecyReport) -> tuple[int, float, float]:
+        distance = report.distance.upper if report.distance else 1
+        return ("", *GRADES).index(report.grade), report.leakage_bits.upper, distance
+
+    return max(reports, key=harshness)
+
+
+def total_verdict(report: SecrecyReport, frames: int) -> tuple[str, bool]:
+    """Words on a whole message, and whether they are a warning that one frame's verdict is not."""
+    leakage, distance = report.over(frames)
+    learnt = _learnt(leakage, frames * report.secret_bits)
+    if report.grade != "strong":
+        return f"{learnt} of the whole message.", False
+    if leakage.upper <= STRONG_BITS:
+        return "The whole message is strongly secret too.", False
+    return (
+        f"Each frame is strongly secret, but {frames:,} together are not: {learnt}. "
+        "A stricter target would keep a message of this length strongly secret.",
+        leakage.upper >= 1 or bool(distance and distance.upper >= 0.5),
+    )

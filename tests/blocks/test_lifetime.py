@@ -1,0 +1,67 @@
+"""Blocks outlive their flowgraph with no care from the user, and their errors are not lost."""
+
+import gc
+import subprocess
+import sys
+import weakref
+
+import pytest
+from gnuradio import blocks, gr, wiretap
+from support import small_hashed
+
+PROGRAM = """
+import gc
+from gnuradio import blocks, gr, wiretap
+
+class Theirs(gr.hier_block2):
+    def __init__(self):
+        super().__init__("theirs", gr.io_signature(1, 1, 8), gr.io_signature(1, 1, 8))
+        self.connect(self, wiretap.channel("bec:0.01"), self)
+
+def make():
+    graph, sink = gr.top_block(), blocks.vector_sink_b()
+    bob, counter = wiretap.bob("polar", bits=True), wiretap.error_counter("polar")
+    alice = wiretap.alice("polar", bits=True)
+    graph.connect(blocks.vector_source_b([7] * 3000), alice)
+    graph.connect(alice, Theirs(), wiretap.channel("bec:0"), bob, sink)
+    graph.connect((bob, 1), counter)
+    graph.connect((alice, 1), (counter, 1))
+    graph.msg_connect(counter, "stats", wiretap.dashboard(), "bob")
+    return graph, sink
+
+for _ in range(2):
+    graph, sink = make()
+    gc.collect()
+    graph.run()
+    print(len(sink.data()))
+"""
+
+
+def test_blocks_made_inside_a_function_survive():
+    done = subprocess.run([sys.executable, "-c", PROGRAM], capture_output=True, text=True)
+    assert done.returncode == 0 and done.stdout.split()[-2:] == ["3000", "3000"], done.stderr
+
+
+def test_blocks_go_with_their_flowgraph():
+    graph, alice = gr.top_block(), wiretap.alice(small_hashed())
+    graph.connect(blocks.vector_source_b([1]), alice, blocks.null_sink(8))
+    wiretap.run(graph)
+    alive = weakref.ref(alice)
+    del graph, alice
+    gc.collect()
+    assert alive() is None
+
+
+@pytest.mark.parametrize("nested", [False, True])
+def test_an_error_reaches_the_caller_while_another_branch_runs_on(nested, monkeypatch):
+    monkeypatch.setattr(wiretap.HashedCode, "encode", lambda *given, **named: 1 / 0)
+    graph, encoder = gr.top_block(), wiretap.encoder(small_hashed())
+    encoder.set_block_alias(f"renamed{nested}")
+    if nested:
+        theirs = gr.hier_block2("theirs", gr.io_signature(1, 1, 1), gr.io_signature(1, 1, 8))
+        theirs.connect(theirs, encoder, theirs)
+        encoder = theirs
+    graph.connect(blocks.vector_source_b([1] * 50_000), encoder, blocks.null_sink(8))
+    graph.connect(blocks.null_source(1), blocks.throttle(1, 1e4), blocks.null_sink(1))
+    with pytest.raises(ZeroDivisionError):
+        wiretap.run(graph)
