@@ -2,6 +2,7 @@
 
 import json
 import os
+import wave
 
 import numpy as np
 import pytest
@@ -122,7 +123,7 @@ def test_bad_metadata_is_one_line(folder, fields, cause):
         ("x.cfile", bytes(12), "cut short"),
         ("x.cs16", b"RIFF1234WAVE", "WAV file"),
         ("x.txt", b"words...", "gives no sample type"),
-        ("x.sigmf", bytes(512), "unpack"),
+        ("x.sigmf", bytes(512), "not a SigMF archive"),
         ("x.sigmf-data", bytes(8), "cannot read the recording x.sigmf-meta"),
         ("x.sigmf-meta", b'{"global": {', "cut short"),
         ("x.sigmf-meta", b'{"global": {}}', "no core:datatype"),
@@ -144,7 +145,7 @@ def test_a_given_type_may_replace_lost_metadata_but_not_contradict_it(folder):
 
 
 def test_a_file_that_shrinks_stops_the_run(folder):
-    (folder / "x.cu8").write_bytes(bytes(100))
+    (folder / "x.cu8").write_bytes(bytes(100_000))
     block = sample_source("x.cu8")
     os.truncate("x.cu8", 50)
     with pytest.raises(InputError, match="shrunk"):
@@ -178,6 +179,31 @@ def test_a_bad_recorder_is_refused_before_the_run(arguments):
     with pytest.raises(InputError):
         SampleRecorder(*arguments)
     assert not os.listdir()
+
+
+@pytest.mark.parametrize(("index", "silence"), [(4, 3), (2**60, 0), (0, 0)])
+def test_a_short_gap_is_replayed_as_silence(folder, index, silence):
+    captures = [{"core:sample_start": 0}, {"core:sample_start": 1, "core:global_index": index}]
+    write_pair(folder, {}, np.array([1, 2j], "<c8").tobytes(), captures)
+    np.testing.assert_array_equal(replayed(sample_source("x"), 2), [1, *[0] * silence, 2j])
+
+
+def test_a_wrong_checksum_is_refused_before_the_run(folder):
+    write_pair(folder, {"core:sha512": "0" * 128})
+    with pytest.raises(InputError, match="core:sha512"):
+        sample_source("x")
+
+
+def test_bob_replays_alices_archive_and_a_wav_file_made_from_it(cli, folder, code_file):
+    (folder / "message").write_text("hello")
+    assert cli("alice", "message", "--record", "x.sigmf", "--code", code_file).status == 0
+    with wave.open("x.wav", "wb") as file:
+        file.setparams((2, 2, 48_000, 0, "NONE", ""))
+        parts = sigmf.fromfile("x.sigmf").read_samples().view(np.float32)
+        file.writeframes((parts * 32767).astype("<i2").tobytes())
+    for name in ("x.sigmf", "x.wav"):
+        assert cli("bob", "--replay", name, "--out", f"{name}.txt", "--code", code_file).status == 0
+        assert (folder / f"{name}.txt").read_text() == "hello"
 
 
 def test_decode_points_to_replay(cli):

@@ -17,7 +17,7 @@ from . import party, radio, shared
 @party.address("--from", "source", party.BOBS_SAMPLES, "Where to connect for the samples.")
 @radio.options
 @click.option("--replay", metavar="FILE", help="Decode a recording of a radio's samples.")
-@click.option("--type", "datatype", metavar="T", help="Of a raw file: cf32, ci16, ci8 or cu8.")
+@click.option("--type", "datatype", metavar="T", help="Of a raw file: cf32, ci16_be, cu8, etc.")
 @party.idle("no sound frame has come")
 @party.figures("bob")
 def command(

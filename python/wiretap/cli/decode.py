@@ -12,6 +12,7 @@ from . import shared
     metavar="CH",
     help="What the samples went through; by default Bob's channel, or none for clean symbols.",
 )
+@click.option("--type", "datatype", metavar="T", help="Of a raw file: cf32, ci16_be, cu8, etc.")
 @shared.key
 @click.option("--receiver", type=int, default=1, help="Which receiver to be, if there are two.")
 @shared.as_json
@@ -20,15 +21,18 @@ def command(
     out: str,
     code: str | None,
     channel: str | None,
+    datatype: str | None,
     key: str | None,
     receiver: int,
     as_json: bool,
 ) -> int:
-    """Recover a file from a SigMF RECORDING of clean or noisy samples."""
+    """Recover a file from a RECORDING of clean or noisy symbols: SigMF, WAV or raw."""
     from ..link.offline import decode_file
 
     with shared.progress_bar("Decoding") as update:
-        delivery = decode_file(recording, out, code, channel, update, key=key, receiver=receiver)
+        delivery = decode_file(
+            recording, out, code, channel, update, key=key, receiver=receiver, datatype=datatype
+        )
     summary = {
         "received_bytes": delivery.received_bytes,
         "lost_bytes": delivery.lost,

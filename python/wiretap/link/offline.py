@@ -2,25 +2,23 @@
 
 import os
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import BinaryIO
 
-import numpy as np
-
-from ..channels import Awgn, Channel, ChannelLike
+from ..channels import ChannelLike
 from ..core.arrays import Array
 from ..core.errors import require
 from ..core.files import Draft, PathLike, open_input, require_other_file
 from ..core.keys import Key, KeyFile, KeyLike
-from ..core.linear import Decoded
 from ..core.workers import parallel_map
+from ..formats.samples import recording_paths
 from ..schemes import WiretapCode
 from . import DEFAULT_CODE
 from .codefile import CodeLike, load_code
 from .delivery import Delivery, FileReceiver
 from .framing import Framer, frame_count, parse_frame, payload_bytes
-from .recording import Recording, recording_paths, side_paths, write_recording
-
-_NO_CHANNEL = Awgn(15)
+from .recording import Recording, side_paths, write_recording
+from .scaling import Reading, has_signal, readings
 
 
 def file_frames(file: BinaryIO, code: WiretapCode) -> Iterator[Array]:
@@ -70,10 +68,36 @@ def encode_file(
         return write_recording(recording, code, sent, shared)
 
 
-def _default_channel(recording: Recording) -> Channel | None:
-    """None, for the receiver's own, unless the symbols are just as they were encoded."""
-    samples = next(recording.batches())
-    return _NO_CHANNEL if np.isin(samples, (-1, 1)).all() else None
+def _decoded_bits(
+    opened: Recording, channel: ChannelLike | None, receiver: int, key: Key | None
+) -> Iterator[Array]:
+    """Batches of secret bits, by the reading that does best on the first batch with a signal."""
+    code = opened.code
+    model = code.bob_channel(channel, receiver)
+
+    def receive(reading: Reading, batch: tuple[Array, Array | None]) -> Array:
+        samples = reading.scaled(batch[0])
+        return code.receive(
+            samples, reading.channel, receiver=receiver, side=batch[1], key=key
+        ).bits
+
+    batches = zip(opened.batches(), opened.sides(receiver), strict=True)
+    for first in batches:
+        if has_signal(first[0]):
+            break
+        yield receive(Reading(model), first)
+    else:
+        return
+    trials, rescaled = [], opened.samples.type.is_integer
+    for reading in readings(first[0], code, model, stated=bool(channel), rescaled=rescaled):
+        bits = receive(reading, first)
+        sound = sum(parse_frame(frame) is not None for frame in bits)
+        trials.append((sound, reading, bits))
+        if sound == len(bits):
+            break
+    _, best, bits = max(trials, key=lambda trial: trial[0])
+    yield bits
+    yield from parallel_map(partial(receive, best), batches)
 
 
 def decode_file(
@@ -85,30 +109,32 @@ def decode_file(
     *,
     key: KeyLike | None = None,
     receiver: int = 1,
+    datatype: str | None = None,
 ) -> Delivery:
-    """The way back from `encode_file`, after `channel`. `progress` is told the frames done."""
-    opened = Recording.open(recording, code)
-    code = opened.code
-    shared = code.checked_key(key)
-    same_key = not shared or opened.key_name in (None, shared.name)
-    require(same_key, f"{recording} was made with another key than {key}")
-    spare_key(shared, destination)
-    for path in (*recording_paths(recording), *side_paths(recording, code)):
-        require_other_file(path, destination)
-    channel = code.bob_channel(channel or _default_channel(opened), receiver)
+    """The way back from `encode_file`, after `channel`. `progress` is told the frames done.
 
-    def receive(batch: tuple[Array, Array | None]) -> Decoded:
-        return opened.code.receive(batch[0], channel, receiver=receiver, side=batch[1], key=shared)
-
-    batches = zip(opened.batches(), opened.sides(receiver), strict=True)
-    payload, index, ended = payload_bytes(code.secret_bits), 0, False
-    with Draft(destination) as draft:
-        output = FileReceiver(draft)
-        for decoded in parallel_map(receive, batches):
-            for frame in map(parse_frame, decoded.bits):
-                if frame and frame.sequence == index and not ended:
-                    output.write(index * payload, frame.data)
-                    ended = frame.last
-                index += 1
-            progress(index, opened.frames)
-        return output.finish(ended=ended)
+    `datatype` is that of a raw file whose name does not give it.
+    """
+    opened = Recording.open(recording, code, datatype)
+    with opened.samples:
+        code = opened.code
+        require_one_antenna(code)
+        shared = code.checked_key(key)
+        same_key = not shared or opened.samples.fields.get("wiretap:key") in (None, shared.name)
+        require(same_key, f"{recording} was made with another key than {key}")
+        spare_key(shared, destination)
+        for path in (*opened.samples.paths, *opened.side_paths):
+            require_other_file(path, destination)
+        payload, index, ended, arrived = payload_bytes(code.secret_bits), 0, False, False
+        with Draft(destination) as draft:
+            output = FileReceiver(draft)
+            for bits in _decoded_bits(opened, channel, receiver, shared):
+                for frame in map(parse_frame, bits):
+                    if frame and frame.sequence == index and not ended:
+                        output.write(index * payload, frame.data)
+                        ended, arrived = frame.last, True
+                    index += 1
+                progress(index, opened.frames)
+            doubt = None if arrived else opened.doubt()
+            require(not doubt, f"no frame of {recording} decodes: {doubt}")
+            return output.finish(ended=ended)

@@ -1,0 +1,93 @@
+"""The ways to read a recording of symbols whose scale, and perhaps channel, is not stated.
+
+A decoder needs samples at the scale of its channel model, and a conversion to integers or to WAV
+changes that scale without a record. The frames' checksums tell which reading is right.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..channels import Awgn, Channel
+from ..channels.base import Memoryless
+from ..channels.discrete import Discrete, Dmc
+from ..core.arrays import Array, random_bits
+from ..schemes import WiretapCode
+
+NO_CHANNEL = Awgn(15)
+
+_MODEL_SAMPLES = 1 << 16
+
+
+class Reading(NamedTuple):
+    """The samples, times `gain`, are the output of `channel`."""
+
+    channel: Channel
+    gain: float = 1.0
+
+    def scaled(self, samples: Array) -> Array:
+        with np.errstate(over="ignore", invalid="ignore"):
+            return samples if self.gain == 1 else samples * np.float32(min(self.gain, 1e38))
+
+
+def has_signal(samples: Array) -> bool:
+    return bool((np.isfinite(samples) & (samples != 0)).any())
+
+
+def _level(samples: Array, channel: Channel) -> float:
+    """The RMS of what the channel's decoder looks at, without outliers."""
+    sizes = np.abs(samples.real if isinstance(channel, Memoryless) else samples).astype(np.float64)
+    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+    return float(np.sqrt(np.mean(sizes[sizes < 10 * np.median(sizes)] ** 2))) if sizes.size else 1.0
+
+
+def _look_clean(samples: Array) -> bool:
+    """Whether the samples are two opposite real values, but for rounding."""
+    level = _level(samples, NO_CHANNEL)
+    finite = samples[np.isfinite(samples)]
+    errors = np.maximum(np.abs(np.abs(finite.real) - level), np.abs(finite.imag))
+    return bool((errors < level / 8).all())
+
+
+def _gains(samples: Array, code: WiretapCode, channel: Channel) -> Iterator[float]:
+    real = samples.real[np.isfinite(samples)].astype(np.float64)
+    if isinstance(channel, Dmc):
+        # Its outputs are numbered, so neighbours are 1 apart.
+        steps = np.diff(np.unique(real))
+        yield 1 / float(steps.min()) if steps.size else 1.0
+    elif isinstance(channel, Discrete):
+        yield 1 / (float(np.abs(real).max()) or 1.0)
+    else:
+        # A code shapes its spectrum, so its own symbols are needed to tell the power received.
+        rng, frames = np.random.default_rng(0), -(-_MODEL_SAMPLES // code.symbols)
+        if code.key_bits:
+            symbols = 2.0 * random_bits(frames, code.symbols, rng) - 1
+        else:
+            symbols = code.encode(random_bits(frames, code.secret_bits, rng), rng)
+        level = _level(samples, channel)
+        yield _level(channel.transmit(symbols, rng), channel) / level
+        # The noise may be far weaker than the model says.
+        signal = np.convolve(symbols.ravel(), getattr(channel, "taps", (1,)))
+        yield _level(signal, channel) / level
+
+
+def readings(
+    samples: Array, code: WiretapCode, channel: Channel, *, stated: bool, rescaled: bool
+) -> Iterator[Reading]:
+    """Readings of [frames, symbols] samples that have a signal, the likeliest first.
+
+    Unless `channel` was `stated`, they may have been through none. `rescaled` samples are unlikely
+    to have kept their scale.
+    """
+    clean = Reading(NO_CHANNEL, 1 / _level(samples, NO_CHANNEL))
+    clean_first = not stated and _look_clean(samples)
+    if clean_first:
+        yield clean
+    if not rescaled:
+        yield Reading(channel)
+    yield from (Reading(channel, gain) for gain in _gains(samples, code, channel))
+    if rescaled:
+        yield Reading(channel)
+    if not stated and not clean_first:
+        yield clean
