@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.wiretap import parse_channel
-from gnuradio.wiretap.link.framing import payload_bytes
+from gnuradio.wiretap import load_code, parse_channel
+from gnuradio.wiretap.link.framing import Framer, payload_bytes
 from scipy.io import wavfile
 from support import BOB, DATA, small_hashed
 
@@ -130,3 +130,10 @@ def test_a_later_part_and_several_channels_are_refused_by_name(symbols, decode):
     assert decode("x").refused("core:offset")
     describe(num_channels=2)
     assert decode("x").refused("core:num_channels")
+
+
+def test_bobs_samples_of_a_code_for_several_antennas_are_rescaled(cli):
+    code = load_code("tcsm-2")
+    symbols = code.encode(Framer(code.secret_bits).push(MESSAGE, end=True))
+    (symbols.astype("<c8").view("f4") * 3000).astype("<i2").tofile("x.ci16")
+    assert delivered(cli("decode", "x.ci16", "--code", "tcsm-2", "--out", "out"))

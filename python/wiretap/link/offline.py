@@ -118,7 +118,6 @@ def decode_file(
     opened = Recording.open(recording, code, datatype)
     with opened.samples:
         code = opened.code
-        require_one_antenna(code)
         shared = code.checked_key(key)
         same_key = not shared or opened.samples.fields.get("wiretap:key") in (None, shared.name)
         require(same_key, f"{recording} was made with another key than {key}")

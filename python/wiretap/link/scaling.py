@@ -58,6 +58,9 @@ def _gains(samples: Array, code: WiretapCode, channel: Channel) -> Iterator[floa
         yield 1 / float(steps.min()) if steps.size else 1.0
     elif isinstance(channel, Discrete):
         yield 1 / (float(np.abs(real).max()) or 1.0)
+    elif code.antennas > 1:
+        # Alice undoes Bob's fading, so he receives symbols of unit power.
+        yield 1 / _level(samples, channel)
     else:
         # A code shapes its spectrum, so its own symbols are needed to tell the power received.
         rng, frames = np.random.default_rng(0), -(-_MODEL_SAMPLES // code.symbols)
