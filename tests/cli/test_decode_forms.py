@@ -137,3 +137,6 @@ def test_bobs_samples_of_a_code_for_several_antennas_are_rescaled(cli):
     symbols = code.encode(Framer(code.secret_bits).push(MESSAGE, end=True))
     (symbols.astype("<c8").view("f4") * 3000).astype("<i2").tofile("x.ci16")
     assert delivered(cli("decode", "x.ci16", "--code", "tcsm-2", "--out", "out"))
+    symbols[1] = np.nan
+    symbols.astype("<c8").tofile("x.cf32")
+    assert cli("decode", "x.cf32", "--code", "tcsm-2", "--out", "out").status == 1

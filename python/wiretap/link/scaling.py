@@ -84,7 +84,8 @@ def readings(
     to have kept their scale.
     """
     clean = Reading(NO_CHANNEL, 1 / _level(samples, NO_CHANNEL))
-    clean_first = not stated and _look_clean(samples)
+    may_be_clean = not stated and code.antennas == 1
+    clean_first = may_be_clean and _look_clean(samples)
     if clean_first:
         yield clean
     if not rescaled:
@@ -92,5 +93,5 @@ def readings(
     yield from (Reading(channel, gain) for gain in _gains(samples, code, channel))
     if rescaled:
         yield Reading(channel)
-    if not stated and not clean_first:
+    if may_be_clean and not clean_first:
         yield clean
