@@ -135,3 +135,9 @@ def test_companion_finds_a_file_beside_its_flowgraph_or_names_it(tmp_path):
     assert status and "mine.wtc" in said and "Traceback" not in said
     wiretap.save_code(wiretap.load_code("polar"), tmp_path / "mine.wtc")
     assert compiled()[0] == 0
+
+
+def test_a_count_may_have_an_exponent(cli):
+    assert cli("key", "--out", "k", "--bytes", "1e5", "--json").json["bytes"] == 100_000
+    assert cli("key", "--out", "j", "--bytes", "2.5").refused("--bytes must be a whole number")
+    assert cli("simulate", "polar", "--frames", "0e3").refused("--frames")

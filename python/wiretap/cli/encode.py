@@ -20,7 +20,8 @@ def command(file: str, out: str, code: str, key: str | None, as_json: bool) -> N
     symbols, (meta, data) = frames * loaded.symbols, recording_paths(out)
     sides = list(map(str, side_paths(out, loaded)))
     summary = {"frames": frames, "symbols": symbols, "meta": str(meta), "data": str(data)}
-    text = f"{frames:,} frames, {symbols:,} symbols, in {meta} and {data}"
+    files = " and ".join(dict.fromkeys(map(str, (meta, data))))
+    text = f"{frames:,} frames, {symbols:,} symbols, in {files}"
     if sides:
         summary["sides"] = sides
         text += f"; side messages in {' and '.join(sides)}"

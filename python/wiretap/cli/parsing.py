@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from ..core.numbers import whole_number
 from . import shared
 
 
@@ -27,11 +28,25 @@ def _refuse_repeats(command: click.Command, arguments: list[str], parent: click.
             raise click.UsageError(f"give {option.opts[0]} or {option.secondary_opts[0]}, not both")
 
 
+class _Count(click.ParamType):
+    """One of Click's integer types, which also takes 1e5."""
+
+    def __init__(self, integer: click.ParamType) -> None:
+        self.name, self._integer = integer.name, integer
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        count = whole_number(value, param.opts[0]) if isinstance(value, str) else value
+        return self._integer.convert(count, param, ctx)
+
+
 class Group(click.Group):
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         name, command, rest = super().resolve_command(ctx, args)
         if command:
             _refuse_repeats(command, rest, ctx)
+            for option in command.params:
+                if isinstance(option.type, click.types.IntParamType):
+                    option.type = _Count(option.type)
         return name, command, rest
 
 

@@ -8,16 +8,17 @@ from typing import BinaryIO
 from ..channels import ChannelLike
 from ..core.arrays import Array
 from ..core.errors import require
-from ..core.files import Draft, PathLike, open_input, require_other_file
-from ..core.keys import Key, KeyFile, KeyLike
+from ..core.files import Draft, PathLike, open_input
+from ..core.inputs import note_input, one_command
+from ..core.keys import Key, KeyLike
+from ..core.public import public
 from ..core.workers import parallel_map
-from ..formats.samples import recording_paths
 from ..schemes import WiretapCode
 from . import DEFAULT_CODE
 from .codefile import CodeLike, load_code
 from .delivery import Delivery, FileReceiver
 from .framing import Framer, frame_count, parse_frame, payload_bytes
-from .recording import Recording, side_paths, write_recording
+from .recording import Recording, write_recording
 from .scaling import Reading, has_signal, readings
 
 
@@ -38,13 +39,6 @@ def require_one_antenna(code: WiretapCode) -> None:
     )
 
 
-def spare_key(key: Key | None, *outputs: PathLike) -> None:
-    """Refuses to let a command write over its key file."""
-    if isinstance(key, KeyFile):
-        for output in outputs:
-            require_other_file(key.path, output)
-
-
 def require_key_for(file: BinaryIO, code: WiretapCode, key: Key | None) -> None:
     """Refuses a file that the key will not last for, before any of the key is spent."""
     if key:
@@ -52,6 +46,8 @@ def require_key_for(file: BinaryIO, code: WiretapCode, key: Key | None) -> None:
         key.require_room(frames, code.key_bits)
 
 
+@public
+@one_command()
 def encode_file(
     source: PathLike, recording: PathLike, code: CodeLike = DEFAULT_CODE, key: KeyLike | None = None
 ) -> int:
@@ -59,9 +55,6 @@ def encode_file(
     code = load_code(code)
     require_one_antenna(code)
     shared = code.checked_key(key)
-    for path in (*recording_paths(recording), *side_paths(recording, code)):
-        require_other_file(source, path)
-        spare_key(shared, path)
     with open_input(source, "file") as file:
         require_key_for(file, code, shared)
         sent = (code.send(secret, shared) for secret in file_frames(file, code))
@@ -100,6 +93,8 @@ def _decoded_bits(
     yield from parallel_map(partial(receive, best), batches)
 
 
+@public
+@one_command()
 def decode_file(
     recording: PathLike,
     destination: PathLike,
@@ -121,9 +116,8 @@ def decode_file(
         shared = code.checked_key(key)
         same_key = not shared or opened.samples.fields.get("wiretap:key") in (None, shared.name)
         require(same_key, f"{recording} was made with another key than {key}")
-        spare_key(shared, destination)
         for path in (*opened.samples.paths, *opened.side_paths):
-            require_other_file(path, destination)
+            note_input(path)
         payload, index, ended, arrived = payload_bytes(code.secret_bits), 0, False, False
         with Draft(destination) as draft:
             output = FileReceiver(draft)

@@ -5,8 +5,8 @@ import weakref
 from contextlib import ExitStack
 
 import numpy as np
-from gnuradio import gr
 
+from ..blocks.base import SyncBlock
 from ..blocks.running import WORK_DONE, guarded, log
 from ..core.arrays import Array
 from ..core.errors import require
@@ -16,15 +16,14 @@ from ..formats.samples import Samples, SampleWriter, hertz, open_samples, whole_
 FRONT_END = 1
 
 
-class SampleSource(gr.sync_block):
+class SampleSource(SyncBlock):
     """A file's `samples` samples, as complex64. `sample_source` makes one.
 
     `rate`, `frequency` and the code's `fingerprint` are None unless the file gives them.
     """
 
     def __init__(self, file: Samples) -> None:
-        gr.sync_block.__init__(self, "wiretap_sample_source", None, [np.complex64])
-        self.error: Exception | None = None
+        super().__init__("wiretap_sample_source", None, [np.complex64])
         self.rate, self.frequency, self.samples = file.rate, file.frequency, file.count
         self.fingerprint: str | None = file.fields.get("wiretap:fingerprint")
         self._file = file
@@ -80,10 +79,9 @@ def sample_source(path: PathLike, datatype: str | None = None) -> SampleSource:
     return source
 
 
-class _SampleSink(gr.sync_block):
+class _SampleSink(SyncBlock):
     def __init__(self, writer: SampleWriter) -> None:
-        gr.sync_block.__init__(self, "wiretap_sample_sink", [np.complex64], None)
-        self.error: Exception | None = None
+        super().__init__("wiretap_sample_sink", [np.complex64], None)
         self.samples = 0
         self._writer, self._sealed, self._lock = writer, False, threading.Lock()
 
