@@ -81,6 +81,11 @@ class Hierarchy(_Kept, gr.hier_block2):
         self._keep(_connecting_graph())
         return self._impl.to_basic_block()
 
+    def own(self, block: Any) -> Any:
+        """Holds a block of another module that is written in Python. Ours need no such care."""
+        self._parts[id(block)] = block
+        return block
+
     def take_messages(self, port: str, block: Any) -> None:
         self.message_port_register_hier_in(port)
         self.msg_connect(self, port, block, port)
