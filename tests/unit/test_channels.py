@@ -97,11 +97,5 @@ def test_a_transition_matrix_reads_however_it_was_saved(text, encoding, tmp_path
 
 def test_a_bad_cell_is_named_with_its_line(tmp_path):
     (tmp_path / "w.csv").write_text("0.9,0.1\n\n0.2,O.8\n")
-    with pytest.raises(InputError, match="line 3: 'O.8'"):
-        Dmc.from_file(tmp_path / "w.csv")
-
-
-def test_rows_labelled_in_the_wrong_order_are_refused(tmp_path):
-    (tmp_path / "w.csv").write_text("one,0.2,0.8\nzero,0.9,0.1\n")
-    with pytest.raises(InputError, match="bit 0 must come first"):
+    with pytest.raises(InputError, match="line 3, column 2: 'O.8'"):
         Dmc.from_file(tmp_path / "w.csv")

@@ -163,7 +163,7 @@ def test_a_source_file_reads_in_time_order_and_names_bad_lines(tmp_path):
     for extra, cause in [
         ("+;+x;0", "line 5"),
         ("+;++;0;4", "line 5: there are more cells"),
-        ("#NAME?;++;0", "line 5: a spreadsheet"),
+        ("#NAME?;++;0", "line 5, column 1: a spreadsheet"),
         ("+;++;0,2", "sum to 1"),
     ]:
         path.write_text(rows + extra)

@@ -7,14 +7,13 @@ import numpy as np
 
 from ..core.arrays import Array, settle
 from ..core.errors import InputError, require
-from ..core.files import PathLike, read_table, table_number
+from ..core.files import PathLike
 from ..core.linear import CERTAIN
 from .base import Memoryless, number_text
 from .noise import Noise
+from .transition_file import read_transitions
 
 MAX_OUTPUTS = 4096
-
-_LABELS = (("zero", "0", "-1"), ("one", "1", "+1"))
 
 
 def _probability(value: float, name: str) -> float:
@@ -128,22 +127,8 @@ class Dmc(Discrete):
 
     @classmethod
     def from_file(cls, path: PathLike) -> "Dmc":
-        """Reads a table of two rows, for bit 0 and bit 1. Headings and labels are skipped."""
-        rows: list[tuple[float, ...]] = []
-        for line, cells in read_table(path, "transition matrix"):
-            numbers = [table_number(cell) for cell in cells]
-            heading = not cells[0] or all(number is None for number in numbers)
-            if heading and not rows:
-                continue
-            labelled = numbers[0] is None and len(cells) > 1
-            for cell, number in list(zip(cells, numbers, strict=True))[labelled:]:
-                require(number is not None, f"{path}, line {line}: {cell!r} is not a number")
-            if labelled and cells[0].lower().split("=")[-1].strip() in _LABELS[len(rows) == 0]:
-                raise InputError(f"{path}, line {line}: the row for bit 0 must come first")
-            rows.append(tuple(number for number in numbers if number is not None))
-        require(len(rows) == 2, f"{path} must have 2 rows, for bit 0 and bit 1, not {len(rows)}")
-        if rows[0][0] == 0 and rows[1][0] == 1 and abs(sum(rows[1]) - 2) < 0.01:
-            rows = [row[1:] for row in rows]
+        """Reads a table of two rows, for bit 0 and bit 1 unless their labels say otherwise."""
+        rows = read_transitions(path)
         try:
             return cls(*rows)
         except InputError as error:

@@ -1,15 +1,19 @@
 """The text that names a channel, on the command line, in Python and in GRC."""
 
-from collections.abc import Callable
 from inspect import Parameter, signature
 from typing import Any, TypeAlias
 
 from ..core.errors import InputError, require
+from ..core.numbers import real_number, whole_number
+from ..core.public import public
 from .base import Channel
 from .discrete import Bec, Bsc, Dmc
 from .fading import Rayleigh
 from .gaussian import Awgn, Isi
+from .lists import read_list
+from .parts import file_named, split_parts
 from .phased_array import phased_array
+from .tap_file import read_taps
 
 ChannelLike: TypeAlias = Channel | str
 
@@ -27,35 +31,35 @@ _MODELS: dict[str, tuple[Any, str]] = {
 }
 
 
-def _complex(text: str) -> complex:
-    compact = text.replace(" ", "")
-    return complex(compact[:-1] + "j" if compact.endswith("i") else compact)
-
-
-def _read(text: str, kind: Callable[[str], Any], name: str) -> Any:
-    try:
-        return kind(text)
-    except ValueError:
-        expected = "a whole number" if kind is int else "a number"
-        raise InputError(f"{name} must be {expected}, not {text.strip()!r}") from None
-
-
 def _value(text: str, annotation: Any, name: str) -> Any:
     if annotation == tuple[complex, ...]:
-        return tuple(_read(part, _complex, "each tap") for part in text.split(","))
+        return read_list(text, name)
     if annotation == tuple[float, ...]:
-        return tuple(_read(part, float, f"each entry of {name}") for part in text.split(","))
-    return _read(text, annotation, name)
+        values = read_list(text, name)
+        require(not any(value.imag for value in values), f"{name} must be real, not complex")
+        return tuple(value.real for value in values)
+    if annotation is int:
+        return whole_number(text, name)
+    return real_number(text, name, "dB" if name == "snr" else "")
 
 
-def _build(model: Any, example: str, parts: list[str]) -> Channel:
+def _build(model: Any, example: str, parts: list[str], allow_files: bool) -> Channel:
     parameters = signature(model).parameters
     given: dict[str, Any] = {}
     for part in parts:
+        if model in (Dmc, Isi) and (path := file_named(part)) is not None:
+            require(allow_files, "it may not name a file here")
+            if model is Dmc:
+                require(not given, "give either a file or the rows zero and one, not both")
+                return Dmc.from_file(path)
+            require("taps" not in given, "taps is given twice")
+            given["taps"] = read_taps(path)
+            continue
         name, equals, text = (piece.strip() for piece in part.partition("="))
         if not equals and len(parameters) == 1:
             name, text = next(iter(parameters)), name
-        require(name in parameters, f"{name!r} is not a parameter; write it like {example}")
+        name = name.lower()
+        require(name in parameters, f"{name!r:.40} is not a parameter; write it like {example}")
         require(name not in given, f"{name} is given twice")
         given[name] = _value(text, parameters[name].annotation, name)
     for name in parameters:
@@ -65,6 +69,7 @@ def _build(model: Any, example: str, parts: list[str]) -> Channel:
     return channel
 
 
+@public
 def parse_channel(channel: ChannelLike, *, allow_files: bool = True) -> Channel:
     """The channel that a text names. A channel passes through.
 
@@ -80,11 +85,6 @@ def parse_channel(channel: ChannelLike, *, allow_files: bool = True) -> Channel:
         name, _, rest = (piece.strip() for piece in channel.partition(":"))
         name = name.lower()
         require(name in _MODELS, f"its model must be one of {', '.join(_MODELS)}")
-        if name == "dmc" and rest.startswith("file="):
-            require(allow_files, "it may not name a file here")
-            return Dmc.from_file(rest.removeprefix("file="))
-        # A minus sign copied from a paper is not the ASCII one.
-        parts = rest.replace("\N{MINUS SIGN}", "-").split(":") if rest else []
-        return _build(*_MODELS[name], parts)
+        return _build(*_MODELS[name], split_parts(name, rest) if rest else [], allow_files)
     except InputError as error:
         raise InputError(f"bad channel {shown}: {error}") from None

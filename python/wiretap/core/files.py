@@ -1,9 +1,7 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
-import csv
 import os
-import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,7 +19,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SPREADSHEET_ERROR = re.compile(r"#(NAME\?|REF!|VALUE!|NUM!|DIV/0!|N/A|ERROR!)")
 
 
 def open_input(path: PathLike, what: str) -> BinaryIO:
@@ -50,41 +47,6 @@ def read_text(path: PathLike, what: str, limit: int) -> str:
     text = data.decode(encoding, errors="replace").removesuffix("\x1a")
     require("\0" not in text, f"the {what} {path} is not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def read_table(path: PathLike, what: str) -> list[tuple[int, list[str]]]:
-    """The rows of a small table, each with its line number, without blanks and # comments.
-
-    Cells are parted by semicolons, tabs, bars, commas or spaces: the first found in the last row.
-    """
-    lines = []
-    for number, line in enumerate(read_text(path, what, 4 << 20).split("\n"), start=1):
-        if fault := _SPREADSHEET_ERROR.search(line):
-            raise InputError(f"{path}, line {number}: a spreadsheet has left {fault[0]} in a cell")
-        lines.append((number, line.partition("#")[0].strip()))
-    lines = [(number, line) for number, line in lines if line and not line.startswith("sep=")]
-    delimiter = next((mark for mark in ";\t|," if lines and mark in lines[-1][1]), " ")
-    rows = []
-    for number, line in lines:
-        try:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error as error:
-            raise InputError(f"{path}, line {number}: {error}") from None
-        cells = [cell.strip() for cell in cells]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            rows.append((number, cells))
-    margin = min((next(i for i, cell in enumerate(cells) if cell) for _, cells in rows), default=0)
-    return [(number, cells[margin:]) for number, cells in rows]
-
-
-def table_number(cell: str) -> float | None:
-    """The number in a cell, with a decimal point or comma, or None."""
-    try:
-        return float(cell.replace(",", "."))
-    except ValueError:
-        return None
 
 
 def require_other_file(source: PathLike, destination: PathLike) -> None:

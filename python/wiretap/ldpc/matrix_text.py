@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 
 from ..core.errors import InputError
-from ..core.files import PathLike, table_number
+from ..core.files import PathLike
+from ..core.tables import table_number
 from .matrix import MAX_COLUMNS, MAX_ENTRIES
 
 # A spreadsheet's error, such as #REF!, is kept so that it is refused: as a comment it would hide a

@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from ..core.errors import require
-from ..core.files import PathLike, read_table, table_number
+from ..core.files import PathLike
+from ..core.tables import read_table, table_number
 from .machine import MAX_BRANCHES, MAX_INPUT_BITS, MarkovSource
 
 _COLUMNS = ("previous_symbols", "symbols", "probability")
@@ -19,30 +20,33 @@ def read_source(path: PathLike) -> MarkovSource:
     """Reads a table with the columns previous_symbols, symbols and probability.
 
     Symbols are written like +--+, in time order. The probabilities are joint, or conditional on
-    previous_symbols. A missing row has probability 0.
+    previous_symbols. A missing row, or a blank probability, is 0.
     """
-    rows = read_table(path, "Markov source")
+    file = read_table(path, "Markov source")
+    rows = file.rows
     headings = [[re.sub(r"[ -]", "_", cell.lower()) for cell in cells] for _, cells in rows]
     top = next((i for i, cells in enumerate(headings) if set(_COLUMNS) <= set(cells)), len(rows))
     require(top + 1 < len(rows), f"{path} needs the heading {','.join(_COLUMNS)} and rows under it")
     places = [headings[top].index(name) for name in _COLUMNS]
+    width = max(place for place, name in enumerate(headings[top]) if name) + 1
     entries: dict[tuple[str, str], float] = {}
     for line, cells in rows[top + 1 :]:
         where = f"{path}, line {line}"
-        require(len(cells) > max(places), f"{where}: a column is missing")
-        require(len(cells) <= len(headings[top]), f"{where}: there are more cells than headings")
+        if len(cells) <= max(places):
+            raise file.fault(line, len(cells), "this cell is missing")
+        require(not any(cells[width:]), f"{where}: there are more cells than headings")
         previous, symbols, text = (cells[place].lstrip("'") for place in places)
         first = next(iter(entries), (previous, symbols))
-        require(
-            symbols and set(previous + symbols) <= set("+-"),
-            f"{where}: symbols are written with + and -, not {previous!r} and {symbols!r}",
-        )
+        for place, word, needed in ((places[0], previous, False), (places[1], symbols, True)):
+            if set(word) - set("+-") or (needed and not word):
+                raise file.fault(line, place, f"symbols are written with + and -, not {word!r:.40}")
         same = (len(previous), len(symbols)) == (len(first[0]), len(first[1]))
         require(same, f"{where}: the number of symbols differs from the first row's")
         require((previous, symbols) not in entries, f"{where}: this branch is listed twice")
-        number = table_number(text)
-        require(number is not None and 0 <= number <= 1, f"{where}: {text!r} is not a probability")
-        entries[previous, symbols] = number or 0.0
+        number = table_number(text or "0")
+        if number is None or not 0 <= number <= 1:
+            raise file.fault(line, places[2], f"{text!r:.40} is not a probability")
+        entries[previous, symbols] = number
 
     memory, n = map(len, next(iter(entries)))
     fits = n <= MAX_INPUT_BITS and 2 ** (memory + n) <= MAX_BRANCHES

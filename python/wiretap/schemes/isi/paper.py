@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ...channels import Isi
-from ...core.files import read_table
+from ...core.tables import read_table
 from ...ldpc import Ensemble
 from ...trellis import MarkovSource, TrellisCode
 from ...trellis.source_file import read_source

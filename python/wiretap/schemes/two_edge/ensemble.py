@@ -12,9 +12,9 @@ import numpy as np
 
 from ...core.arrays import Array, RngLike, as_count, settle
 from ...core.errors import require
-from ...core.files import read_table
 from ...core.immutable import Immutable
 from ...core.public import public
+from ...core.tables import read_table
 from ...ldpc import Ensemble, ParityChecks
 from ...ldpc.ensemble import apportion, fit_degrees, grow_matrix, node_fractions
 from ...ldpc.erasure_design import check_erasure, mean_degree

@@ -1,0 +1,175 @@
+"""A channel's taps in a file: a row, a column, real and imaginary columns, or a NumPy array."""
+
+import math
+import re
+from itertools import pairwise
+from typing import BinaryIO
+
+from ..core import npy
+from ..core.errors import InputError, require
+from ..core.files import PathLike, open_input, read_text
+from ..core.tables import Row, Table, parse_table, split_cells, table_number
+from .base import MAX_MEMORY
+from .lists import parse_list, read_list
+
+_MAX_BYTES = 1 << 20
+_MOST_ROWS = 10_000
+_MISSING = "a tap is missing; write 0 for none"
+# Brackets, a variable's name, a common factor or MATLAB's headings: a printed list, not a table.
+_PRINTED = re.compile(r"\A\s*(\w+ *=\s*)?(\[|(np\.)?array\()|\A\s*\w+ *= *\n|\* *\n|Columns \d")
+_DOUBTFUL = {
+    r"(?<!\w)\(\d+([.,]\d+)?\)": "parentheses may mean a negative number; use a sign, or none",
+    r'^""$': _MISSING,
+}
+_REAL = re.compile(r"(?<![a-z])(re|real|i|in.?phase)(?![a-z])", re.IGNORECASE)
+_IMAGINARY = re.compile(r"(?<![a-z])(im|imag|imaginary|q|quadrature)(?![a-z])", re.IGNORECASE)
+_POLAR = re.compile(r"(?<![a-z])(db|power|angle|(?<!in.)phase|delay)(?![a-z])", re.IGNORECASE)
+_WORD = re.compile(r"[^\W\d_ij]", re.IGNORECASE)
+# Such as "about 0.8" or "h0 = 1", which as a heading would be lost.
+_TAP_IN_WORDS = re.compile(r"\d[.,]\d|[\s=:~][-+]?\.?\d+[ij]?$")
+
+
+def _read_array(file: BinaryIO) -> tuple[complex, ...]:
+    header = npy.read_header(file)
+    count = math.prod(header.shape)
+    require(
+        count == max(header.shape, default=1) and count <= MAX_MEMORY + 1,
+        f"taps are a vector of at most {MAX_MEMORY + 1} real or complex numbers, not an array of "
+        f"shape {list(header.shape)!s:.40}",
+    )
+    return tuple(complex(tap) for piece in npy.read_pieces(file, header) for tap in piece)
+
+
+def _is_numbering(cells: list[str]) -> bool:
+    return len(cells) > 1 and cells == ["", *map(str, range(len(cells) - 1))]
+
+
+def _is_heading(cells: list[str]) -> bool:
+    """Words, or pandas' names for columns. A mistyped number, such as O.5, is neither."""
+    if _is_numbering(cells):
+        return True
+    first = next(cell for cell in cells if cell)
+    mistyped = re.fullmatch(r"[Ol]([.,]\d.*)?|nan|inf|n/?a|none|null", first, re.IGNORECASE)
+    return first[0].isalpha() and bool(_WORD.search(" ".join(cells))) and not mistyped
+
+
+def _cell(table: Table, row: Row, index: int) -> complex:
+    cell = row.cells[index] if index < len(row.cells) else ""
+    if (number := table_number(cell)) is not None:
+        return number
+    try:
+        (tap,) = parse_list(cell.replace(",", "."))
+    except ValueError:
+        cause = f"{cell!r:.40} is not a number" if cell else _MISSING
+        raise table.fault(row.line, index, cause) from None
+    return tap
+
+
+def _taps_in(table: Table, row: Row) -> tuple[complex, ...]:
+    text = table.content(row.line)
+    # Spaces may lie inside a complex number, and commas may be decimal ones: the list reader knows.
+    if table.delimiter == " " and '"' not in text:
+        return read_list(text, f"{table.path}, line {row.line}")
+    last = max(index for index, cell in enumerate(row.cells) if cell)
+    if table.delimiter == "," and '"' not in text and all(row.cells) and ", " in text.strip():
+        return read_list(text.strip(", \t"), f"{table.path}, line {row.line}")
+    return tuple(_cell(table, row, index) for index in range(last + 1))
+
+
+def _counts(rows: list[Row], index: int) -> bool:
+    column = [table_number("".join(row.cells[index : index + 1])) for row in rows]
+    return any(column == list(range(start, start + len(rows))) for start in (0, 1))
+
+
+def _by_heading(table: Table, heading: list[str], rows: list[Row]) -> tuple[complex, ...] | None:
+    """The taps, if the heading names their two parts, or sets them beside a running number."""
+    real, imaginary = (
+        [index for index, name in enumerate(heading) if part.search(name)]
+        for part in (_REAL, _IMAGINARY)
+    )
+    if len(real) == len(imaginary) == 1 and real != imaginary:
+        places = real + imaginary
+    elif len(heading) == 2 and heading[0].lower() in ("", "index", "n", "k") and _counts(rows, 0):
+        places = [1]
+    else:
+        return None
+    for row in rows:
+        if any(row.cells[len(heading) :]):
+            raise table.fault(row.line, len(heading), "there are more cells than headings")
+    for index, name in enumerate(heading):
+        # Delays that skip a symbol, say, would be lost.
+        if index not in places and not _counts(rows, index):
+            cause = f"the column {name!r:.40} must count the taps in order, or be left out"
+            raise table.fault(rows[0].line, index, cause)
+    return tuple(
+        sum(_cell(table, row, at) * unit for at, unit in zip(places, (1, 1j), strict=False))
+        for row in rows
+    )
+
+
+def _require_no_gap(table: Table, rows: list[Row]) -> None:
+    """A spreadsheet saves a lone column's blank cell as an empty line, unlike double spacing."""
+    wide = table.delimiter != " " and len(rows[0].cells) > 1
+
+    def is_gap(text: str) -> bool:
+        return "#" not in text and (not wide or table.delimiter in text)
+
+    gaps = [
+        [line for line in range(one.line + 1, other.line) if is_gap(table.lines[line - 1])]
+        for one, other in pairwise(rows)
+    ]
+    if any(gaps) and (len(gaps) == 1 or not all(gaps)):
+        line = next(gap[0] for gap in gaps if gap)
+        raise table.fault(line, 0, "a tap may be missing; write 0, or remove the empty line")
+
+
+def _read_table(table: Table) -> tuple[complex, ...]:
+    top = next((at for at, row in enumerate(table) if not _is_heading(row.cells)), len(table.rows))
+    rows = table.rows[top:]
+    require(rows, f"{table.path} holds no taps")
+    if top:
+        line, heading = table.rows[top - 1]
+        if not _is_numbering(heading) and _TAP_IN_WORDS.search(" ".join(heading).strip()):
+            raise table.fault(line, None, "this may be a heading or a tap; begin a note with #")
+    else:  # np.savetxt writes its heading as a comment.
+        comment = table.comment(rows[0].line - 1) if rows[0].line > 1 else ""
+        heading = split_cells(comment, table.delimiter if table.delimiter in comment else " ")
+    _require_no_gap(table, rows)
+    if (taps := _by_heading(table, heading, rows)) is not None:
+        return taps
+    if top and (unit := _POLAR.search(" ".join(heading))):
+        cause = f"taps are amplitudes, one a symbol; a column of {unit[0]!r} is not read"
+        raise table.fault(table.rows[top - 1].line, None, cause)
+    if len(rows) == 1 and not top and table.margin and len(rows[0].cells) > 1:
+        raise table.fault(rows[0].line, -table.margin, _MISSING)
+    if top and table.delimiter == "," and len(heading) == 1 and len(rows[0].cells) == 2:
+        cause = (
+            "two cells under one heading are ambiguous; give one tap a line, with decimal points"
+        )
+        raise table.fault(rows[0].line, None, cause)
+    lists = [_taps_in(table, row) for row in rows]
+    for row, each in zip(rows, lists, strict=True):
+        if len(each) > 1 and len(rows) > 1:
+            cause = "give one tap a line with decimal points, one row, or the heading real,imag"
+            raise table.fault(row.line, None, f"these columns are ambiguous; {cause}")
+    return tuple(tap for each in lists for tap in each)
+
+
+def read_taps(path: PathLike) -> tuple[complex, ...]:
+    with open_input(path, "taps") as file:
+        if file.seekable() and file.read(len(npy.MAGIC)) == npy.MAGIC:
+            file.seek(0)
+            try:
+                return _read_array(file)
+            except InputError as error:
+                raise InputError(f"{path}: {error}") from None
+        text = read_text(path, "taps", _MAX_BYTES)
+    text = re.sub(r"^([ \t]*)%", r"\1#", text, flags=re.MULTILINE)
+    bare = re.sub(r"#.*", "", text)
+    if _PRINTED.search(bare):
+        return read_list(bare, str(path))
+    for pattern, cause in _DOUBTFUL.items():
+        if found := re.search(pattern, bare, re.MULTILINE):
+            line = bare.count("\n", 0, found.start()) + 1
+            raise InputError(f"{path}, line {line}: {cause}")
+    return _read_table(parse_table(text, path, _MOST_ROWS))
