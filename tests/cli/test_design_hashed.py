@@ -3,7 +3,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.wiretap import Ensemble, LdpcCode, ParityChecks, load_code, simulate, write_alist
+from gnuradio.wiretap import (
+    Ensemble,
+    LdpcCode,
+    ParityChecks,
+    design_hashed,
+    fingerprint,
+    load_code,
+    simulate,
+    write_alist,
+)
 from gnuradio.wiretap.core.linear import FixedEvidence
 from gnuradio.wiretap.ldpc.spanning import SpanningCode
 
@@ -43,6 +52,19 @@ def test_the_advised_length_does(design, eve):
     assert run.refused("no secret bit fits in 1 codeword")
     length = re.search(r"--length (\d+)", run.err)[1]
     assert design("bec:0.1", eve, "--length", length).json["secret_bits"] >= 256
+
+
+def test_the_worst_of_several_eves_decides(design):
+    alone = design("bec:0.1", "bec:0.7", "--length", 4000).json
+    both = design("bec:0.1", "bec:0.7", "--eve", "bec:0.9", "--length", 4000).json
+    assert both["secret_bits"] == alone["secret_bits"] > 0
+
+
+def test_python_takes_a_file_a_matrix_or_a_code(checks, tmp_path):
+    write_alist(checks, tmp_path / "h")
+    forms = tmp_path / "h", str(tmp_path / "h"), checks, LdpcCode.of(checks)
+    codes = [design_hashed("bec:0.1", "bec:0.9", 800, matrix=form, rng=1) for form in forms]
+    assert len(set(map(fingerprint, codes))) == 1
 
 
 def test_echoes(design):

@@ -9,7 +9,14 @@ from fuzz.targets import load_forged, read_header
 from gnuradio.wiretap import InputError
 from support import DATA
 
-CASES = {"channel_text": 500, "matrix_file": 300, "code_bytes": 100, "code_record": 100}
+CASES = {
+    "channel_text": 500,
+    "matrix_file": 300,
+    "code_bytes": 100,
+    "code_record": 100,
+    "table_file": 200,
+    "numpy_file": 200,
+}
 
 
 @pytest.mark.parametrize("target", CASES)

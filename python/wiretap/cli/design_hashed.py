@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import click
@@ -11,7 +11,7 @@ from . import design, shared
     "--matrix",
     metavar="FILE",
     required=True,
-    help="Parity checks: alist, SciPy .npz, Matrix Market or a quasi-cyclic base matrix.",
+    help="Parity checks: alist, dense text, .npy, .npz, .mat, Matrix Market or a base matrix.",
 )
 @design.bob
 @design.eve
@@ -26,23 +26,17 @@ from . import design, shared
     type=click.Choice(["columns", "rows"]),
     help="What an alist file lists first, where that is unclear.",
 )
+@click.option(
+    "--variable", metavar="NAME", help="Which matrix of a .mat or .npz file; by default H."
+)
 @design.seed
 @shared.as_json
-def command(matrix: str, out: str, as_json: bool, **given: Any) -> None:
+def command(matrix: str, **options: Any) -> None:
     """A wiretap code from your own parity-check matrix."""
-    import numpy as np
+    from ..formats.matrices.design import design_hashed
+    from ..formats.matrices.matrix_file import read_ldpc_code
 
-    from ..core.files import require_other_file
-    from ..ldpc.matrix_file import read_ldpc_code
-    from ..schemes import WiretapCode
-    from ..schemes.own_matrix import design_hashed
-
-    require_other_file(matrix, out)
-    lifting, first, seed = given.pop("lifting"), given.pop("first"), given.pop("seed")
-
-    def make(progress: Callable[[str], None]) -> WiretapCode:
-        code = read_ldpc_code(matrix, lifting=lifting, first=first)
-        rng = seed and np.random.default_rng(seed)
-        return design_hashed(matrix=code, rng=rng, progress=progress, **given)
-
-    design.deliver(make, out, as_json)
+    reading = {name: options.pop(name) for name in ("lifting", "first", "variable")}
+    # Once for all the Eves, and only after the output is known to be writable.
+    code = cache(lambda: read_ldpc_code(matrix, **reading))
+    design.deliver(lambda **given: design_hashed(matrix=code(), **given), **options)

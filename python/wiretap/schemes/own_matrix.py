@@ -5,13 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..channels import ChannelLike, Memoryless, parse_channel
+from ..channels import Memoryless
 from ..core.arrays import Rng, RngLike, as_count
 from ..core.errors import InputError, require
-from ..core.files import PathLike
-from ..core.public import public
-from ..ldpc import LdpcCode, ParityChecks
-from ..ldpc.matrix_file import read_ldpc_code
+from ..ldpc import LdpcCode
 from ..ldpc.spanning import SpanningCode
 from ..secrecy import hashing
 from ..secrecy.density import frame_density
@@ -26,26 +23,17 @@ _TRIAL_SYMBOLS, _FEWEST_FRAMES, _MOST_FRAMES = 1 << 22, 8, 300
 _USEFUL_BITS = 256
 
 
-@public
-def design_hashed(
-    bob: ChannelLike,
-    eve: ChannelLike,
-    length: int | None = None,
+def design_over(
+    code: LdpcCode,
+    design: Design,
+    length: int | None,
     *,
-    matrix: ParityChecks | LdpcCode | PathLike,
-    target: float = hashing.DEFAULT_TARGET,
-    rng: RngLike = None,
-    progress: Callable[[str], None] = lambda message: None,
+    target: float,
+    rng: RngLike,
+    progress: Callable[[str], None],
 ) -> HashedCode:
-    """A wiretap code over as many whole codewords of `matrix` as fit in `length`; by default one.
-
-    Bob's frame error rate is measured briefly. The design is refused if he loses most frames.
-    """
-    design = Design(parse_channel(bob), parse_channel(eve))
-    target, noise = hashing.checked_target(target), np.random.default_rng(rng)
-    if isinstance(matrix, ParityChecks):
-        matrix = LdpcCode.of(matrix)
-    code = matrix if isinstance(matrix, LdpcCode) else read_ldpc_code(matrix)
+    """Hashes as many whole codewords as fit in `length`, once Bob is seen to decode most frames."""
+    noise = np.random.default_rng(rng)
     codewords = _codewords(code, length)
     # A turbo decoder needs the bits of a check to lie far apart on the channel.
     order = (

@@ -4,7 +4,7 @@ from array import array
 
 import numpy as np
 
-from .matrix import ParityChecks
+from ...ldpc.matrix import ParityChecks
 from .matrix_text import Lines
 
 BANNER = "%%matrixmarket"

@@ -5,10 +5,11 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.errors import require
-from ..core.files import PathLike, write_whole
-from .matrix import ParityChecks
+from ...core.arrays import Array
+from ...core.errors import require
+from ...core.files import PathLike, write_whole
+from ...core.public import public
+from ...ldpc.matrix import ParityChecks
 from .matrix_text import Lines
 
 First: TypeAlias = Literal["columns", "rows"]
@@ -125,6 +126,7 @@ def _in_doubt(checks: ParityChecks, rows_first: bool) -> bool:
     return rows_first and 4 * checks.rank < 3 * checks.height
 
 
+@public
 def write_alist(
     checks: ParityChecks, path: PathLike, *, first: First = "columns", padded: bool = True
 ) -> None:

@@ -2,16 +2,31 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
-from ..core.errors import InputError
-from ..core.files import PathLike
-from ..core.tables import table_number
-from .matrix import MAX_COLUMNS, MAX_ENTRIES
+from ...core.errors import InputError
+from ...core.files import PathLike
+from ...core.tables import hides_blank, table_number
+from ...ldpc.matrix import MAX_COLUMNS, MAX_ENTRIES
 
 # A spreadsheet's error, such as #REF!, is kept so that it is refused: as a comment it would hide a
 # row. Its "sep=" line is dropped.
 _CONTENT = re.compile(r"^(?:sep=.*|([^\n#%]*(?:#(?:N/A|NAME\?|[A-Z/0]+!))?))", re.MULTILINE)
 _SEPARATORS = str.maketrans(dict.fromkeys(',;[]"\ufeff', " ") | {"\u2212": "-"})
+_DELIMITER = re.compile(r"[,;][ ]*\t?|\t")
+
+
+def content_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Each line's number, and what stands before any comment."""
+    for number, content in enumerate(_CONTENT.finditer(text), start=1):
+        if content[1]:
+            yield number, content[1]
+
+
+def _blanks(line: str) -> set[int]:
+    """The blank cells that stand before a filled one."""
+    cells = _DELIMITER.split(line.rstrip(' \t,;"]'))
+    return {index for index, cell in enumerate(cells) if not cell.translate(_SEPARATORS).strip()}
 
 
 def size_fault(height: int, width: int, ones: int = 0) -> str | None:
@@ -32,14 +47,15 @@ class Lines:
 
     def __init__(self, text: str, path: PathLike) -> None:
         self.path, self.number = path, 1
+        self._previous = self._line = ""
         self._lines = self._split(text)
         self._ahead = next(self._lines, None)
 
     @staticmethod
-    def _split(text: str) -> Iterator[tuple[int, list[str]]]:
-        for number, content in enumerate(_CONTENT.finditer(text), start=1):
-            if cells := (content[1] or "").translate(_SEPARATORS).split():
-                yield number, cells
+    def _split(text: str) -> Iterator[tuple[int, list[str], str]]:
+        for number, line in content_lines(text):
+            if cells := line.translate(_SEPARATORS).split():
+                yield number, cells, line
 
     def fault(self, cause: str, number: int | None = None) -> InputError:
         return InputError(f"{self.path}, line {number or self.number}: {cause}")
@@ -58,12 +74,13 @@ class Lines:
     def take(self, what: str) -> list[int]:
         if self._ahead is None:
             raise self.fault(f"the file ends before {what}")
-        self.number, cells = self._ahead
+        self._previous = self._line
+        self.number, cells, self._line = self._ahead
         self._ahead = next(self._lines, None)
-        try:
-            return list(map(int, cells))
-        except ValueError:
-            return [self._whole(cell) for cell in cells]
+        if "_" not in self._line:  # Python would read 1_0 as ten.
+            with suppress(ValueError):
+                return list(map(int, cells))
+        return [self._whole(cell) for cell in cells]
 
     def _whole(self, cell: str) -> int:
         """MATLAB and NumPy write 3 as 3.0e+00 unless told otherwise."""
@@ -76,6 +93,16 @@ class Lines:
         if len(values) != count:
             raise self.fault(f"expected {count:,} numbers for {what}, but found {len(values):,}")
         return values
+
+    def require_same_columns(self, advice: str) -> None:
+        """Refuses blank cells that would shift the last line taken against the one before it."""
+        above, here = _blanks(self._previous), _blanks(self._line)
+        if above != here:
+            raise self.fault(
+                f"column {min(above ^ here) + 1} is blank here or in the row above; {advice}"
+            )
+        if hides_blank(self._previous, self._line) and "\t" not in self._line + self._previous:
+            raise self.fault(f"a cell is blank here or in the row above; {advice}")
 
     def finish(self) -> None:
         if self._ahead:

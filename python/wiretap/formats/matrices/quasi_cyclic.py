@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..core.arrays import Array
-from .matrix import ParityChecks
+from ...core.arrays import Array
+from ...ldpc.matrix import ParityChecks
 from .matrix_text import Lines
 
 
@@ -34,6 +34,8 @@ def _read_rows(
     blocks = sum(int((row >= 0).sum()) for row in rows)
     while lines.peek() if height is None else len(rows) < height:
         rows.append(_shifts(lines, lines.take_exactly(width, f"base row {len(rows) + 1}")))
+        if len(rows) > 1:
+            lines.require_same_columns("write -1 for a block of zeros")
         blocks += int((rows[-1] >= 0).sum())
         lines.require_size(len(rows) * lifting, width * lifting, blocks * lifting)
     return np.array(rows)

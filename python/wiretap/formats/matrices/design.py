@@ -1,0 +1,35 @@
+"""Designing a hashed code over a matrix that may still be in its file."""
+
+from collections.abc import Callable
+
+from ...channels import ChannelLike, parse_channel
+from ...core.arrays import RngLike
+from ...core.files import PathLike
+from ...core.public import public
+from ...ldpc import LdpcCode, ParityChecks
+from ...schemes import Design, HashedCode
+from ...schemes.own_matrix import design_over
+from ...secrecy import hashing
+from .matrix_file import read_ldpc_code
+
+
+@public
+def design_hashed(
+    bob: ChannelLike,
+    eve: ChannelLike,
+    length: int | None = None,
+    *,
+    matrix: ParityChecks | LdpcCode | PathLike,
+    target: float = hashing.DEFAULT_TARGET,
+    rng: RngLike = None,
+    progress: Callable[[str], None] = lambda message: None,
+) -> HashedCode:
+    """A wiretap code over as many whole codewords of `matrix` as fit in `length`; by default one.
+
+    Bob's frame error rate is measured briefly. The design is refused if he loses most frames.
+    """
+    design, target = Design(parse_channel(bob), parse_channel(eve)), hashing.checked_target(target)
+    if isinstance(matrix, ParityChecks):
+        matrix = LdpcCode.of(matrix)
+    code = matrix if isinstance(matrix, LdpcCode) else read_ldpc_code(matrix)
+    return design_over(code, design, length, target=target, rng=rng, progress=progress)

@@ -1,0 +1,122 @@
+"""Reading a parity-check matrix in whichever format its content shows."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core import npy
+from ...core.arrays import Array, as_count
+from ...core.errors import InputError, require
+from ...core.files import PathLike, open_input, read_text
+from ...core.public import public
+from ...ldpc.code import LdpcCode
+from ...ldpc.matrix import MAX_COLUMNS, ParityChecks
+from .alist import First, checked_first, parse_alist
+from .dense_text import is_dense, parse_dense
+from .matlab import HDF5_MAGIC, HEAD_BYTES, is_matlab, read_matlab
+from .matrix_market import BANNER, parse_matrix_market
+from .matrix_text import Lines
+from .npz import MAGIC, read_npy, read_npz
+from .quasi_cyclic import parse_base_matrix
+
+MAX_TEXT_BYTES = 256 << 20
+
+
+class _Contents(NamedTuple):
+    checks: ParityChecks
+    sent: Array | None = None
+
+
+def _named(path: PathLike, read: Callable[[], ParityChecks]) -> _Contents:
+    try:
+        return _Contents(read())
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _read(
+    path: PathLike, lifting: int | None, first: First | None, variable: str | None
+) -> _Contents:
+    if lifting is not None:
+        lifting = as_count(lifting, 1, MAX_COLUMNS, "the lifting size")
+    if first is not None:
+        checked_first(first)
+    require(isinstance(variable, str | None), f"variable must be a name, not {variable!r:.40}")
+
+    def found(
+        kind: str, *, lifted: bool = False, listed: bool = False, named: bool = False
+    ) -> None:
+        require(lifted or not lifting, f"{path} is {kind}; --lifting is for base matrices in text")
+        require(listed or not first, f"{path} is {kind}; --first is for alist files")
+        require(named or variable is None, f"{path} is {kind}; --variable is for .mat and .npz")
+
+    with open_input(path, "matrix") as file:
+        # A pipe can be read only once, so it is taken for text.
+        if file.seekable():
+            head = file.read(HEAD_BYTES)
+            file.seek(0)
+            require(
+                not head.startswith(HDF5_MAGIC),
+                f"{path} is HDF5 but not MATLAB's, so may be transposed; save it as .mat or .npy",
+            )
+            if head.startswith(npy.MAGIC):
+                found("a NumPy array")
+                return _named(path, lambda: read_npy(file))
+            if head.startswith(MAGIC):
+                found("a NumPy or SciPy archive", named=True)
+                return _named(path, lambda: read_npz(file, variable))
+            if is_matlab(head):
+                found("a MATLAB file", named=True)
+                return _named(path, lambda: read_matlab(file, variable))
+        text = read_text(path, "matrix", MAX_TEXT_BYTES)
+    # Octave's own text parts its variables by comments, so they would run together.
+    require(
+        text.count("\n# name: ") < 2 and "\n# type: sparse" not in text,
+        f"{path} is Octave's text, with a sparse matrix or several variables; save it with -v7",
+    )
+    lines, top = Lines(text, path), text[:1000].lstrip().partition("\n")[0]
+    if top.lower().startswith(BANNER):
+        found("a Matrix Market file")
+        return _Contents(parse_matrix_market(top, lines))
+    if not lifting and is_dense(text, lines.peek()):
+        found("taken for a dense matrix")
+        return _Contents(parse_dense(text, path))
+    if len(lines.peek()) <= 2:
+        if lifting:  # A title or an empty file is then the likelier fault.
+            lines.take("the base matrix")
+        found("taken for an alist file", listed=True)
+        return _Contents(parse_alist(lines, first))
+    found("taken for a base matrix", lifted=True)
+    return _Contents(*parse_base_matrix(lines, lifting))
+
+
+@public
+def read_matrix(
+    path: PathLike,
+    *,
+    lifting: int | None = None,
+    first: First | None = None,
+    variable: str | None = None,
+) -> ParityChecks:
+    """Reads an alist, dense text, NumPy, SciPy, MATLAB, Matrix Market or quasi-cyclic file.
+
+    Args:
+        lifting: the size of a base matrix's blocks, where no header gives it.
+        first: whether an alist file lists its "columns" or its "rows" first, where that is unclear.
+        variable: which matrix of a .mat or .npz file; by default H, or the only one.
+    """
+    return _read(path, lifting, first, variable).checks
+
+
+@public
+def read_ldpc_code(
+    path: PathLike,
+    *,
+    lifting: int | None = None,
+    first: First | None = None,
+    variable: str | None = None,
+) -> LdpcCode:
+    """The code of `read_matrix`'s matrix, less any columns that the file marks as punctured."""
+    checks, sent = _read(path, lifting, first, variable)
+    return LdpcCode(checks, checks.free_columns, np.arange(checks.width) if sent is None else sent)
