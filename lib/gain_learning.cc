@@ -38,6 +38,20 @@ public:
         }
     }
 
+    // Gives each of the first `used` lanes the fading of its own antennas.
+    void fade(const Complex* fading, const int32_t* antenna, size_t used) {
+        if (!fading_) fading_ = zeros<float>(2 * sections_ * subsets_ * lanes_);
+        float* to = fading_.get();
+        for (size_t t = 0; t < sections_; ++t, fading += subsets_) {
+            for (size_t m = 0; m < subsets_; ++m, to += 2 * lanes_) {
+                for (size_t lane = 0; lane < used; ++lane) {
+                    const Complex factor = fading[antenna[lane * subsets_ + m]];
+                    to[lane] = factor.real(), to[lanes_ + lane] = factor.imag();
+                }
+            }
+        }
+    }
+
     void improve(float variance) {
         const Floats d;
         observe(variance);
@@ -102,6 +116,14 @@ public:
 private:
     float* likelihoods(size_t t) const { return &likelihoods_[t * trellis_.labels() * lanes_]; }
     float* alpha(size_t t) const { return &alpha_[t * trellis_.states() * lanes_]; }
+    float* fading(size_t t, size_t m) const { return &fading_[2 * (t * subsets_ + m) * lanes_]; }
+
+    // Multiplies re + i im by a + i b.
+    static HWY_INLINE void multiply(Vector& re, Vector& im, Vector a, Vector b) {
+        const auto real = hn::NegMulAdd(im, b, hn::Mul(re, a));
+        im = hn::MulAdd(re, b, hn::Mul(im, a));
+        re = real;
+    }
 
     // Fills in the label likelihoods; returns the sum of the logarithms that they are relative to.
     Vector observe(float variance) {
@@ -109,10 +131,12 @@ private:
         auto offset = hn::Zero(d);
         for (size_t t = 0; t < sections_; ++t) {
             for (size_t m = 0, label = 0; m < subsets_; ++m) {
+                auto x_re = at(gains.get(), 2 * m), x_im = at(gains.get(), 2 * m + 1);
+                if (fading_) multiply(x_re, x_im, at(fading(t, m), 0), at(fading(t, m), 1));
                 for (size_t k = 0; k < psk_; ++k, ++label) {
                     const Complex y = turned_[t * psk_ + k];
-                    const auto re = hn::Sub(at(gains.get(), 2 * m), hn::Set(d, y.real()));
-                    const auto im = hn::Sub(at(gains.get(), 2 * m + 1), hn::Set(d, y.imag()));
+                    const auto re = hn::Sub(x_re, hn::Set(d, y.real()));
+                    const auto im = hn::Sub(x_im, hn::Set(d, y.imag()));
                     const auto distance = hn::MulAdd(re, re, hn::Mul(im, im));
                     put(hn::Mul(distance, hn::Set(d, -1 / variance)), likelihoods(t), label);
                 }
@@ -136,9 +160,17 @@ private:
         for (size_t m = 0, label = 0; m < subsets_; ++m) {
             auto re = at(sums, 2 * m), im = at(sums, 2 * m + 1), mass = at(sums, 2 * subsets_ + m);
             for (size_t k = 0; k < psk_; ++k, ++label) {
-                const auto share = hn::Mul(at(posterior_.get(), label), scale);
-                re = hn::MulAdd(share, hn::Set(d, turned_[t * psk_ + k].real()), re);
-                im = hn::MulAdd(share, hn::Set(d, turned_[t * psk_ + k].imag()), im);
+                auto share = hn::Mul(at(posterior_.get(), label), scale);
+                auto y_re = hn::Set(d, turned_[t * psk_ + k].real());
+                auto y_im = hn::Set(d, turned_[t * psk_ + k].imag());
+                if (fading_)
+                    multiply(y_re, y_im, at(fading(t, m), 0), hn::Neg(at(fading(t, m), 1)));
+                re = hn::MulAdd(share, y_re, re);
+                im = hn::MulAdd(share, y_im, im);
+                if (fading_) {
+                    const auto a = at(fading(t, m), 0), b = at(fading(t, m), 1);
+                    share = hn::Mul(share, hn::MulAdd(a, a, hn::Mul(b, b)));
+                }
                 mass = hn::Add(mass, share);
             }
             put(re, sums, 2 * m), put(im, sums, 2 * m + 1), put(mass, sums, 2 * subsets_ + m);
@@ -153,6 +185,7 @@ public:
 
 private:
     Buffer<float> likelihoods_, alpha_, beta_, gamma_, input_, posterior_, sums_;
+    Buffer<float> fading_;         // as `gains`, for each section; empty without fading
     std::vector<Complex> turned_;  // each sample, turned back by each PSK angle
 };
 
@@ -166,6 +199,7 @@ void learn_in_lanes(const GainLearning& task, const Complex* samples, size_t sec
         float* rows = gains + first * width;
         for (size_t i = 0; i < used * width; ++i)
             learner.gains[i % width * lanes + i / width] = rows[i];
+        if (task.fading) learner.fade(task.fading, task.antenna + first * width / 2, used);
         for (float variance : task.schedule) learner.improve(variance);
         learner.transfer(task.noise_variance, used, transfer + first * pairs);
         for (size_t i = 0; i < used * width; ++i)
@@ -185,6 +219,11 @@ void learn_gains(const GainLearning& task, const std::complex<float>* samples, s
                  std::complex<float>* gains, size_t candidates, float* transfer) {
     require(task.psk > 0 && task.trellis.labels() % task.psk == 0,
             "the labels must be whole subsets of PSK points");
+    const size_t subsets = task.trellis.labels() / task.psk;
+    for (size_t i = 0; task.fading && i < candidates * subsets; ++i) {
+        require(task.antenna[i] >= 0 && static_cast<size_t>(task.antenna[i]) < subsets,
+                "an antenna is out of range");
+    }
     [[maybe_unused]] FlushSubnormals guard;
     HWY_DYNAMIC_DISPATCH(learn_in_lanes)
     (task, samples, sections, reinterpret_cast<float*>(gains), candidates, transfer);

@@ -1,5 +1,8 @@
 #include <gnuradio/wiretap/gain_learning.h>
 #include <pybind11/complex.h>
+#include <pybind11/stl.h>
+
+#include <optional>
 
 #include "bindings.h"
 
@@ -9,13 +12,22 @@ namespace {
 using Complex = std::complex<float>;
 
 py::tuple learn(const Trellis& trellis, const Array<Complex>& samples, const Array<Complex>& start,
-                const Array<float>& schedule, float noise_variance) {
+                const Array<float>& schedule, float noise_variance,
+                const std::optional<Array<Complex>>& fading,
+                const std::optional<Array<int32_t>>& antenna) {
     require_shape(samples, {kAny}, "samples must be a vector");
     require_shape(start, {kAny, kAny}, "gains must be [candidates, subsets]");
     const size_t candidates = start.shape(0), subsets = start.shape(1), states = trellis.states();
     require(subsets && trellis.labels() % subsets == 0, "the subsets do not divide the labels");
-    const GainLearning task{trellis, trellis.labels() / subsets, to_vector(schedule),
-                            noise_variance};
+    GainLearning task{trellis, trellis.labels() / subsets, to_vector(schedule), noise_variance};
+    require(fading.has_value() == antenna.has_value(), "give fading and antennas together");
+    if (fading) {
+        require_shape(*fading, {samples.shape(0), start.shape(1)},
+                      "fading must be [samples, subsets]");
+        require_shape(*antenna, {start.shape(0), start.shape(1)},
+                      "antennas must be [candidates, subsets]");
+        task.fading = fading->data(), task.antenna = antenna->data();
+    }
     Array<Complex> gains({candidates, subsets}, start.data());
     Array<float> transfer({candidates, states, states});
     without_gil([&] {
@@ -28,7 +40,9 @@ py::tuple learn(const Trellis& trellis, const Array<Complex>& samples, const Arr
 }  // namespace
 
 void bind_gain_learning(py::module_& module) {
-    module.def("learn_gains", &learn);
+    module.def("learn_gains", &learn, py::arg("trellis"), py::arg("samples"), py::arg("start"),
+               py::arg("schedule"), py::arg("variance"), py::arg("fading") = py::none(),
+               py::arg("antenna") = py::none());
 }
 
 }  // namespace gr::wiretap

@@ -4,6 +4,7 @@
 #include <gnuradio/wiretap/trellis.h>
 
 #include <complex>
+#include <cstdint>
 
 namespace gr::wiretap {
 
@@ -13,11 +14,16 @@ namespace gr::wiretap {
 // variance in `schedule`, in place, over one block of samples that starts in an unknown state.
 // `transfer`, [candidates][states][states], then gets the logarithm of the summed likelihood of all
 // paths from each state to each state, at `noise_variance`.
+//
+// With `fading`, [sections][subsets], what is received is also multiplied by a known factor: the
+// section's entry in the column that `antenna`, [candidates][subsets], names for the subset.
 struct GainLearning {
     const Trellis& trellis;
     size_t psk;
     std::vector<float> schedule;
     float noise_variance;
+    const std::complex<float>* fading = nullptr;
+    const int32_t* antenna = nullptr;
 };
 
 void learn_gains(const GainLearning& task, const std::complex<float>* samples, size_t sections,
