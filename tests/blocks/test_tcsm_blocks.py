@@ -33,7 +33,7 @@ def test_send_warns_first_and_lets_the_user_choose_eve(cli, rng):
         cli("send", "in", "--out", "out", "--code", "tcsm-4", "--json", *option)
         for option in ([], ["--eve-attack", "naive"])
     )
-    assert "warning: SO-TCSM has no secrecy proof" in blind.err
+    assert "warning: Secrecy is lost" in blind.err and "SO-TCSM has no secrecy proof" in blind.err
     assert blind.json["eve"]["ber"] < 0.2 < 0.45 < naive.json["eve"]["ber"]
     assert cli("encode", "in", "--out", "x", "--code", "tcsm-4").refused("4 antennas")
     assert cli("simulate", "polar", "--frames", 1, "--eve-attack", "blind").refused("one attack")

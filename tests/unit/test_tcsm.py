@@ -154,7 +154,8 @@ def test_the_correlated_eve_gains_as_she_nears_bob():
 
 
 def test_the_audit_says_that_slow_fading_gives_the_message_away():
-    slow, fast = CODE.report(), CODE.audit("rayleigh:snr=5:coherence=1")
+    fast_bob = replace(CODE, design=replace(CODE.design, bob="rayleigh:snr=20:coherence=1"))
+    slow, fast = CODE.report(), fast_bob.audit("rayleigh:snr=5:coherence=1")
     assert "no secrecy proof" in slow.verdict and "slow fading" in slow.verdict
     assert slow.meets_target is fast.meets_target is False
     assert (

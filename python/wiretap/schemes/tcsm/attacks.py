@@ -11,6 +11,8 @@ from ...channels.fading import Rayleigh
 from ...core.arrays import Array
 from ...core.errors import require
 from ...core.workers import checkpoint
+from .block_edges import first_edge
+from .compensations import Guesses, learnt_guesses, symmetries
 from .mapper import Mapper
 
 ATTACKS = ("naive", "search", "correlated", "blind")
@@ -18,11 +20,14 @@ ATTACKS = ("naive", "search", "correlated", "blind")
 _RESTARTS = 32
 _ITERATIONS = 16
 _MOST_PATTERNS = 4096
+# More samples of one block add little to what Eve has learnt from these.
+_LONGEST_LESSON = 512
 
 
-def strongest(mapper: Mapper, eve: Rayleigh) -> str:
-    """Learning needs a few samples for each unknown gain."""
-    if eve.coherence >= 2 * mapper.trellis.antennas:
+def strongest(mapper: Mapper, bob: Rayleigh, eve: Rayleigh) -> str:
+    """Learning needs a few samples for each unknown gain, and Bob's channel sets how many."""
+    antennas = mapper.trellis.antennas
+    if bob.coherence >= (2 * antennas if bob.coherence == eve.coherence else antennas + 1):
         return "blind"
     return "correlated" if eve.correlation else "naive"
 
@@ -56,11 +61,7 @@ def _all_patterns(
 
 def _twins(mapper: Mapper, gains: Array) -> Array:
     """The gains that explain the same samples by data shifted by a constant input."""
-    trellis, subsets = mapper.trellis, np.arange(len(gains))
-    constant = trellis.label[trellis.next_state == np.arange(trellis.states)[:, None]]
-    shifts = zip(*np.divmod(constant, trellis.psk), strict=True)
-    half = trellis.psk // 2
-    return np.array([gains[subsets ^ m] * (-1 if k else 1) for m, k in shifts if k % half == 0])
+    return np.array([gains[order] * sign for order, sign in symmetries(mapper.trellis)])
 
 
 def _learnt(mapper: Mapper, samples: Array, gains: Array, eve: Rayleigh) -> tuple[Array, Array]:
@@ -103,6 +104,11 @@ def _likeliest_chain(blocks: list[tuple[Array, Array]]) -> list[Array]:
     return chosen[::-1]
 
 
+def _usable(values: Array) -> Array:
+    parts = np.ascontiguousarray(values).view(np.float32)
+    return np.where(np.abs(parts) < 1e6, parts, 0).view(np.complex64)
+
+
 def _block_by_block(
     guess: Callable[..., tuple[Array, Array]],
     mapper: Mapper,
@@ -110,10 +116,9 @@ def _block_by_block(
     gains: Array,
     eve: Rayleigh,
 ) -> Array:
-    """Eve sees where a coherence block ends by her own gains changing."""
+    """With one coherence, Eve sees where a block ends by her own gains changing."""
     guessed = np.empty_like(gains)
-    usable = np.where(np.abs(samples.view(np.float32)) < 1e6, samples.view(np.float32), 0)
-    for frame, (heard, own) in enumerate(zip(usable.view(np.complex64), gains, strict=True)):
+    for frame, (heard, own) in enumerate(zip(samples, gains, strict=True)):
         checkpoint()
         edges = [0, *np.flatnonzero((own[1:] != own[:-1]).any(axis=1)) + 1, len(own)]
         blocks = [guess(mapper, heard[a:b], own[a], eve) for a, b in itertools.pairwise(edges)]
@@ -121,12 +126,76 @@ def _block_by_block(
     return guessed
 
 
-def guess_gains(attack: str, mapper: Mapper, samples: Array, gains: Array, eve: Rayleigh) -> Array:
-    """[frames, slots, subsets], from Eve's [frames, slots] samples and her own gains."""
+def _plain_guesses(mapper: Mapper, samples: Array, gains: Array, variance: float) -> Guesses:
+    """As `_all_patterns`, for gains that change within the block."""
+    orders = np.array(list(itertools.permutations(range(gains.shape[1]))), np.int32)
+    turns = np.tile(mapper.turns, len(orders))[:, None]
+    antenna = np.repeat(orders, len(mapper.turns), axis=0)
+    return Guesses(antenna, turns * np.ones(antenna.shape, np.float32), np.zeros(len(turns)))
+
+
+def _by_bobs_blocks(
+    guess: Callable[[Mapper, Array, Array, float], Guesses],
+    mapper: Mapper,
+    samples: Array,
+    gains: Array,
+    variance: float,
+    edges: list[int],
+) -> Array:
+    """Learns from each block whole, though frames share it; then links each frame's pieces."""
+    length, heard, own = samples.shape[1], samples.ravel(), gains.reshape(samples.size, -1)
+    guessed = np.empty_like(own)
+    pieces: list[tuple[slice, Guesses, Array]] = []
+    for begin, end in itertools.pairwise(edges):
+        checkpoint()
+        guesses = guess(mapper, heard[begin:end], own[begin:end], variance)
+        cuts = [begin, *range(begin // length * length + length, end, length), end]
+        for part in itertools.starmap(slice, itertools.pairwise(cuts)):
+            transfer = guesses.transfer(mapper, heard[part], own[part], variance)
+            pieces.append((part, guesses, transfer))
+            if part.stop % length == 0:
+                chain = _likeliest_chain([(np.arange(len(each)), each) for *_, each in pieces])
+                for (slots, found, _), best in zip(pieces, chain, strict=True):
+                    guessed[slots] = own[slots][:, found.antenna[best]] * found.sent[best]
+                pieces = []
+    return guessed.reshape(gains.shape)
+
+
+def _lesson_edges(first: int, coherence: int, slots: int) -> list[int]:
+    """The edges of Bob's blocks, with long blocks cut into equal parts."""
+    edges = [0]
+    for end in [*range(first or coherence, slots, coherence), slots]:
+        parts = -(-(end - edges[-1]) // _LONGEST_LESSON)
+        edges += np.linspace(edges[-1], end, parts + 1).round().astype(int)[1:].tolist()
+    return edges
+
+
+def guess_gains(
+    attack: str,
+    mapper: Mapper,
+    samples: Array,
+    gains: Array,
+    bob: Rayleigh,
+    eve: Rayleigh,
+    edge: int | None = None,
+) -> Array:
+    """[frames, slots, subsets], from Eve's [frames, slots] samples and her own gains.
+
+    The frames follow one another. `edge` is the first slot that begins one of Bob's blocks; without
+    it Eve finds that from her samples.
+    """
     if attack == "naive":
         return gains
     if attack == "correlated":
         flat = gains.reshape(-1, gains.shape[-1])
         return mapper.subset_gains(flat, flat).reshape(gains.shape)
-    guess = _learnt if attack == "blind" else _all_patterns
-    return _block_by_block(guess, mapper, samples, gains, eve)
+    samples, blind = _usable(samples), attack == "blind"
+    if bob.coherence == eve.coherence or not samples.size:
+        return _block_by_block(_learnt if blind else _all_patterns, mapper, samples, gains, eve)
+    gains, variance = _usable(gains), eve.noise_variance
+    if edge is None:
+        own = gains.reshape(samples.size, -1)
+        edge = first_edge(samples.ravel(), own, variance, mapper.trellis.psk, bob.coherence)
+    edges = _lesson_edges(edge, bob.coherence, samples.size)
+    guess = learnt_guesses if blind else _plain_guesses
+    return _by_bobs_blocks(guess, mapper, samples, gains, variance, edges)

@@ -19,10 +19,11 @@ from ...core.linear import Decoded
 from ...core.statistics import Estimate, Rates
 from ...secrecy import Extra, Figure, SecrecyReport
 from ...secrecy.report import RISK, eve_assumptions
+from ...secrecy.verdict import Terms
 from ...trellis.sova import sova_frames
 from ..base import Trial, WiretapCode
-from . import attacks, power
-from .leakage import CANDIDATES, eve_information_rate
+from . import attacks, power, reports
+from .leakage import eve_information
 from .mapper import Mapper
 
 
@@ -132,11 +133,17 @@ class TcsmCode(WiretapCode):
         require(
             own.size == samples.size * self.antennas, "give Eve her gain for each slot and antenna"
         )
-        own = own.reshape(*samples.shape, self.antennas)
-        attack = self.attack or attacks.strongest(self.mapper, eve)
-        return self.decode_with_gains(
-            samples, attacks.guess_gains(attack, self.mapper, samples, own, eve), eve
-        )
+        # Gains that follow Bob's change when his do.
+        bob = eve if eve.correlation else fading(self.design.bob)
+        return self._overhear(samples, own, bob, eve, None)
+
+    def _overhear(
+        self, samples: Array, gains: Array, bob: Rayleigh, eve: Rayleigh, edge: int | None
+    ) -> Decoded:
+        own = gains.reshape(*samples.shape, self.antennas)
+        attack = self.attack or attacks.strongest(self.mapper, bob, eve)
+        guessed = attacks.guess_gains(attack, self.mapper, samples, own, bob, eve, edge)
+        return self.decode_with_gains(samples, guessed, eve)
 
     def trial(self, secret: Array, bobs: Sequence[Channel], eve: Channel, rng: Rng) -> Trial:
         bob, eve, noise = fading(bobs[0]), fading(eve), Noise(rng)
@@ -162,7 +169,12 @@ class TcsmCode(WiretapCode):
         # Eve is told which slots were silent.
         overheard = eve.receive(sent[slots], to_eve[slots], noise).reshape(shape)
         heard = self.decode(np.resize(np.append(kept, 0), shape), bob)
-        return Trial((heard,), self.eavesdrop(overheard, eve, to_eve[slots]))
+        return Trial(
+            (heard,),
+            self._overhear(
+                overheard.astype(np.complex64), to_eve[slots].astype(np.complex64), bob, eve, 0
+            ),
+        )
 
     def _rates(self, bob: Channel, eve: Channel, seed: int | None) -> Rates:
         trellis, rng = self.mapper.trellis, np.random.default_rng(seed)
@@ -171,13 +183,23 @@ class TcsmCode(WiretapCode):
         start = np.arange(trellis.states) == 0
         shares = self.bob_kernel.path_log_share(start, self.bob_features(samples, bob), labels)
         at_bob = Estimate.of_mean(trellis.input_bits + shares / np.log(2) / labels.shape[1])
-        return Rates(at_bob, eve_information_rate(self.mapper, fading(eve), seed))
+        at_eve = eve_information(self.mapper, self.length, fading(bob), fading(eve), seed)
+        return Rates(at_bob, at_eve.rate)
+
+    def _terms(self, report: SecrecyReport) -> Terms:
+        return Terms(remark=reports.REMARK, trusted=False)
+
+    def _still_holds(self, report: SecrecyReport) -> bool:
+        return reports.holds_for(report, fading(self.design.bob))
 
     def _audit(self, eve: Channel, seed: int | None) -> SecrecyReport:
-        model, sent = fading(eve), self.mapper.trellis.input_bits
-        rate = eve_information_rate(self.mapper, model, seed)
-        leakage = float(np.clip(rate.upper_limit(RISK) * self.length, 0, self.secret_bits))
-        extras = [Extra("eve_information_rate", "Eve's information, bits a symbol", rate.value)]
+        bob = fading(self.design.bob)
+        rate, limit, candidates = eve_information(self.mapper, self.length, bob, fading(eve), seed)
+        leakage = limit / self.mapper.trellis.input_bits * self.secret_bits
+        extras = [
+            Extra("eve_information_rate", "Eve's information, bits a symbol", rate.value),
+            *reports.bob_extras(bob),
+        ]
         if self.mapper.silence:
             extras.append(
                 Extra("active_share", "Share of the time spent sending", self.active_share)
@@ -188,19 +210,6 @@ class TcsmCode(WiretapCode):
             random_bits=0,
             symbols=self.length,
             leakage_bits=Figure(leakage, "estimate", 1 - RISK),
-            meets_target=False,
-            verdict=(
-                "SO-TCSM has no secrecy proof, and it falls under slow fading: while the channel "
-                "stands still, Eve can learn the mapping from her samples alone. At a coherence of "
-                f"{model.coherence:,} symbols she gets about {max(rate.value, 0):.2f} of the "
-                f"{sent} bits in each symbol. Do not trust it with secrets."
-            ),
-            assumptions=(
-                *eve_assumptions(eve)[:2],
-                "Bob's channel has the same coherence, Alice knows it exactly, and the message is "
-                "uniform.",
-                f"For each block Eve is given {CANDIDATES} channels, one of them Bob's. This "
-                "makes her rate computable, and can only overstate it.",
-            ),
+            assumptions=(*eve_assumptions(eve)[:2], *reports.assumptions(bob, candidates)),
             extras=tuple(extras),
         )

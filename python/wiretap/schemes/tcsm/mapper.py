@@ -107,10 +107,14 @@ class Mapper:
         sent[np.arange(len(labels)), antenna] = symbols
         return sent
 
+    def subset_symbols(self, state: Array) -> tuple[Array, Array]:
+        """Each subset's antenna, and what that sends for its first point; [slots, antennas]."""
+        antenna, turn, compensation = self.pattern(state)
+        return antenna, self._clipped(compensation) * self.turns[turn]
+
     def subset_gains(self, state: Array, gains: Array) -> Array:
         """Each subset's first point, [slots, antennas], as a receiver with these gains gets it."""
-        antenna, turn, compensation = self.pattern(state)
-        sent = self._clipped(compensation) * self.turns[turn]
+        antenna, sent = self.subset_symbols(state)
         return sent * np.take_along_axis(gains, antenna, axis=1)
 
     def listening_slots(self, bob: Rayleigh, frame: int) -> int:
