@@ -6,10 +6,12 @@ from ...channels import ChannelLike
 from ...channels.fading import Fading, fading
 from ...channels.noise import Noise
 from ...core.arrays import Rng, as_count, random_bits
+from ...core.public import public
 from ...core.workers import parallel_map, seeded_batches
 from .code import TcsmCode
 
 
+@public
 def sm_tc_error_rate(
     code: TcsmCode, bob: ChannelLike | None = None, *, frames: int, seed: int | None = None
 ) -> float:

@@ -16,6 +16,7 @@ from ...channels.noise import Noise
 from ...core.arrays import Array, Rng, as_bits, as_count, as_frames, settle
 from ...core.errors import require
 from ...core.linear import Decoded
+from ...core.public import public
 from ...core.statistics import Estimate, Rates
 from ...secrecy import Extra, Figure, SecrecyReport
 from ...secrecy.report import RISK, eve_assumptions
@@ -27,6 +28,7 @@ from .leakage import eve_information
 from .mapper import Mapper
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class TcsmCode(WiretapCode):
     """A frame is `length` symbols from state 0 back to state 0. Silent slots are not counted.

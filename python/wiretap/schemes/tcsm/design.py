@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ...channels import ChannelLike, parse_channel
-from ...channels.fading import fading
-from ...core.arrays import Rng
+from ...channels.fading import Fading, fading
+from ...core.arrays import RngLike
+from ...core.public import public
 from ..base import Design
 from .code import TcsmCode
 from .mapper import Mapper
@@ -13,6 +14,7 @@ from .search import search_trellis
 from .signal_set import TcsmTrellis
 
 
+@public
 def design_tcsm(
     bob: ChannelLike,
     eve: ChannelLike,
@@ -23,7 +25,7 @@ def design_tcsm(
     states: int = 16,
     limit: float | None = None,
     silence: bool = False,
-    rng: Rng | None = None,
+    rng: RngLike = None,
     progress: Callable[[str], None] = lambda message: None,
 ) -> TcsmCode:
     """Searches generators and subset orders for the best distance spectrum."""
@@ -34,5 +36,6 @@ def design_tcsm(
         Mapper(TcsmTrellis.general(antennas, psk), limit, silence), length, design=design
     )
     code.mapper.listening_slots(model, length)
+    Fading(antennas, model, fading(design.eve), 0)
     trellis = search_trellis(antennas, psk, states, rng=rng, progress=progress)
     return replace(code, mapper=Mapper(trellis, limit, silence)).audited()

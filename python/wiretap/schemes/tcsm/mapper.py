@@ -11,6 +11,8 @@ from ... import _kernels
 from ...channels.fading import Rayleigh
 from ...core.arrays import Array
 from ...core.errors import require
+from ...core.immutable import Immutable
+from ...core.public import public
 from .signal_set import TcsmTrellis
 
 # A gain outside this range counts as a dead antenna: inverting it could overflow.
@@ -35,8 +37,9 @@ def _runs(state: Array) -> tuple[Array, Array]:
     return state[changed], np.cumsum(changed) - 1
 
 
+@public
 @dataclass(frozen=True, eq=False)
-class Mapper:
+class Mapper(Immutable):
     """Sends each label so that Bob receives its point of the target constellation.
 
     Attributes:
@@ -49,6 +52,7 @@ class Mapper:
     silence: bool = False
 
     def __post_init__(self) -> None:
+        require(isinstance(self.trellis, TcsmTrellis), "a mapper's trellis must be a TcsmTrellis")
         require(
             self.limit is None or 0 < self.limit < 1e24, f"a power limit cannot be {self.limit}"
         )

@@ -11,6 +11,7 @@ from scipy import integrate, special, stats
 
 from ...core.arrays import Array
 from ...core.errors import require
+from ...core.public import public
 from .signal_set import TcsmTrellis
 
 
@@ -37,6 +38,7 @@ def _within(trellis: TcsmTrellis, power: float) -> float:
     return float(special.betainc(trellis.antennas - rank, rank + 1, above).mean())
 
 
+@public
 def density(trellis: TcsmTrellis, power: ArrayLike) -> Array:
     """The probability density of the power without a limit (equations 9 to 13)."""
     gains, rank, antennas = (
@@ -49,6 +51,7 @@ def density(trellis: TcsmTrellis, power: ArrayLike) -> Array:
     return np.mean(ordered * gains**2 / _energies(trellis), axis=-1)
 
 
+@public
 def exceedance(trellis: TcsmTrellis, power: ArrayLike) -> Array:
     """The probability that a symbol needs more than `power` (equation 15).
 
@@ -73,6 +76,7 @@ def _partial_mean(trellis: TcsmTrellis, limit: float) -> float:
     return float(integrate.quad(integrand, edges[0], stop, points=edges, epsabs=0, limit=200)[0])
 
 
+@public
 def clipped_mean(trellis: TcsmTrellis, limit: float) -> float:
     """The mean power when it is clipped at `limit` (equation 16). With no limit it is infinite."""
     _require_limit(limit)
@@ -81,11 +85,13 @@ def clipped_mean(trellis: TcsmTrellis, limit: float) -> float:
     return _partial_mean(trellis, limit) + limit * float(exceedance(trellis, limit))
 
 
+@public
 def peak_to_average(trellis: TcsmTrellis, limit: float) -> float:
     """`limit` over the clipped mean, as a plain ratio (equation 17)."""
     return np.inf if limit == np.inf else limit / clipped_mean(trellis, limit)
 
 
+@public
 def silent_mean(trellis: TcsmTrellis, limit: float) -> float:
     """The mean power of the symbols sent, if none is that needs over `limit` (equation 18)."""
     _require_limit(limit)
@@ -96,12 +102,14 @@ def silent_mean(trellis: TcsmTrellis, limit: float) -> float:
     return _partial_mean(trellis, limit) / sent
 
 
+@public
 def silent_rate(trellis: TcsmTrellis, limit: float) -> float:
     """Bits a channel use, when each symbol that needs over `limit` is skipped (equation 19)."""
     _require_limit(limit)
     return trellis.input_bits * _within(trellis, limit)
 
 
+@public
 def block_silence_rate(trellis: TcsmTrellis, limit: float) -> float:
     """The share of coherence blocks in which no subset needs more than `limit`.
 

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from ... import _kernels
 from ...core.arrays import Array, as_bits, as_count, frozen, settle
 from ...core.errors import require
+from ...core.immutable import Immutable
+from ...core.public import public
 
 MOST_ANTENNAS = MOST_PHASES = 64
 MOST_INPUTS = 10
@@ -26,8 +28,9 @@ _PAPER: dict[int, tuple[list[list[int]], list[complex]]] = {
 }
 
 
+@public
 @dataclass(frozen=True, eq=False)
-class TcsmTrellis:
+class TcsmTrellis(Immutable):
     """A feed-forward convolutional encoder whose output bits name an antenna's subset and a phase.
 
     `generator` is [inputs, outputs]; an entry is the paper's octal polynomial, read as an integer.
