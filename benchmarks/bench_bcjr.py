@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 from gnuradio import blocks, trellis
+from gnuradio.wiretap.modulation.trellis import Modulator
 from gnuradio.wiretap.schemes.isi import paper
-from gnuradio.wiretap.trellis import Modulator, Superchannel
+from gnuradio.wiretap.trellis import Superchannel
 
 from .harness import Result, compare, graph_speed, speed
 

@@ -7,7 +7,7 @@ import numpy as np
 from gnuradio import blocks, gr, wiretap
 from gnuradio.wiretap.channels import Isi
 from gnuradio.wiretap.core.workers import parallel_map
-from gnuradio.wiretap.radio.synchronizer import Synchronizer
+from gnuradio.wiretap.waveform.synchronizer import Synchronizer
 
 from tests.air import impaired, matched, transmitted
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import wiretap
-from gnuradio.wiretap.link.recipes import paper_code
+from gnuradio.wiretap.formats.recipes import paper_code
 
 from .bench_link import SYMBOLS, stream
 from .harness import Result

@@ -20,6 +20,11 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
+-   id: key
+    label: Key
+    dtype: raw
+    default: None
+    hide: part
 
 inputs:
 -   label: bytes
@@ -41,13 +46,12 @@ outputs:
     hide: ${ bits == 'False' }
 
 asserts:
-- ${ wiretap.load_code(code).antennas == 1 }
-- ${ not wiretap.load_code(code).side_bits }
+- ${ wiretap.load_code(code).checked_key(key) or not key }
 - ${ wiretap.load_code(code).secret_bits >= 72 }
 
 templates:
     imports: from gnuradio import wiretap
-    make: wiretap.alice(${code}, pdus=${pdus}, bits=${bits})
+    make: wiretap.alice(${code}, pdus=${pdus}, bits=${bits}, key=${key})
 
 documentation: |-
     Frames and encodes a message. Her random bits come from the operating system.
@@ -57,5 +61,6 @@ documentation: |-
     an Eve Probe or Error Counter.
 
     Code: a Wiretap Code variable, or the name of a bundled code or code file in quotes.
+    Key: for a code that spends one, a key file's name in quotes, or the ID of a Throwaway Key.
 
 file_format: 1

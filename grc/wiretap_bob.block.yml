@@ -24,6 +24,16 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
+-   id: key
+    label: Key
+    dtype: raw
+    default: None
+    hide: part
+-   id: receiver
+    label: Receiver
+    dtype: int
+    default: '1'
+    hide: part
 
 inputs:
 -   label: samples
@@ -48,13 +58,13 @@ outputs:
     optional: true
 
 asserts:
-- ${ wiretap.load_code(code).bob_channel(channel) }
-- ${ not wiretap.load_code(code).side_bits }
+- ${ wiretap.load_code(code).bob_channel(channel, receiver) }
+- ${ wiretap.load_code(code).checked_key(key) or not key }
 - ${ wiretap.load_code(code).secret_bits >= 72 }
 
 templates:
     imports: from gnuradio import wiretap
-    make: wiretap.bob(${code}, ${channel}, pdus=${pdus}, bits=${bits})
+    make: wiretap.bob(${code}, ${channel}, pdus=${pdus}, bits=${bits}, key=${key}, receiver=${receiver})
     callbacks:
     - set_channel(${channel})
 
@@ -68,5 +78,7 @@ documentation: |-
     Code: a Wiretap Code variable, or the name of a bundled code or code file in quotes.
     Channel: text such as awgn:snr=2; empty for the channel of Bob that the code was designed
     for. It can change while running.
+    Key: for a code that spends one, a key file's name in quotes, or the ID of a Throwaway Key.
+    Receiver: which one to be, if the code serves several.
 
 file_format: 1

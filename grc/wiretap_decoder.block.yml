@@ -12,6 +12,16 @@ parameters:
     label: Channel
     dtype: string
     default: ''
+-   id: key
+    label: Key
+    dtype: raw
+    default: None
+    hide: part
+-   id: receiver
+    label: Receiver
+    dtype: int
+    default: '1'
+    hide: part
 
 inputs:
 -   label: samples
@@ -24,18 +34,17 @@ outputs:
     dtype: byte
 
 asserts:
-- ${ wiretap.load_code(code).bob_channel(channel) }
-- ${ not wiretap.load_code(code).side_bits }
+- ${ wiretap.load_code(code).bob_channel(channel, receiver) }
+- ${ wiretap.load_code(code).checked_key(key) or not key }
 
 templates:
     imports: from gnuradio import wiretap
-    make: wiretap.decoder(${code}, ${channel})
+    make: wiretap.decoder(${code}, ${channel}, ${key}, ${receiver})
     callbacks:
     - set_channel(${channel})
 
 documentation: |-
-    The whole decoder of any code but a broadcast one. A frame that fails is tagged
-    wiretap_failed.
+    The whole decoder of any code. A frame that fails is tagged wiretap_failed.
 
     Input: samples, one a symbol.
     Output: secret bits, one a byte.
@@ -43,5 +52,7 @@ documentation: |-
     Code: a Wiretap Code variable, or the name of a bundled code or code file in quotes.
     Channel: text such as awgn:snr=2; empty for the channel of Bob that the code was designed
     for. It can change while running.
+    Key: for a code that spends one, a key file's name in quotes, or the ID of a Throwaway Key.
+    Receiver: which one to be, if the code serves several.
 
 file_format: 1

@@ -16,6 +16,16 @@ parameters:
     label: Eve's channel
     dtype: string
     default: ''
+-   id: key
+    label: Key
+    dtype: raw
+    default: None
+    hide: part
+-   id: receiver
+    label: Receiver
+    dtype: int
+    default: '1'
+    hide: part
 
 inputs:
 -   label: bits
@@ -43,13 +53,14 @@ outputs:
     optional: true
 
 asserts:
-- ${ not wiretap.load_code(code).side_bits }
+- ${ wiretap.load_code(code).key_for_one_process(key) or not key }
+- ${ wiretap.load_code(code).bob_channel(None, receiver) }
 - ${ wiretap.load_code(code).bob_channel(bob) }
-- ${ wiretap.load_code(code).eve_channel(eve) }
+- ${ wiretap.load_code(code).eves(eve) }
 
 templates:
     imports: from gnuradio import wiretap
-    make: wiretap.radio_loopback(${code}, ${bob}, ${eve})
+    make: wiretap.radio_loopback(${code}, ${bob}, ${eve}, ${key}, ${receiver})
 
 documentation: |-
     The whole link around one full-duplex radio. What comes back is equalised, and emulated
@@ -61,5 +72,7 @@ documentation: |-
 
     Code: a Wiretap Code variable, or the name of a bundled code or code file in quotes.
     Channels: text such as awgn:snr=2; empty for those that the code was designed for.
+    Key: for a code that spends one; None makes a throwaway key.
+    Receiver: which one to be, if the code serves several.
 
 file_format: 1

@@ -14,6 +14,13 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: ['For a decoder', 'For an emulated channel']
+-   id: sides
+    label: Side messages
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['Not carried', 'In the burst']
+    hide: part
 
 inputs:
 -   label: samples
@@ -33,7 +40,7 @@ asserts:
 
 templates:
     imports: from gnuradio import wiretap
-    make: wiretap.radio_receiver(${code}, emulate=${emulate})
+    make: wiretap.radio_receiver(${code}, emulate=${emulate}, sides=${sides})
 
 documentation: |-
     Finds bursts, recovers timing, clock, frequency and phase, and estimates the taps and the
@@ -44,5 +51,6 @@ documentation: |-
     for an emulated channel, they are equalised. On stats, each burst's SNR and taps.
 
     Code: a Wiretap Code variable, or the name of a bundled code or code file in quotes.
+    Side messages: whether a burst carries those that follow each frame from the Wiretap Encoder.
 
 file_format: 1

@@ -2,7 +2,7 @@
 
 import numpy as np
 from gnuradio.wiretap.channels.noise import Noise
-from gnuradio.wiretap.radio import waveform
+from gnuradio.wiretap.waveform import burst as waveform
 from scipy import signal, special
 
 

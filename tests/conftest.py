@@ -12,7 +12,7 @@ import pytest
 from gnuradio.wiretap import _kernels, save_code
 from gnuradio.wiretap.cli import main
 from hypothesis import HealthCheck, settings
-from support import small_hashed
+from support import ROOT, small_hashed
 
 settings.register_profile(
     "quick",
@@ -105,3 +105,16 @@ def cli(capfd, tmp_path, monkeypatch):
         return Run(status, *capfd.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def platform():
+    """Companion's own loader, with our blocks."""
+    from gnuradio import gr
+    from gnuradio.grc.core.platform import Platform
+
+    made = Platform(
+        name="test", prefs=gr.prefs(), version=gr.version(), version_parts=("3", "10", "0")
+    )
+    made.build_library([*made.config.block_paths, str(ROOT / "grc")])
+    return made

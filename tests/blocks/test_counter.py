@@ -3,7 +3,7 @@
 import threading
 
 from gnuradio import blocks, gr, wiretap
-from gnuradio.wiretap.link.simulation import ErrorCount
+from gnuradio.wiretap.formats.counts import ErrorCount
 
 
 def test_a_reset_in_the_middle_of_a_count_is_not_lost(monkeypatch):

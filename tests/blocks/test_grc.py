@@ -3,20 +3,10 @@
 import runpy
 
 import pytest
-from gnuradio import gr, wiretap
-from gnuradio.grc.core.platform import Platform
+from gnuradio import wiretap
 from support import ROOT
 
 DEFINITIONS = sorted(path.name.split(".")[0] for path in (ROOT / "grc").glob("*.block.yml"))
-
-
-@pytest.fixture(scope="module")
-def platform():
-    made = Platform(
-        name="test", prefs=gr.prefs(), version=gr.version(), version_parts=("3", "10", "0")
-    )
-    made.build_library([*made.config.block_paths, str(ROOT / "grc")])
-    return made
 
 
 def wired(platform, key, **parameters):
@@ -80,7 +70,7 @@ def test_each_block_has_a_definition():
         ("wiretap_alice", {"code": "'missing.wtc'"}),
         ("wiretap_punctured_encoder", {"code": "'isi-hashed'"}),
         ("variable_wiretap_code", {"source": "missing.wtc"}),
-        ("wiretap_alice", {"code": "'tcsm-4'"}),
+        ("wiretap_air", {"code": "'tcsm-4'"}),
         ("wiretap_encoder", {"code": "'polar-broadcast'"}),
         ("wiretap_bob", {"code": "'polar-broadcast'"}),
         ("wiretap_decoder", {"code": "'polar-broadcast'"}),

@@ -9,8 +9,8 @@ import pytest
 import sigmf
 from flow import source, until
 from gnuradio import blocks, gr, wiretap
+from gnuradio.wiretap.blocks.sample_files import SampleRecorder, sample_source
 from gnuradio.wiretap.core.errors import InputError
-from gnuradio.wiretap.radio.sample_files import SampleRecorder, sample_source
 
 STORED = {
     "cf32": ("f4", [0.5, -1, 3, 0], [0.5 - 1j, 3]),

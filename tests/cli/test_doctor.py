@@ -5,7 +5,7 @@ import sys
 
 import numpy as np
 import pytest
-from gnuradio.wiretap.blocks import health, installation
+from gnuradio.wiretap.cli.doctor import health, installation
 from support import ROOT
 
 

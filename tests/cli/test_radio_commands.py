@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from gnuradio.wiretap import Radio, load_code, loop_file
 from gnuradio.wiretap.link.framing import Framer
-from gnuradio.wiretap.radio.waveform import burst_symbols
+from gnuradio.wiretap.waveform.burst import burst_symbols
 from support import ROOT
 
 # 1% of the symbol rate is 0.005 cycles a sample.

@@ -8,7 +8,7 @@ from unittest import mock
 
 import numpy as np
 from gnuradio.wiretap import load_code, parse_channel, read_matrix, save_code
-from gnuradio.wiretap.link import codefile
+from gnuradio.wiretap.formats import codefile
 from matlab_files import MATLAB_VERSIONS, save_matlab
 from scipy import sparse
 from support import DATA

@@ -1,1 +1,1 @@
-"""GNU Radio blocks: thin classes over the codes. Streams of bits carry one bit a byte."""
+"""GNU Radio blocks. docs/blocks.md lists them."""

@@ -8,9 +8,9 @@ from ..channels import ChannelLike
 from ..core.arrays import Array
 from ..core.errors import require
 from ..core.keys import KeyLike
-from ..link.codefile import CodeLike
+from ..formats.codefile import CodeLike
 from ..schemes.broadcast import BroadcastCode
-from .coding import decoder_threads
+from .coding import decoder_threads, sending_key
 from .frame_block import FrameBlock, Frames, Port
 from .stages import code_of_kind
 
@@ -29,9 +29,7 @@ class broadcast_encoder(FrameBlock):
 
     def __init__(self, code: CodeLike, key: KeyLike, private: bool = False) -> None:
         code = code_of_kind(code, BroadcastCode, "broadcast_encoder")
-        shared = code.checked_key(key)
-        assert shared
-        shared.require_room(1, code.key_bits)
+        shared = sending_key(code, key)
         outputs = [Port(np.complex64, code.symbols), *(Port(np.uint8, n) for n in code.side_bits)]
         inputs = _message_ports(code, private)
         super().__init__("wiretap_broadcast_encoder", inputs, outputs, code.batch_frames)

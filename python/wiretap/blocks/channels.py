@@ -8,9 +8,10 @@ import numpy as np
 
 from ..channels import Channel, ChannelLike, ChannelStream, Isi, parse_channel
 from ..core.arrays import Array, as_count
+from ..core.batches import BUFFER_ITEMS
 from ..core.errors import require
 from .base import SyncBlock
-from .running import BUFFER_ITEMS, guarded
+from .running import guarded
 
 
 class channel(SyncBlock):

@@ -9,13 +9,13 @@ import pmt
 
 from ..channels import Channel, ChannelLike, parse_channel
 from ..core.arrays import Array
-from ..core.errors import require
+from ..core.batches import stream_frames
+from ..core.keys import Key, KeyLike
 from ..core.workers import core_count
-from ..link.codefile import CodeLike, load_code
-from ..link.offline import require_one_antenna
+from ..formats.codefile import CodeLike, load_code
 from ..schemes import WiretapCode
+from ..schemes.common.packing import frame_items, pack, receive_packed
 from .frame_block import FrameBlock, Frames, Port
-from .running import BUFFER_ITEMS
 
 # More threads than this rarely find frames to work on, and each holds a batch in memory.
 _MOST_THREADS = 8
@@ -38,65 +38,45 @@ def decoder_threads() -> int:
     return min(core_count(), _MOST_THREADS)
 
 
-def link_batch(code: WiretapCode) -> int:
-    """Frames for Alice's and Bob's blocks to take together: enough to dwarf the cost of a call."""
-    return max(code.batch_frames, BUFFER_ITEMS // 2 // code.symbols)
-
-
-def _require_symbols_only(code: WiretapCode) -> None:
-    require(
-        not code.side_bits,
-        f"a {code.scheme} code has side messages, which this block has no port for; "
-        f"use the {code.scheme} blocks",
-    )
+def sending_key(code: WiretapCode, key: KeyLike | None) -> Key | None:
+    shared = code.checked_key(key)
+    if shared:
+        shared.require_room(1, code.key_bits)
+    return shared
 
 
 class encoder(FrameBlock):
-    """Secret bits to channel symbols. Its random bits come from the operating system."""
+    """Secret bits to channel symbols. Its random bits come from the operating system.
 
-    def __init__(self, code: CodeLike) -> None:
-        code = load_code(code)
-        _require_symbols_only(code)
-        require_one_antenna(code)
-        ports = [Port(np.uint8, code.secret_bits)], [Port(np.complex64, code.symbols)]
-        super().__init__("wiretap_encoder", *ports, link_batch(code))
-        self.code = code
-
-    def process(self, *inputs: Array) -> Frames:
-        return Frames([self.code.encode(inputs[0])])
-
-
-class decoder(FrameBlock):
-    """Samples of `channel` (by default Bob's) to secret bits.
-
-    A frame tagged `wiretap_channel`, as by the radio receiver, is decoded for that channel instead.
-    A frame that did not decode is the best guess, tagged `wiretap_failed`.
+    Any side messages follow each frame's symbols in the same stream, which `air` knows.
     """
 
-    def __init__(self, code: CodeLike, channel: ChannelLike | None = None) -> None:
+    def __init__(self, code: CodeLike, key: KeyLike | None = None) -> None:
         code = load_code(code)
-        inputs = [Port(np.complex64, code.symbols), *self._more_inputs(code)]
-        ports = inputs, [Port(np.uint8, code.secret_bits)]
-        super().__init__("wiretap_decoder", *ports, self._batch(code), decoder_threads())
+        shared = sending_key(code, key)
+        ports = [Port(np.uint8, code.secret_bits)], [Port(np.complex64, frame_items(code))]
+        super().__init__("wiretap_encoder", *ports, stream_frames(code.symbols))
+        self.code, self._key = code, shared
+
+    def process(self, *inputs: Array) -> Frames:
+        return Frames([pack(self.code.send(inputs[0], self._key))])
+
+
+class Listener(FrameBlock):
+    """Turns frames into secret bits, for `channel` or for the one that a frame's tag names."""
+
+    channel: Channel
+
+    def __init__(self, code: WiretapCode, inputs: list[Port], batch: int) -> None:
+        outputs = [Port(np.uint8, code.secret_bits)]
+        super().__init__("wiretap_decoder", inputs, outputs, batch, decoder_threads())
         self.code = code
-        self.set_channel(channel)
 
-    _batch = staticmethod(link_batch)
-
-    @staticmethod
-    def _more_inputs(code: WiretapCode) -> list[Port]:
-        return []
-
-    def set_channel(self, channel: ChannelLike | None) -> None:
-        _require_symbols_only(self.code)
-        self.channel = self.code.bob_channel(channel)
+    def decode(self, channel: Channel, *inputs: Array) -> Frames:
+        raise NotImplementedError
 
     def process(self, *inputs: Array) -> Frames:
         return self.decode(self.channel, *inputs)
-
-    def decode(self, channel: Channel, *inputs: Array) -> Frames:
-        bits, ok = self.code.decode(inputs[0], channel)
-        return Frames([bits], ok)
 
     def job(self, tags: list[list[Any]]) -> Callable[..., Frames]:
         channels = [_tagged_channel(own) for own in tags]
@@ -109,3 +89,31 @@ class decoder(FrameBlock):
         ]
         bits = np.concatenate([frame.outputs[0] for frame in frames])
         return Frames([bits], np.array([frame.ok for frame in frames]).ravel())
+
+
+class decoder(Listener):
+    """Samples of `channel` (by default Bob's) to secret bits.
+
+    A frame tagged `wiretap_channel`, as by the radio receiver, is decoded for that channel instead.
+    A frame that did not decode is the best guess, tagged `wiretap_failed`.
+    """
+
+    def __init__(
+        self,
+        code: CodeLike,
+        channel: ChannelLike | None = None,
+        key: KeyLike | None = None,
+        receiver: int = 1,
+    ) -> None:
+        code = load_code(code)
+        shared, inputs = code.checked_key(key), [Port(np.complex64, frame_items(code))]
+        super().__init__(code, inputs, stream_frames(code.symbols))
+        self.receiver, self._key = receiver, shared
+        self.set_channel(channel)
+
+    def set_channel(self, channel: ChannelLike | None) -> None:
+        self.channel = self.code.bob_channel(channel, self.receiver)
+
+    def decode(self, channel: Channel, *inputs: Array) -> Frames:
+        bits, ok = receive_packed(self.code, inputs[0], channel, self.receiver, self._key)
+        return Frames([bits], ok)

@@ -7,7 +7,7 @@ import pmt
 from gnuradio import gr
 
 from ..core.arrays import Array
-from ..link.codefile import CodeLike, load_code
+from ..formats.codefile import CodeLike, load_code
 from ..link.framing import Chunk, Loss, Reassembler, parse_frame
 from .base import BasicBlock
 from .frame_block import FAILED_TAG

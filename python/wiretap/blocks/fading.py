@@ -9,14 +9,11 @@ from ..channels import ChannelLike, parse_channel
 from ..channels.fading import Fading, Rayleigh, fading
 from ..channels.noise import Noise
 from ..core.arrays import Array, as_count
+from ..core.batches import buffer_slots
 from ..core.errors import require
 from .base import SyncBlock
 from .frame_block import FrameBlock, Frames, Port
-from .running import BUFFER_ITEMS, guarded
-
-
-def buffer_slots(antennas: int) -> int:
-    return min(BUFFER_ITEMS // 2, 8 * BUFFER_ITEMS // antennas)
+from .running import guarded
 
 
 def gains_type(antennas: int) -> np.dtype:

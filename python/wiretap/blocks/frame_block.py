@@ -12,9 +12,11 @@ import pmt
 from gnuradio import gr
 
 from ..core.arrays import Array
+from ..core.batches import BUFFER_ITEMS
+from ..core.errors import log
 from ..core.workers import Workers
 from .base import BasicBlock
-from .running import BUFFER_ITEMS, WORK_CALLED_PRODUCE, guarded, log
+from .running import WORK_CALLED_PRODUCE, guarded
 
 FAILED_TAG = pmt.intern("wiretap_failed")
 FIGURES_TAG = pmt.intern("wiretap_figures")

@@ -9,11 +9,12 @@ import pmt
 from gnuradio import gr
 
 from ..core.arrays import Array
+from ..core.batches import BUFFER_ITEMS
 from ..core.errors import require
-from ..link.codefile import CodeLike, load_code
+from ..formats.codefile import CodeLike, load_code
 from ..link.framing import Framer
 from .base import BasicBlock, Hierarchy, SyncBlock
-from .running import BUFFER_ITEMS, WORK_DONE, guarded
+from .running import WORK_DONE, guarded
 
 MAX_PDU_BYTES = 1 << 26
 

@@ -3,7 +3,8 @@
 from gnuradio import gr
 
 from ..channels import ChannelLike
-from ..link.codefile import CodeLike, load_code
+from ..core.keys import KeyLike
+from ..formats.codefile import CodeLike, load_code
 from .base import Hierarchy
 from .coding import decoder, encoder
 from .deframer import deframer
@@ -16,7 +17,9 @@ class alice(Hierarchy):
     With `bits`, a second output carries the secret bits, as the reference for counting errors.
     """
 
-    def __init__(self, code: CodeLike, pdus: bool = False, bits: bool = False) -> None:
+    def __init__(
+        self, code: CodeLike, pdus: bool = False, bits: bool = False, key: KeyLike | None = None
+    ) -> None:
         code = load_code(code)
         outputs = [gr.sizeof_gr_complex, *([1] if bits else [])]
         super().__init__("wiretap_alice", [] if pdus else [1], outputs)
@@ -25,7 +28,7 @@ class alice(Hierarchy):
             self.take_messages("pdus", frames)
         else:
             self.connect(self, frames)
-        self.connect(frames, encoder(code), self)
+        self.connect(frames, encoder(code, key), self)
         if bits:
             self.connect(frames, (self, 1))
 
@@ -42,11 +45,13 @@ class bob(Hierarchy):
         channel: ChannelLike | None = None,
         pdus: bool = False,
         bits: bool = False,
+        key: KeyLike | None = None,
+        receiver: int = 1,
     ) -> None:
         code = load_code(code)
         streams = (not pdus) + bool(bits)
         super().__init__("wiretap_bob", [gr.sizeof_gr_complex], [1] * streams)
-        self.decoder = decoder(code, channel)
+        self.decoder = decoder(code, channel, key, receiver)
         self.deframer = deframer(code, pdus)
         self.connect(self, self.decoder, self.deframer)
         self.give_messages("lost", self.deframer)

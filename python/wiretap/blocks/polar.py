@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..channels import ChannelLike
-from ..link.codefile import CodeLike
+from ..formats.codefile import CodeLike
 from ..schemes.polar import ChainedPolarCode
 from .coding import decoder, encoder
 from .stages import code_of_kind

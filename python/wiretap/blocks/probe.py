@@ -11,16 +11,19 @@ from gnuradio import blocks, gr
 
 from ..channels import Channel, ChannelLike
 from ..core.arrays import Array
+from ..core.batches import stream_frames
+from ..core.errors import log
 from ..core.workers import Workers
-from ..link.codefile import CodeLike, load_code
-from ..link.simulation import ErrorCount
+from ..formats.codefile import CodeLike, load_code
+from ..formats.counts import ErrorCount
 from ..schemes import WiretapCode
+from ..schemes.common.link import Overheard
 from ..secrecy import SecrecyReport
+from .air import gains_ports
 from .base import Hierarchy, SyncBlock
-from .coding import decoder, decoder_threads, link_batch
-from .fading import gains_type
+from .coding import Listener, decoder_threads
 from .frame_block import FIGURES_TAG, Frames, Port
-from .running import guarded, log
+from .running import guarded
 
 _STATS = pmt.intern("stats")
 
@@ -74,8 +77,8 @@ class error_counter(Hierarchy):
         # Alice's bits wait here while their frames pass through the link. With too little room she
         # would stall, and the decoder's batches would never fill.
         waiting = blocks.copy(1)
-        batches = 2 * decoder_threads() + 6
-        waiting.set_min_output_buffer(0, batches * link_batch(code) * code.secret_bits)
+        batches = 2 * decoder_threads() + 8
+        waiting.set_min_output_buffer(0, batches * stream_frames(code.symbols) * code.secret_bits)
         self.connect(self, self.comparer)
         self.connect((self, 1), waiting, (self.comparer, 1))
         self.give_messages("stats", self.comparer)
@@ -97,22 +100,16 @@ def _checked_report(code: WiretapCode, eve: Channel) -> SecrecyReport:
     return report
 
 
-class _Eavesdropper(decoder):
+class _Eavesdropper(Listener):
     """Eve's decoder. After a change of channel, it works out the new report in the background."""
 
     def __init__(self, code: WiretapCode, channel: ChannelLike | None) -> None:
         self._auditor: Workers | None = None
         self._report: Future[SecrecyReport] | None = None
-        super().__init__(code, channel)
+        inputs = [Port(np.complex64, code.symbols), *gains_ports(code)]
+        super().__init__(code, inputs, code.batch_frames)
+        self.set_channel(channel)
         self._latest = _checked_report(code, self.channel)
-
-    @staticmethod
-    def _batch(code: WiretapCode) -> int:
-        return code.batch_frames
-
-    @staticmethod
-    def _more_inputs(code: WiretapCode) -> list[Port]:
-        return [Port(gains_type(code.antennas), code.symbols)] if code.antennas > 1 else []
 
     def set_channel(self, channel: ChannelLike | None) -> None:
         self.channel = self.code.eve_channel(channel)
@@ -145,7 +142,9 @@ class _Eavesdropper(decoder):
         return super().stop()
 
     def decode(self, channel: Channel, *inputs: Array) -> Frames:
-        bits, ok = self.code.eavesdrop(inputs[0], channel, *inputs[1:])
+        bits, ok = self.code.overhear(
+            Overheard(inputs[0], inputs[1] if inputs[1:] else None), channel
+        )
         return Frames([bits], ok, self.code.frame_figures(inputs[0], channel))
 
 
@@ -165,7 +164,7 @@ class eve_probe(Hierarchy):
         attack: str | None = None,
     ) -> None:
         code, size = load_code(code).attacked_by(attack), gr.sizeof_gr_complex
-        gains = [size * code.antennas] if code.antennas > 1 else []
+        gains = [port.dtype.itemsize for port in gains_ports(code)]
         super().__init__("wiretap_eve_probe", [size, 1, *gains], [1] if bits else [])
         self._eve = _Eavesdropper(code, channel)
         self._counter = error_counter(code)

@@ -8,7 +8,7 @@ from ..channels import ChannelLike
 from ..core.arrays import Array
 from ..core.errors import require
 from ..core.linear import FixedEvidence
-from ..link.codefile import CodeLike, load_code
+from ..formats.codefile import CodeLike, load_code
 from ..schemes import CosetCode, HashedCode, PuncturedCode
 from .coding import decoder, decoder_threads
 from .frame_block import FrameBlock, Frames, Port

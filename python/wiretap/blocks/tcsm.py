@@ -8,13 +8,13 @@ from gnuradio import gr
 from ..channels import ChannelLike
 from ..channels.fading import fading
 from ..core.arrays import Array
+from ..core.batches import buffer_slots, stream_frames
 from ..core.errors import require
-from ..link.codefile import CodeLike
+from ..formats.codefile import CodeLike
 from ..schemes.tcsm import TcsmCode
 from ..trellis.sova import Sova
 from .base import BasicBlock
-from .coding import link_batch
-from .fading import buffer_slots, gains_type
+from .fading import gains_type
 from .frame_block import FrameBlock, Frames, Port
 from .running import guarded
 from .stages import code_of_kind
@@ -54,7 +54,7 @@ class tcsm_encoder(FrameBlock):
     def __init__(self, code: CodeLike) -> None:
         tcsm = code_of_kind(code, TcsmCode, "tcsm_encoder")
         ports = [Port(np.uint8, tcsm.secret_bits)], [Port(np.uint8, tcsm.symbols)]
-        super().__init__("tcsm_encoder", *ports, link_batch(tcsm))
+        super().__init__("tcsm_encoder", *ports, stream_frames(tcsm.symbols))
         self.code = tcsm
 
     def process(self, *inputs: Array) -> Frames:
@@ -79,14 +79,13 @@ class tcsm_mapper(_Uneven):
         slots = np.flatnonzero(self.code.mapper.active(state))[: len(labels)]
         count = slots[-1] + 1 if len(slots) == len(labels) else len(state)
         labels = labels[: len(slots)]
-        points, error = self.code.mapper.trellis.points, np.ones(len(labels), np.complex64)
-        if labels.dtype == np.complex64:
-            noisy = np.nan_to_num(labels, posinf=0, neginf=0)
-            labels = np.abs(noisy[:, None] - points).argmin(axis=1)
-            error = noisy / points[labels]
-        require((labels < len(points)).all(), f"labels must be below {len(points)}")
+        mapper = self.code.mapper
+        if labels.dtype == np.uint8:
+            points = len(mapper.trellis.points)
+            require((labels < points).all(), f"labels must be below {points}")
+        steer = mapper.map if labels.dtype == np.uint8 else mapper.steer
         sent = np.zeros((count, self.code.antennas), np.complex64)
-        sent[slots] = self.code.mapper.map(labels, state.take(slots, axis=0)) * error[:, None]
+        sent[slots] = steer(labels, state.take(slots, axis=0))
         for output, stream in zip(output_items, sent.T, strict=True):
             output[:count] = stream
         self.take(slots, count)

@@ -21,6 +21,9 @@ def number_text(value: float) -> str:
 class Channel(ABC):
     """An immutable channel model. Symbols and samples are complex64, one sample a symbol.
 
+    A Gaussian channel takes any symbol, and `as_isi` gives all that a modulation needs to know of
+    it. A discrete one takes the sign of the real part. `features` and `weights` serve trellises.
+
     `str(channel)` is text that `parse_channel` reads back as an equal channel.
     """
 
@@ -51,7 +54,7 @@ class Channel(ABC):
 
 
 class Memoryless(Channel):
-    """A memoryless channel whose input is +1 for bit 1 and -1 for bit 0."""
+    """A memoryless channel, with its law for the input +1 for bit 1 and -1 for bit 0."""
 
     @abstractmethod
     def llrs(self, samples: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.arrays import Array, settle
 from ..core.errors import InputError, require
-from ..core.files import PathLike
+from ..core.inputs import PathLike
 from ..core.linear import CERTAIN
 from .base import Memoryless, number_text
 from .noise import Noise

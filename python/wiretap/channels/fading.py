@@ -64,7 +64,9 @@ class Rayleigh(Channel):
         return observed.sum(axis=1) / np.float32(self.pilots + self.noise_variance)
 
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
-        raise InputError(f"{self} has several antennas; it serves SO-TCSM codes and their blocks")
+        raise InputError(
+            f"{self} has several antennas; it serves codes that steer them, and the air block"
+        )
 
     corrupt = features = weights = _refuse
 

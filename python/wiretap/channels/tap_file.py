@@ -7,7 +7,8 @@ from typing import BinaryIO
 
 from ..core import npy
 from ..core.errors import InputError, require
-from ..core.files import PathLike, open_input, read_text
+from ..core.files import open_input, read_text
+from ..core.inputs import PathLike
 from ..core.tables import Row, Table, parse_table, split_cells, table_number
 from .base import MAX_MEMORY
 from .lists import parse_list, read_list

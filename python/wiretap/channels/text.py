@@ -88,3 +88,12 @@ def parse_channel(channel: ChannelLike, *, allow_files: bool = True) -> Channel:
         return _build(*_MODELS[name], split_parts(name, rest) if rest else [], allow_files)
     except InputError as error:
         raise InputError(f"bad channel {shown}: {error}") from None
+
+
+def as_isi(channel: ChannelLike) -> Isi:
+    """The taps and the noise of a Gaussian channel; white noise has the one tap 1."""
+    model = parse_channel(channel)
+    model = Isi(model.snr, (1,)) if isinstance(model, Awgn) else model
+    if not isinstance(model, Isi):
+        raise InputError(f"this needs isi, array or awgn channels, not {model}")
+    return model

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from ..core.errors import require
-from ..core.files import PathLike
+from ..core.inputs import PathLike
 from ..core.tables import Row, Table, hides_blank, read_table, table_number
 
 _WORDS = {

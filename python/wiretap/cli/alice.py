@@ -7,12 +7,13 @@ import click
 from . import party, radio, shared
 
 if TYPE_CHECKING:
-    from ..blocks.ends import Outcome, Progress
+    from ..flowgraphs.parties import Outcome, Progress
 
 
 @click.command()
 @click.argument("file", default="-")
 @shared.code
+@shared.key
 @shared.eves
 @party.address("--to", "to", party.SYMBOLS, "Where to bind for the symbols.")
 @party.tags
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 def command(
     file: str,
     code: str,
+    key: str | None,
     eves: tuple[str, ...],
     to: str,
     tags: bool,
@@ -41,27 +43,29 @@ def command(
     **settings: Any,
 ) -> int:
     """Send FILE, or stdin, as channel symbols or with a radio."""
-    from ..blocks.processes import alice_over_zmq
     from ..core.files import open_input
     from ..core.inputs import note_input
-    from ..link.codefile import load_code
-    from ..radio.parties import alice_on_air
+    from ..flowgraphs.radio.parties import alice_on_air
+    from ..flowgraphs.sockets.processes import alice_over_zmq
+    from ..formats.codefile import load_code
+    from ..waveform.payload import Payload
 
     device = radio.chosen(**settings)
-    if device or record is not None:
+    if on_air := device or record is not None:
         radio.refuse(("to", "tags", "pace", "reveal_bits"), "is for sockets, not for a radio")
         send = partial(alice_on_air, radio=device, record=record, rate=settings["rate"])
     else:
         radio.refuse(("rate",), "needs --device or --record")
         send = partial(alice_over_zmq, address=to, tags=tags, pace=pace, reveal_bits=reveal_bits)
     loaded = load_code(code)
+    shared_key = loaded.checked_key(key)
     if file == "-":
         note_input("/dev/stdin")
     with (
         open(0, "rb", closefd=False) if file == "-" else open_input(file, "file") as source,
         party.data_only(),
     ):
-        report = loaded.report(eves)
+        report = (Payload(loaded) if on_air else loaded).report(eves)
 
         def job(progress: "Progress") -> "Outcome":
             secrecy = {"secrecy": report.to_json()}
@@ -69,7 +73,7 @@ def command(
             def tell(figures: dict[str, Any]) -> None:
                 progress(figures | secrecy)
 
-            outcome = send(source, code=loaded, idle=idle, progress=tell)
+            outcome = send(source, code=loaded, key=shared_key, idle=idle, progress=tell)
             shared.warn_of_total(report, outcome.figures["frames"])
             return replace(outcome, figures=outcome.figures | secrecy)
 

@@ -13,7 +13,7 @@ def command(
     code: str, eves: tuple[str, ...], bobs: tuple[str, ...], seed: int, as_json: bool
 ) -> None:
     """Work out what Eve learns from one frame of CODE."""
-    from ..link.codefile import load_code
+    from ..formats.codefile import load_code
 
     with shared.progress_bar("Auditing"):
         report = load_code(code).heard_by(bobs).audit(eves, seed)

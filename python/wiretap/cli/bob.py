@@ -11,6 +11,8 @@ from . import party, radio, shared
 @click.command()
 @click.option("--out", metavar="F", default="-", help="Where to write; by default stdout.")
 @shared.code
+@shared.key
+@shared.receiver
 @click.option(
     "--channel", metavar="CH", type=shared.CHANNEL, help="Bob's channel; by default the code's own."
 )
@@ -23,6 +25,8 @@ from . import party, radio, shared
 def command(
     out: str,
     code: str,
+    key: str | None,
+    receiver: int,
     channel: str | None,
     source: str,
     idle: float,
@@ -33,9 +37,9 @@ def command(
     **settings: Any,
 ) -> int:
     """Receive one message from Alice."""
-    from ..blocks.processes import bob_over_zmq
-    from ..link.recording import recording_paths
-    from ..radio.parties import bob_on_air
+    from ..flowgraphs.radio.parties import bob_on_air
+    from ..flowgraphs.sockets.processes import bob_over_zmq
+    from ..formats.samples.names import recording_paths
 
     if replay is None:
         radio.refuse(("datatype",), "needs --replay")
@@ -56,6 +60,8 @@ def command(
         return party.play(
             "bob",
             figures,
-            lambda progress: receive(target, code, idle=idle, progress=progress),
+            lambda progress: receive(
+                target, code, key=key, receiver=receiver, idle=idle, progress=progress
+            ),
             "received {bytes:,} bytes in {frames:,} frames; {failed_frames:,} failed".format_map,
         )

@@ -7,7 +7,7 @@ from . import shared
 @shared.as_json
 def command(as_json: bool) -> None:
     """List the bundled codes."""
-    from ..link.codefile import bundled_names, fingerprint, load_code
+    from ..formats.codefile import bundled_names, fingerprint, load_code
 
     entries = []
     lines = [f"{'name':22}{'symbols':>9}{'secret bits':>13}{'rate':>8}  leakage, bits a frame"]

@@ -14,7 +14,7 @@ from . import shared
 )
 @click.option("--type", "datatype", metavar="T", help="Of a raw file: cf32, ci16_be, cu8, etc.")
 @shared.key
-@click.option("--receiver", type=int, default=1, help="Which receiver to be, if there are two.")
+@shared.receiver
 @shared.as_json
 def command(
     recording: str,

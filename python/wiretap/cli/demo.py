@@ -24,7 +24,7 @@ def command(
     as_json: bool,
 ) -> int:
     """Send a built-in picture, and draw what Bob and Eve got."""
-    from ..link import demo_figure
+    from ..flowgraphs import demo_figure
 
     loaded = shared.attacked(code, eve_attack)
     with write_whole(out) as png, tempfile.TemporaryDirectory() as folder:

@@ -68,8 +68,8 @@ def _command_line() -> str:
 def deliver(make: Callable[..., "WiretapCode"], out: str, as_json: bool, **options: Any) -> None:
     """Runs a scheme's design function on the command's options, saves the code and reports."""
     from ..core.files import Draft
-    from ..link.codefile import save_code
-    from ..schemes.several_eves import design_for_worst
+    from ..formats.codefile import save_code
+    from ..schemes.common.several_eves import design_for_worst
 
     eves, seed = options.pop("eve"), options.pop("seed")
     # A path that cannot be written should not come to light only after a long design.

@@ -11,9 +11,10 @@ from . import shared
 @shared.as_json
 def command(file: str, out: str, code: str, key: str | None, as_json: bool) -> None:
     """Write the channel symbols of FILE as a SigMF recording."""
-    from ..link.codefile import load_code
+    from ..formats.codefile import load_code
+    from ..formats.recording import gains_path, side_paths
+    from ..formats.samples.names import recording_paths
     from ..link.offline import encode_file
-    from ..link.recording import recording_paths, side_paths
 
     loaded = load_code(code)
     frames = encode_file(file, out, loaded, key)
@@ -25,6 +26,9 @@ def command(file: str, out: str, code: str, key: str | None, as_json: bool) -> N
     if sides:
         summary["sides"] = sides
         text += f"; side messages in {' and '.join(sides)}"
+    if loaded.link.steering:
+        summary["gains"] = str(gains_path(out))
+        text += f"; one channel for each antenna, and Bob's gains in {gains_path(out)}"
     report = loaded.report()
     shared.show(as_json, summary | {"secrecy": report.to_json()}, f"{text}\n{report.verdict}")
     shared.warn(report)

@@ -17,6 +17,7 @@ def _describe(figures: dict[str, Any]) -> str:
 
 @click.command()
 @shared.code
+@shared.eve_attack
 @click.option(
     "--channel", metavar="CH", type=shared.CHANNEL, help="Eve's channel; by default the code's own."
 )
@@ -25,13 +26,18 @@ def _describe(figures: dict[str, Any]) -> str:
 @party.idle("no frame has come")
 @party.figures("eve")
 def command(
-    code: str, channel: str | None, source: str, bits: str | None, idle: float, figures: str
+    code: str,
+    eve_attack: str | None,
+    channel: str | None,
+    source: str,
+    bits: str | None,
+    idle: float,
+    figures: str,
 ) -> int:
     """Attack Eve's samples, and report what she can learn."""
-    from ..blocks.ends import single_stream_code
-    from ..blocks.processes import run_eve
+    from ..flowgraphs.sockets.eve import run_eve
 
-    loaded = single_stream_code(code)
+    loaded = shared.attacked(code, eve_attack)
     report = loaded.report(channel)
     return party.play(
         "eve",

@@ -11,7 +11,7 @@ import click
 from . import shared
 
 if TYPE_CHECKING:
-    from ..blocks.ends import Outcome, Progress
+    from ..flowgraphs.parties import Outcome, Progress
 
 SYMBOLS, BOBS_SAMPLES, EVES_SAMPLES = 5550, 5551, 5552
 _FIGURES = {"alice": 5560, "air": 5561, "bob": 5562, "eve": 5563}
@@ -75,7 +75,7 @@ def play(
     describe: Callable[[dict[str, Any]], str],
 ) -> int:
     """Runs `job`, publishes its figures, and says how it ended. Returns the exit status."""
-    from ..blocks.sockets import Publisher
+    from ..flowgraphs.sockets.streams import Publisher
 
     if figures == "off":
         outcome = job(lambda figures: None)

@@ -10,7 +10,7 @@ from .parsing import given
 from .party import positive
 
 if TYPE_CHECKING:
-    from ..radio.device import Radio
+    from ..flowgraphs.radio.device import Radio
 
 _OPTIONS = (
     click.option("--device", metavar="ARGS", help="A SoapySDR radio, such as driver=hackrf."),
@@ -42,7 +42,7 @@ def refuse(names: tuple[str, ...], reason: str) -> None:
 
 
 def chosen(device: str | None, **settings: Any) -> "Radio | None":
-    from ..radio.device import Radio
+    from ..flowgraphs.radio.device import Radio
 
     if device is None:
         refuse(("frequency", "gain", "antenna"), "needs --device")

@@ -1,6 +1,7 @@
 import click
 
 from ..core.errors import require
+from ..formats.source_file import paper_source
 from . import shared
 from .parsing import warn_unused
 
@@ -33,11 +34,10 @@ def command(
     as_json: bool,
 ) -> None:
     """Information rates of Bob and Eve, in bits per channel use."""
-    from ..link.codefile import load_code
-    from ..schemes.best_input import optimize_input
-    from ..schemes.isi import paper
+    from ..formats.codefile import load_code
+    from ..formats.source_file import read_source
+    from ..schemes.common.best_input import optimize_input
     from ..trellis.rates import source_rates
-    from ..trellis.source_file import read_source
 
     require(
         bool(code) + bool(source) + optimize <= 1, "give one of --code, --source and --optimize"
@@ -52,7 +52,7 @@ def command(
     if code:
         rates = load_code(code).rates(bobs, eve, seed)
     else:
-        named = paper.markov_source() if source == "paper" else source and read_source(source)
+        named = paper_source() if source == "paper" else source and read_source(source)
         each = (source_rates(bob, str(eve), named or None, seed) for bob in bobs)
         rates = min(each, key=lambda rates: rates.bob.value)
     shared.show(as_json, rates.to_json(), rates)

@@ -12,7 +12,7 @@ from . import shared
 @shared.as_json
 def command(code: str, out: str, as_json: bool) -> None:
     """Copy CODE with a new public seed, drawn by the operating system."""
-    from ..link.codefile import fingerprint, load_code, save_code
+    from ..formats.codefile import fingerprint, load_code, save_code
 
     fresh = load_code(code).reseeded()
     step = shlex.join(["gr-wiretap", "reseed", code, "--out", out])

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..link import DEFAULT_CODE
+from ..formats import DEFAULT_CODE
 
 if TYPE_CHECKING:
-    from ..blocks.transfer import Transfer
-    from ..link.simulation import Point
+    from ..flowgraphs.transfer import Transfer
+    from ..formats.counts import Point
     from ..schemes import WiretapCode
     from ..secrecy import SecrecyReport
 
@@ -26,9 +26,6 @@ def _channel_text(text: str) -> str:
 CHANNEL = click.types.FuncParamType(_channel_text)
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-bob = click.option(
-    "--bob", metavar="CH", type=CHANNEL, help="Bob's channel; by default the code's own."
-)
 bobs = click.option(
     "--bob",
     "bobs",
@@ -41,6 +38,9 @@ eve_attack = click.option(
     "--eve-attack",
     type=click.Choice(["naive", "search", "correlated", "blind"]),
     help="Eve's attack on an SO-TCSM code; by default the strongest that applies.",
+)
+receiver = click.option(
+    "--receiver", type=int, default=1, help="Which receiver to be, if the code has several."
 )
 key = click.option("--key", metavar="F", help="The key file, for a code that spends one.")
 eve = click.option(
@@ -65,7 +65,7 @@ def out(what: str) -> Any:
 
 
 def attacked(code: str, eve_attack: str | None) -> "WiretapCode":
-    from ..link.codefile import load_code
+    from ..formats.codefile import load_code
 
     return load_code(code).attacked_by(eve_attack)
 
@@ -138,7 +138,7 @@ def describe_point(point: "Point") -> str:
 
 
 def send_with_progress(*arguments: Any, **options: Any) -> "Transfer":
-    from ..blocks.transfer import send_file
+    from ..flowgraphs.transfer import send_file
 
     with progress_bar("Sending") as update:
         transfer = send_file(

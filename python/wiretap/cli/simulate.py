@@ -5,7 +5,7 @@ import click
 from . import shared
 
 if TYPE_CHECKING:
-    from ..link.sweeps.results import Sweep, SweepPoint
+    from ..formats.sweeps.results import Sweep, SweepPoint
 
 
 def _describe(result: "Sweep") -> str:

@@ -1,4 +1,8 @@
-"""The one exception that means "bad input"."""
+"""The one exception that means "bad input", and the log for warnings."""
+
+import logging
+
+log = logging.getLogger("gnuradio.wiretap")
 
 
 class InputError(ValueError):

@@ -49,11 +49,6 @@ def read_text(path: PathLike, what: str, limit: int) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def require_other_file(source: PathLike, destination: PathLike) -> None:
-    note_input(source)
-    note_output(destination)
-
-
 class Draft:
     """A hidden file beside `path`, which takes a visible name only when it is published.
 

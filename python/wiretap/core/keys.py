@@ -17,8 +17,8 @@ import numpy as np
 from . import companion
 from .arrays import Array, Rng, as_count
 from .errors import InputError, require
-from .files import Draft, PathLike
-from .inputs import note_input
+from .files import Draft
+from .inputs import PathLike, note_input
 from .public import public
 
 VERSION = 1

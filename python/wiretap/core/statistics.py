@@ -7,6 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+RISK = 1e-3
+"""The chance that a simulated upper limit lies below the truth."""
+
 
 @dataclass(frozen=True)
 class Estimate:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from .errors import InputError
-from .files import PathLike, read_text
+from .files import read_text
+from .inputs import PathLike
 from .numbers import plain, to_real
 
 MAX_TABLE_BYTES = 4 << 20

@@ -1,1 +1,3 @@
-"""What is stored in files."""
+"""Files: codes, matrices, recordings and results. See docs/formats.md."""
+
+DEFAULT_CODE = "isi-hashed"

@@ -1,3 +1,1 @@
-"""From codes to links: code files, framing of bytes, recordings and simulation."""
-
-DEFAULT_CODE = "isi-hashed"
+"""From codes to links: framing of bytes, files to recordings, simulation and sweeps."""

@@ -1,8 +1,11 @@
 """A received file: whole under its name, or with its gaps named and under another."""
 
+import os
+import select
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
+from typing import BinaryIO
 
 from ..core.files import Draft
 
@@ -72,3 +75,30 @@ class FileReceiver:
         whole = self._draft.path
         names = (whole.with_name(f"{whole.name}.partial{n if n > 1 else ''}") for n in count(1))
         return next(name for name in names if not name.exists())
+
+
+class PipeReceiver:
+    """As `FileReceiver`, for an output that cannot seek: what is lost is left out."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+        self._position = self._received = 0
+        self._lost: list[tuple[int, int | None]] = []
+
+    def ready(self) -> bool:
+        """Whether PIPE_BUF bytes can be written at once. A stuck reader must not hold the block."""
+        return bool(select.select([], [self._file], [], 0.1)[1])
+
+    def write(self, offset: int, data: bytes) -> None:
+        if offset > self._position:
+            self._lost.append((self._position, offset))
+        self._position = offset
+        written = 0
+        while written < len(data):
+            written += os.write(self._file.fileno(), data[written:])
+        self._position += len(data)
+        self._received += len(data)
+
+    def finish(self, *, ended: bool) -> Delivery:
+        tail = [] if ended else [(self._position, None)]
+        return Delivery(None, self._received, (*self._lost, *tail))

@@ -8,17 +8,18 @@ from typing import BinaryIO
 from ..channels import ChannelLike
 from ..core.arrays import Array
 from ..core.errors import require
-from ..core.files import Draft, PathLike, open_input
-from ..core.inputs import note_input, one_command
+from ..core.files import Draft, open_input
+from ..core.inputs import PathLike, note_input, one_command
 from ..core.keys import Key, KeyLike
 from ..core.public import public
 from ..core.workers import parallel_map
+from ..formats import DEFAULT_CODE
+from ..formats.codefile import CodeLike, load_code
+from ..formats.recording import Recording, write_recording
 from ..schemes import WiretapCode
-from . import DEFAULT_CODE
-from .codefile import CodeLike, load_code
+from .antennas import bobs_batches, radiated
 from .delivery import Delivery, FileReceiver
 from .framing import Framer, frame_count, parse_frame, payload_bytes
-from .recording import Recording, write_recording
 from .scaling import Reading, has_signal, readings
 
 
@@ -29,14 +30,6 @@ def file_frames(file: BinaryIO, code: WiretapCode) -> Iterator[Array]:
         if len(frames := framer.push(data)):
             yield frames
     yield framer.push(b"", end=True)
-
-
-def require_one_antenna(code: WiretapCode) -> None:
-    require(
-        code.antennas == 1,
-        f"a {code.scheme} code maps symbols to {code.antennas} antennas by Bob's channel state, "
-        "so it has no single stream; use `send`, or its own encoder and mapper blocks",
-    )
 
 
 def require_key_for(file: BinaryIO, code: WiretapCode, key: Key | None) -> None:
@@ -53,12 +46,11 @@ def encode_file(
 ) -> int:
     """Writes the channel symbols of a file as a SigMF recording; returns the number of frames."""
     code = load_code(code)
-    require_one_antenna(code)
     shared = code.checked_key(key)
     with open_input(source, "file") as file:
         require_key_for(file, code, shared)
         sent = (code.send(secret, shared) for secret in file_frames(file, code))
-        return write_recording(recording, code, sent, shared)
+        return write_recording(recording, code, radiated(code, sent), shared, code.antennas)
 
 
 def _decoded_bits(
@@ -74,7 +66,7 @@ def _decoded_bits(
             samples, reading.channel, receiver=receiver, side=batch[1], key=key
         ).bits
 
-    batches = zip(opened.batches(), opened.sides(receiver), strict=True)
+    batches = zip(bobs_batches(opened, model), opened.sides(receiver), strict=True)
     for first in batches:
         if has_signal(first[0]):
             break
@@ -116,7 +108,7 @@ def decode_file(
         shared = code.checked_key(key)
         same_key = not shared or opened.samples.fields.get("wiretap:key") in (None, shared.name)
         require(same_key, f"{recording} was made with another key than {key}")
-        for path in (*opened.samples.paths, *opened.side_paths):
+        for path in (*opened.samples.paths, *opened.side_paths, opened.gains_path):
             note_input(path)
         payload, index, ended, arrived = payload_bytes(code.secret_bits), 0, False, False
         with Draft(destination) as draft:

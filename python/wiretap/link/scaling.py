@@ -13,6 +13,7 @@ from ..channels import Awgn, Channel
 from ..channels.base import Memoryless
 from ..channels.discrete import Discrete, Dmc
 from ..core.arrays import Array, random_bits
+from ..core.keys import ThrowawayKey
 from ..schemes import WiretapCode
 
 NO_CHANNEL = Awgn(15)
@@ -58,16 +59,14 @@ def _gains(samples: Array, code: WiretapCode, channel: Channel) -> Iterator[floa
         yield 1 / float(steps.min()) if steps.size else 1.0
     elif isinstance(channel, Discrete):
         yield 1 / (float(np.abs(real).max()) or 1.0)
-    elif code.antennas > 1:
+    elif code.link.steering:
         # Alice undoes Bob's fading, so he receives symbols of unit power.
         yield 1 / _level(samples, channel)
     else:
         # A code shapes its spectrum, so its own symbols are needed to tell the power received.
         rng, frames = np.random.default_rng(0), -(-_MODEL_SAMPLES // code.symbols)
-        if code.key_bits:
-            symbols = 2.0 * random_bits(frames, code.symbols, rng) - 1
-        else:
-            symbols = code.encode(random_bits(frames, code.secret_bits, rng), rng)
+        key = ThrowawayKey(rng) if code.key_bits else None
+        symbols = code.send(random_bits(frames, code.secret_bits, rng), key, rng).symbols
         level = _level(samples, channel)
         yield _level(channel.transmit(symbols, rng), channel) / level
         # The noise may be far weaker than the model says.
@@ -84,7 +83,7 @@ def readings(
     to have kept their scale.
     """
     clean = Reading(NO_CHANNEL, 1 / _level(samples, NO_CHANNEL))
-    may_be_clean = not stated and code.antennas == 1
+    may_be_clean = not stated and not code.link.steering
     clean_first = may_be_clean and _look_clean(samples)
     if clean_first:
         yield clean

@@ -11,12 +11,13 @@ import numpy as np
 from ..channels import Isi
 from ..channels.phased_array import phased_array
 from ..core.arrays import Array, random_bits
-from ..link.codefile import load_code
+from ..formats.codefile import load_code
+from ..formats.source_file import paper_source
 from ..link.simulation import simulate
 from ..schemes import PuncturedCode
+from ..schemes.common.spectrum import power_spectrum
 from ..schemes.isi import paper
 from ..schemes.isi.outer import Subcode, evolve
-from ..schemes.spectrum import power_spectrum
 from ..trellis import MarkovSource, Superchannel, TrellisCode, information_rate
 from ..trellis.code_design import match_counts
 from ..trellis.source_design import optimize_source, stationary
@@ -79,7 +80,7 @@ def reference_rates(effort: Effort) -> Results:
     rows: list[dict[str, object]] = []
     for place, name, source, published in (
         ("Example 1", "uniform BPSK", None, {"secrecy": 0.013}),
-        ("Example 2", "Table I", paper.markov_source(), {"Bob's": 0.195, "secrecy": 0.121}),
+        ("Example 2", "Table I", paper_source(), {"Bob's": 0.195, "secrecy": 0.121}),
         ("Example 4", "Table V", paper.trellis_code(), {"Eve's": 0.080, "secrecy": 0.117}),
     ):
         bob, eve = (_rate(channel, source, effort, symbols) for channel in (paper.BOB, paper.EVE))
@@ -95,7 +96,7 @@ def reference_rates(effort: Effort) -> Results:
 def code_tables(effort: Effort) -> Results:
     best = _best_source(paper.BOB, effort, input_bits=1)
     joint = stationary(best.next_state, best.probabilities)[:, None] * best.probabilities
-    counts = match_counts(paper.markov_source(), 1, paper.trellis_code().states).branches
+    counts = match_counts(paper_source(), 1, paper.trellis_code().states).branches
     rows: list[dict[str, object]] = []
     moved, digits = 0, str.maketrans("+-", "10")
     for row in paper.source_table():
@@ -133,7 +134,7 @@ def spectra(effort: Effort) -> Results:
     for label, source, style in (
         ("best source of order 1", _best_source(paper.BOB, effort, order=1), "C4-"),
         ("best source of order 4", _best_source(paper.BOB, effort), "C2-"),
-        ("Table I", paper.markov_source(), "C1-"),
+        ("Table I", paper_source(), "C1-"),
     ):
         clear = Superchannel.of(source, Isi(100, (1,)))
         sent = clear.simulate(1, symbols // source.section_symbols, effort.rng)[1]

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..channels.fading import Fading, Rayleigh
 from ..core.arrays import Array
-from ..link.codefile import load_code
-from ..link.simulation import Point, simulate
+from ..formats.codefile import load_code
+from ..formats.counts import Point
+from ..link.simulation import simulate
 from ..schemes import Design
 from ..schemes.tcsm import Mapper, TcsmCode, TcsmTrellis, power
 from ..schemes.tcsm.baseline import sm_tc_error_rate

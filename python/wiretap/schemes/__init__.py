@@ -1,8 +1,19 @@
-"""The wiretap codes. Each has the interface of `WiretapCode`."""
+"""The wiretap codes, one package a scheme. Each has the interface of `WiretapCode`."""
 
-from .base import BobsLike, Design, Sent, WiretapCode
-from .coset import CosetCode
+from .common.code import BobsLike, WiretapCode
+from .common.coset import CosetCode
+from .common.design import Design
+from .common.link import Link, Sent
 from .hashed import HashedCode
-from .punctured import PuncturedCode
+from .isi.punctured import PuncturedCode
 
-__all__ = ["BobsLike", "CosetCode", "Design", "HashedCode", "PuncturedCode", "Sent", "WiretapCode"]
+__all__ = [
+    "BobsLike",
+    "CosetCode",
+    "Design",
+    "HashedCode",
+    "Link",
+    "PuncturedCode",
+    "Sent",
+    "WiretapCode",
+]

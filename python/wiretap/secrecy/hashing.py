@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.errors import InputError, require
 from ..core.statistics import binary_entropy
-from .density import Density
+from ..modulation.density import Density
 
 DEFAULT_TARGET = 1e-9
 

@@ -14,9 +14,6 @@ KINDS = ("exact", "bound", "estimate")
 GRADES = ("strong", "weak", "missed", "unproved", "lost")
 """From the kindest verdict to the harshest."""
 
-RISK = 1e-3
-"""The chance that a simulated upper limit lies below the truth."""
-
 EVE_MODEL = (
     "Eve knows the code, every public value and her own channel, and has unlimited computing "
     "power. She only listens.",

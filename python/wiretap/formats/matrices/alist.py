@@ -7,7 +7,8 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.errors import require
-from ...core.files import PathLike, write_whole
+from ...core.files import write_whole
+from ...core.inputs import PathLike
 from ...core.public import public
 from ...ldpc.matrix import ParityChecks
 from .matrix_text import Lines

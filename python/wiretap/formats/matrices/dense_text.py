@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.errors import InputError, require
-from ...core.files import PathLike
+from ...core.inputs import PathLike
 from ...core.tables import Row, find_delimiter, split_cells, table_number
 from ...ldpc.matrix import MAX_COLUMNS, ParityChecks
 from .dense import PIECE_BYTES, gather

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 from ...channels import ChannelLike, parse_channel
 from ...core.arrays import RngLike
-from ...core.files import PathLike
+from ...core.inputs import PathLike
 from ...core.public import public
 from ...ldpc import LdpcCode, ParityChecks
 from ...schemes import Design, HashedCode
-from ...schemes.own_matrix import design_over
+from ...schemes.hashed.own_matrix import design_over
 from ...secrecy import hashing
 from .matrix_file import read_ldpc_code
 

@@ -8,7 +8,8 @@ import numpy as np
 from ...core import npy
 from ...core.arrays import Array, as_count
 from ...core.errors import InputError, require
-from ...core.files import PathLike, open_input, read_text
+from ...core.files import open_input, read_text
+from ...core.inputs import PathLike
 from ...core.public import public
 from ...ldpc.code import LdpcCode
 from ...ldpc.matrix import MAX_COLUMNS, ParityChecks

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from ...core.errors import InputError
-from ...core.files import PathLike
+from ...core.inputs import PathLike
 from ...core.tables import hides_blank, table_number
 from ...ldpc.matrix import MAX_COLUMNS, MAX_ENTRIES
 

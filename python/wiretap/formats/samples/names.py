@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from ...core.files import PathLike
+from ...core.inputs import PathLike
 
 META, DATA, ARCHIVE, COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf", ".sigmf-collection"
 ARCHIVES = (ARCHIVE, ".sigmf.gz", ".sigmf.xz", ".sigmf.bz2", ".sigmf.zip")

@@ -5,7 +5,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from ...core.errors import InputError, require
-from ...core.files import PathLike
+from ...core.inputs import PathLike
 from .archive import is_archive, open_archive
 from .names import ARCHIVES, COLLECTION, META, is_archive_name, pair_paths
 from .pair import open_pair, read_metadata

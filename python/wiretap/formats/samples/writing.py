@@ -9,7 +9,8 @@ import numpy as np
 
 from ...core.arrays import Array, as_count
 from ...core.errors import InputError, require
-from ...core.files import Draft, PathLike
+from ...core.files import Draft
+from ...core.inputs import PathLike
 from .metadata import MOST_CHANNELS, VERSION, Fields
 from .names import ARCHIVE, COLLECTION, DATA, META, is_archive_name, recording_paths
 

@@ -3,28 +3,15 @@
 import itertools
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cache
 
 from ...channels import Channel, ChannelLike
 from ...channels.ranges import MAX_POINTS, Range, split_ranges
 from ...core.errors import require
+from ...formats.sweeps.results import Setting, party_names
 from ...schemes import BobsLike, WiretapCode
 
 _MAX_TEXT = 1 << 23
-
-
-@dataclass(frozen=True)
-class Setting:
-    """Each range's value at one point, and the channels there, with Eve's last."""
-
-    values: dict[str, float]
-    channels: tuple[Channel, ...]
-
-
-def party_names(receivers: int) -> list[str]:
-    bobs = ["bob"] if receivers == 1 else [f"bob{n}" for n in range(1, receivers + 1)]
-    return [*bobs, "eve"]
 
 
 def _combinations(ranges: list[Range], together: bool) -> Iterable[tuple[str, ...]]:

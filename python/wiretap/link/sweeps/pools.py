@@ -15,8 +15,8 @@ from ...channels import Channel
 from ...core.arrays import Array
 from ...core.errors import InputError, require
 from ...core.workers import Workers, batch_rng, core_count
+from ...formats import records
 from ...schemes import WiretapCode
-from .. import records
 from ..simulation import wrong_bits
 
 CONNECT_SECONDS = 10.0

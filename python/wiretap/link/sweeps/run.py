@@ -9,16 +9,15 @@ from typing import Any
 
 from ...channels import ChannelLike
 from ...core.arrays import as_count
-from ...core.files import PathLike
-from ...core.inputs import one_command, reading_own_output
+from ...core.inputs import PathLike, one_command, reading_own_output
 from ...core.public import public
+from ...formats.codefile import CodeLike, fingerprint, load_code
+from ...formats.sweeps import exports, result_file
+from ...formats.sweeps.results import Sweep, SweepPoint, Tally
 from ...schemes import BobsLike, WiretapCode
-from ..codefile import CodeLike, fingerprint, load_code
 from ..simulation import MAX_FRAMES
-from . import exports, result_file
 from .grid import settings
 from .pools import Batch, Cluster, Threads, open_pool
-from .results import Sweep, SweepPoint, Tally
 
 _SAVE_SECONDS = 2.0
 

@@ -1,6 +1,5 @@
 """The broadcast code: Algorithm 1, and the two receivers."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, NamedTuple, Self
@@ -29,9 +28,10 @@ from ...core.statistics import Estimate, Rates
 from ...core.workers import checkpoint
 from ...polar.decoder import PolarDecoder, polar_transform
 from ...secrecy import Extra, Figure, SecrecyReport
-from ...secrecy.report import eve_assumptions
 from ...secrecy.verdict import Terms, leakage_budget
-from ..base import Design, Sent, Trial, WiretapCode
+from ..common.code import WiretapCode
+from ..common.design import Design
+from ..common.link import Link, Sent
 from ..polar.code import memoryless
 from . import bounds, chaining
 from .layout import Layout
@@ -86,7 +86,6 @@ class BroadcastCode(WiretapCode):
     target: float
 
     scheme: ClassVar[str] = "broadcast"
-    receivers: ClassVar[int] = 2
 
     def __post_init__(self) -> None:
         length = self.source.length
@@ -152,14 +151,11 @@ class BroadcastCode(WiretapCode):
     def symbols(self) -> int:
         return self.blocks * self.source.length
 
-    @property
-    def key_bits(self) -> int:
+    @cached_property
+    def link(self) -> Link:
         needed = self.layout.pad_bits + sum(side.pad_bits for side in self._sides)
-        return needed + -needed % 8
-
-    @property
-    def side_bits(self) -> tuple[int, ...]:
-        return tuple(OFFSET_BITS + side.pad_bits for side in self._sides)
+        side_bits = tuple(OFFSET_BITS + side.pad_bits for side in self._sides)
+        return Link(receivers=2, key_bits=needed + -needed % 8, side_bits=side_bits)
 
     @property
     def net_rate(self) -> float:
@@ -275,15 +271,6 @@ class BroadcastCode(WiretapCode):
         words = polar_transform(likelier.reshape(-1, self.source.length)).reshape(likelier.shape)
         return Decoded(words[:, self.layout.secret] ^ self.whitening, np.zeros(len(words), bool))
 
-    def trial(self, secret: Array, bobs: Sequence[Channel], eve: Channel, rng: RngLike) -> Trial:
-        key = ThrowawayKey(rng)
-        symbols, sides = self.send(secret, key, rng)
-        heard = tuple(
-            self.receive(bob.transmit(symbols, rng), bob, receiver=number, side=side, key=key)
-            for number, (bob, side) in enumerate(zip(bobs, sides, strict=True), start=1)
-        )
-        return Trial(heard, self.eavesdrop(eve.transmit(symbols, rng), eve))
-
     def _rates(self, bob: Channel, eve: Channel, seed: int | None) -> Rates:
         return Rates(*(Estimate(self.law.information_rate(memoryless(c))) for c in (bob, eve)))
 
@@ -294,13 +281,10 @@ class BroadcastCode(WiretapCode):
     def _audit(self, eve: Channel, seed: int | None) -> SecrecyReport:
         block = bounds.block_leakage(self.law, self.source, self.prefix, memoryless(eve))
         leakage = min(self.blocks * block, float(self.secret_bits))
-        return SecrecyReport(
-            eve=eve,
-            secret_bits=self.secret_bits,
-            random_bits=self.random_bits,
-            symbols=self.symbols,
-            leakage_bits=Figure(leakage, "bound"),
-            assumptions=(*eve_assumptions(eve), *_ASSUMPTIONS),
+        return self._report(
+            eve,
+            Figure(leakage, "bound"),
+            *_ASSUMPTIONS,
             extras=(
                 Extra("blocks", "Blocks in a frame", self.blocks),
                 Extra("private_bits", "Private message, bits a frame", self.private_bits),

@@ -14,7 +14,7 @@ from ...core.workers import parallel_map
 from ...polar.construction import BitChannels, checked_length, seen_through, within_budget
 from ...secrecy.capacity import best_input, secrecy_rate
 from ...secrecy.hashing import leakage_from_distance
-from ..base import Design
+from ..common.design import Design
 from ..polar.code import memoryless
 from . import bounds
 from .code import BroadcastCode, checked_blocks

@@ -10,7 +10,7 @@ from ...core.errors import require
 from .sets import SourceSets
 
 
-class Link(NamedTuple):
+class Tie(NamedTuple):
     """The bits at `source` in one block are added to those at `carrier` in its neighbour."""
 
     source: Array
@@ -33,8 +33,8 @@ class Layout:
     case: str
     leader: int
     private: Array
-    forward: Link
-    backward: Link
+    forward: Tie
+    backward: Tie
     secret: Array
 
     @classmethod
@@ -63,11 +63,11 @@ class Layout:
         pi = np.intersect1d(message, g2)
         r2_extra, r2, r_pi, g1_rest = np.split(g1, np.cumsum([gamma_left, len(c2), len(pi)]))
         repeated = np.concatenate([g12, g1_rest])
-        forward = Link(
+        forward = Tie(
             np.concatenate([c2, c12, pi, repeated]),
             np.concatenate([r2, r12_extra, r12, r2_extra, r_pi, repeated]),
         )
-        backward = Link(np.concatenate([c1, c12]), np.concatenate([r1, r12_extra, r12, r1_extra]))
+        backward = Tie(np.concatenate([c1, c12]), np.concatenate([r1, r12_extra, r12, r1_extra]))
 
         secret = np.tile(sets.hidden, (blocks, 1))
         secret[1:, forward.carrier] = secret[:-1, backward.carrier] = False

@@ -7,20 +7,21 @@ import numpy as np
 from scipy import special
 
 from ...channels import ChannelLike
+from ...channels.text import as_isi
 from ...core.arrays import RngLike, as_count
 from ...core.errors import InputError, require
 from ...core.public import public
 from ...ldpc import LdpcCode
 from ...ldpc.exit_design import MOST_TWOS
+from ...modulation.trellis import Modulator
 from ...secrecy.hashing import DEFAULT_TARGET, checked_target
-from ...trellis import Modulator
-from ..base import Design
-from ..coset import CosetCode
-from ..hashed import HashedCode
-from ..punctured import PuncturedCode
-from ..reliability import frames_to_show, measure
-from .inner import Inner, as_isi, design_inner
+from ..common.coset import CosetCode
+from ..common.design import Design
+from ..common.reliability import frames_to_show, measure
+from ..hashed.code import HashedCode
+from .inner import Inner, design_inner
 from .outer import Level, Subcode, confirmed, design_subcode, measure_levels
+from .punctured import PuncturedCode
 
 _ATTEMPTS = 12
 _QUICK_SYMBOLS = 2 * 10**7

@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ...channels.text import as_isi
 from ...core.arrays import Rng
 from ...ldpc.exit_design import PRIORS, Receiver, from_checks, to_checks
 from ...trellis import information_rate
-from ..spectrum import draw_spectrum
+from ..common.spectrum import draw_spectrum
 from .design import IsiDesign
-from .inner import as_isi
 from .outer import evolve
 
 _STYLES = ("-", "--", ":", "-.")

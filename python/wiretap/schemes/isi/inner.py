@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...channels import Awgn, Channel, ChannelLike, Isi, parse_channel
+from ...channels import Channel, ChannelLike, Isi
+from ...channels.text import as_isi
 from ...core.arrays import Rng, RngLike
 from ...core.errors import InputError, require
 from ...core.public import public
@@ -30,14 +31,6 @@ class Inner(NamedTuple):
     source: MarkovSource
     code: TrellisCode
     rates: Rates
-
-
-def as_isi(channel: ChannelLike) -> Isi:
-    model = parse_channel(channel)
-    model = Isi(model.snr, (1,)) if isinstance(model, Awgn) else model
-    if not isinstance(model, Isi):
-        raise InputError(f"an ISI design needs isi, array or awgn channels, not {model}")
-    return model
 
 
 def require_advantage(bob: Isi, eve: Isi) -> None:

@@ -9,18 +9,17 @@ import numpy as np
 from ...channels import Isi
 from ...core.tables import read_table
 from ...ldpc import Ensemble
-from ...trellis import MarkovSource, TrellisCode
-from ...trellis.source_file import read_source
+from ...trellis import TrellisCode
 
 # Example 1. The paper's -4 dB counts the noise of one real dimension.
 BOB = Isi(-7.01, (0.2360 - 0.7195j, 0.6230 + 0.1061j, -0.1314 - 0.0994j))
 EVE = Isi(-7.01, (0.5211 - 0.4792j, -0.5791 + 0.4043j))
 
-_FOLDER = Path(__file__).parent
+FOLDER = Path(__file__).parent
 
 
 def _table(name: str) -> list[dict[str, str]]:
-    heading, *rows = (cells for _, cells in read_table(_FOLDER / name, "table"))
+    heading, *rows = (cells for _, cells in read_table(FOLDER / name, "table"))
     return [dict(zip(heading, row, strict=True)) for row in rows]
 
 
@@ -31,11 +30,6 @@ def trellis_code() -> TrellisCode:
     next_state = np.array([int(row["next_state"]) for row in rows])
     symbols = np.array([[1 if sign == "+" else -1 for sign in row["symbols"]] for row in rows])
     return TrellisCode(next_state.reshape(-1, 2), symbols.reshape(-1, 2, 4))
-
-
-def markov_source() -> MarkovSource:
-    """Table I: the source that the trellis code imitates."""
-    return read_source(_FOLDER / "markov-source.csv")
 
 
 def source_table() -> list[dict[str, str]]:

@@ -28,10 +28,10 @@ from ...core.workers import checkpoint
 from ...polar.decoder import PolarDecoder, polar_transform
 from ...polar.shaping import shape
 from ...secrecy import Figure, SecrecyReport
-from ...secrecy.report import eve_assumptions
 from ...secrecy.toeplitz import ToeplitzHash
 from ...secrecy.verdict import Terms, leakage_budget
-from ..base import Design, WiretapCode
+from ..common.code import WiretapCode
+from ..common.design import Design
 from . import bounds
 from .layout import Chain, Role
 
@@ -194,18 +194,12 @@ class ChainedPolarCode(WiretapCode):
 
     def _audit(self, eve: Channel, seed: int | None) -> SecrecyReport:
         leakage = bounds.leakage_bound(self.chain, self.law, memoryless(eve))
-        return SecrecyReport(
-            eve=eve,
-            secret_bits=self.secret_bits,
-            random_bits=self.random_bits,
-            symbols=self.symbols,
-            leakage_bits=Figure(leakage.bits, "bound"),
+        return self._report(
+            eve,
+            Figure(leakage.bits, "bound"),
+            "The figures are averages over the public bits, and hold for any message that does "
+            "not depend on them. F frames cost F times as much.",
+            f"A frame is a chain of {self.chain.total_blocks} x {self.chain.length:,} symbols. "
+            "Eve's bit-channels are upgraded approximations, which can only overstate them.",
             distance=Figure(leakage.distance, "bound") if leakage.distance < 1 else None,
-            assumptions=(
-                *eve_assumptions(eve),
-                "The figures are averages over the public bits, and hold for any message that does "
-                "not depend on them. F frames cost F times as much.",
-                f"A frame is a chain of {self.chain.total_blocks} x {self.chain.length:,} symbols. "
-                "Eve's bit-channels are upgraded approximations, which can only overstate them.",
-            ),
         )

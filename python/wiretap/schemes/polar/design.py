@@ -15,7 +15,7 @@ from ...core.workers import parallel_map
 from ...polar.construction import checked_length, seen_through, within_budget
 from ...secrecy.capacity import best_input, secrecy_rate
 from ...secrecy.hashing import leakage_from_distance
-from ..base import Design
+from ..common.design import Design
 from . import bounds
 from .code import ChainedPolarCode, memoryless
 from .layout import Chain, Role

@@ -9,13 +9,13 @@ from ...channels.input_law import InputLaw
 from ...core.arrays import RngLike
 from ...core.errors import require
 from ...core.public import public
+from ...modulation.trellis import Modulator
 from ...polar.code import PolarCode
 from ...polar.construction import seen_through, within_budget
 from ...secrecy.hashing import DEFAULT_TARGET
-from ...trellis import Modulator
-from ..base import Design
-from ..hashed import HashedCode
-from ..reliability import frames_to_show, measure
+from ..common.design import Design
+from ..common.reliability import frames_to_show, measure
+from ..hashed.code import HashedCode
 from .code import memoryless
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from ...core.arrays import Array, as_count, frozen, settle
 from ...core.errors import require
 from ...core.immutable import Immutable
+from ...modulation.trellis import MAX_SYMBOLS
 from ...polar.construction import checked_length
-from ...trellis.modulator import MAX_SYMBOLS
 
 
 class Role(IntEnum):

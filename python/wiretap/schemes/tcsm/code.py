@@ -1,6 +1,5 @@
 """SO-TCSM as a wiretap code. It has no secrecy proof, and its report says so."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, Self
@@ -11,18 +10,19 @@ from scipy import special
 
 from ... import _kernels
 from ...channels import Channel, ChannelLike, Isi
-from ...channels.fading import Fading, Rayleigh, fading
+from ...channels.fading import Rayleigh, fading
 from ...channels.noise import Noise
 from ...core.arrays import Array, Rng, as_bits, as_count, as_frames, settle
 from ...core.errors import require
 from ...core.linear import Decoded
 from ...core.public import public
-from ...core.statistics import Estimate, Rates
+from ...core.statistics import RISK, Estimate, Rates
 from ...secrecy import Extra, Figure, SecrecyReport
-from ...secrecy.report import RISK, eve_assumptions
+from ...secrecy.report import eve_assumptions
 from ...secrecy.verdict import Terms
 from ...trellis.sova import sova_frames
-from ..base import Trial, WiretapCode
+from ..common.code import WiretapCode
+from ..common.link import Link, Overheard
 from . import attacks, power, reports
 from .leakage import eve_information
 from .mapper import Mapper
@@ -64,15 +64,8 @@ class TcsmCode(WiretapCode):
         return self.length
 
     @property
-    def antennas(self) -> int:
-        return self.mapper.trellis.antennas
-
-    @property
-    def batch_frames(self) -> int:
-        """Small, unless Eve keeps to an attack that searches nothing."""
-        if self.attack in ("naive", "correlated"):
-            return super().batch_frames
-        return max(1, min(32, 2**14 // self.length))
+    def link(self) -> Link:
+        return Link(steering=self.mapper, slow_attack=self.attack not in ("naive", "correlated"))
 
     @property
     def delay(self) -> int:
@@ -147,36 +140,10 @@ class TcsmCode(WiretapCode):
         guessed = attacks.guess_gains(attack, self.mapper, samples, own, bob, eve, edge)
         return self.decode_with_gains(samples, guessed, eve)
 
-    def trial(self, secret: Array, bobs: Sequence[Channel], eve: Channel, rng: Rng) -> Trial:
-        bob, eve, noise = fading(bobs[0]), fading(eve), Noise(rng)
-        self.mapper.listening_slots(bob, self.length)
-        labels, process = self.labels(secret).ravel(), Fading(self.antennas, bob, eve, rng)
-        step = -(-len(labels) // bob.coherence) * bob.coherence
-        parts: list[tuple[Array, ...]] = []
-        while sum(part[-1].sum() for part in parts) < len(labels):
-            to_bob, to_eve = process.take(step)
-            state = to_bob
-            if bob.pilots:
-                estimates = bob.estimate(bob.sound(to_bob[:: bob.coherence], noise))
-                state = np.repeat(estimates, bob.coherence, axis=0)
-            parts.append((to_bob, to_eve, state, self.mapper.active(state)))
-        to_bob, to_eve, state, active = map(np.concatenate, zip(*parts, strict=True))
-        slots = np.flatnonzero(active)[: len(labels)]
-        sent = np.zeros((slots[-1] + 1, self.antennas), np.complex64)
-        sent[slots] = self.mapper.map(labels, state[slots])
-
-        samples = bob.receive(sent, to_bob[: len(sent)], noise)
-        kept = samples[self.mapper.heard_active(samples, to_bob[: len(sent)], bob, self.length)]
-        shape = len(secret), self.length
-        # Eve is told which slots were silent.
-        overheard = eve.receive(sent[slots], to_eve[slots], noise).reshape(shape)
-        heard = self.decode(np.resize(np.append(kept, 0), shape), bob)
-        return Trial(
-            (heard,),
-            self._overhear(
-                overheard.astype(np.complex64), to_eve[slots].astype(np.complex64), bob, eve, 0
-            ),
-        )
+    def overhear(self, view: Overheard, eve: Channel) -> Decoded:
+        if not view.first or view.gains is None:
+            return self.eavesdrop(view.samples, eve, view.gains)
+        return self._overhear(view.samples, view.gains, fading(self.design.bob), fading(eve), 0)
 
     def _rates(self, bob: Channel, eve: Channel, seed: int | None) -> Rates:
         trellis, rng = self.mapper.trellis, np.random.default_rng(seed)

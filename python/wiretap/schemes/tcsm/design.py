@@ -7,7 +7,7 @@ from ...channels import ChannelLike, parse_channel
 from ...channels.fading import Fading, fading
 from ...core.arrays import RngLike
 from ...core.public import public
-from ..base import Design
+from ..common.design import Design
 from .code import TcsmCode
 from .mapper import Mapper
 from .search import search_trellis

@@ -19,9 +19,8 @@ from ...channels.fading import Fading, Rayleigh
 from ...channels.noise import Noise
 from ...core.arrays import Array, Rng
 from ...core.errors import require
-from ...core.statistics import Estimate
+from ...core.statistics import RISK, Estimate
 from ...core.workers import checkpoint, parallel_map, seeded_batches
-from ...secrecy.report import RISK
 from .mapper import Mapper
 from .signal_set import TcsmTrellis
 

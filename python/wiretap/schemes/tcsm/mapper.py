@@ -11,14 +11,15 @@ from ... import _kernels
 from ...channels.fading import Rayleigh
 from ...core.arrays import Array
 from ...core.errors import require
-from ...core.immutable import Immutable
 from ...core.public import public
+from ...modulation import Steering
 from .signal_set import TcsmTrellis
 
 # A gain outside this range counts as a dead antenna: inverting it could overflow.
 _WEAKEST, _STRONGEST = 1e-12, 1e12
 
 _SLIP_RISK = 1e-9
+_GRID = 256
 
 
 class Pattern(NamedTuple):
@@ -39,7 +40,7 @@ def _runs(state: Array) -> tuple[Array, Array]:
 
 @public
 @dataclass(frozen=True, eq=False)
-class Mapper(Immutable):
+class Mapper(Steering):
     """Sends each label so that Bob receives its point of the target constellation.
 
     Attributes:
@@ -57,6 +58,19 @@ class Mapper(Immutable):
             self.limit is None or 0 < self.limit < 1e24, f"a power limit cannot be {self.limit}"
         )
         require(self.limit or not self.silence, "silence in deep fades needs a power limit")
+
+    @property
+    def antennas(self) -> int:
+        return self.trellis.antennas
+
+    @cached_property
+    def _nearest(self) -> tuple[Array, float]:
+        """The label of the nearest point for each cell of a fine grid, and cells per unit."""
+        points = self.trellis.points
+        scale = (_GRID // 2 - 1) / (1.5 * np.abs(points).max())
+        axis = (np.arange(_GRID) + 0.5 - _GRID // 2) / scale
+        rows = [np.abs(real + 1j * axis[:, None] - points).argmin(axis=1) for real in axis]
+        return np.concatenate(rows).astype(np.int32), float(scale)
 
     @cached_property
     def turns(self) -> Array:
@@ -110,6 +124,18 @@ class Mapper(Immutable):
         symbols = self._clipped(compensation) * self.turns.take(turn + point, mode="wrap")
         sent[np.arange(len(labels)), antenna] = symbols
         return sent
+
+    def steer(self, symbols: Array, told: Array) -> Array:
+        """As `map`, for constellation points. Noisy ones, as from a radio, keep their noise."""
+        symbols = np.nan_to_num(symbols.astype(np.complex64), posinf=0, neginf=0)
+        points, (table, scale) = self.trellis.points.astype(np.complex64), self._nearest
+        parts = np.clip(symbols.view(np.float32), -1e6, 1e6) * np.float32(scale) + _GRID // 2
+        cells = np.clip(parts, 0, _GRID - 1).astype(np.int32)
+        labels = table.take(cells[::2] * _GRID + cells[1::2])
+        if (unsure := np.flatnonzero(points.take(labels) != symbols)).size == 0:
+            return self.map(labels, told)
+        labels[unsure] = np.abs(symbols[unsure, None] - points).argmin(axis=1)
+        return self.map(labels, told) * (symbols / points.take(labels))[:, None]
 
     def subset_symbols(self, state: Array) -> tuple[Array, Array]:
         """Each subset's antenna, and what that sends for its first point; [slots, antennas]."""

@@ -15,17 +15,17 @@ from ...core.arrays import Array, Rng, RngLike, as_bits, as_frames, random_bits
 from ...core.errors import InputError, require
 from ...core.linear import Decoded
 from ...core.public import public
-from ...core.statistics import Rates
+from ...core.statistics import RISK, Rates
 from ...core.workers import checkpoint, parallel_map, seeded_batches
 from ...ldpc import ParityChecks
 from ...ldpc.decoder import turbo_decode
+from ...modulation.trellis import Modulator
 from ...secrecy import Extra, Figure, SecrecyReport
 from ...secrecy.orders import less_noisy_erasures
-from ...secrecy.report import RISK, eve_assumptions
 from ...secrecy.verdict import Target, Terms
-from ...trellis import Modulator
 from ...trellis.rates import source_rates
-from ..base import Design, WiretapCode
+from ..common.code import WiretapCode
+from ..common.design import Design
 
 DEFAULT_EQUIVOCATION = 0.99
 # An audit of 20,000 symbols takes this many frames, or more if its target is strict.
@@ -185,7 +185,6 @@ class TwoEdgeCode(WiretapCode):
         erasure, frames = erasure_rate(eve), self._audit_frames()
         leakage = self.mean_leakage(erasure, frames, seed)
         assumptions = [
-            *eve_assumptions(eve),
             f"Her equivocation was found exactly, by rank, for {frames:,} random erasure patterns. "
             "It is for a uniform message; no other message leaks more bits.",
         ]
@@ -197,12 +196,5 @@ class TwoEdgeCode(WiretapCode):
             )
             kind = "estimate" if leakage.interval else "bound"
             leakage, label = Figure(leakage.upper, kind, leakage.confidence), f"{label}, at least"
-        return SecrecyReport(
-            eve=eve,
-            secret_bits=self.secret_bits,
-            random_bits=self.random_bits,
-            symbols=self.symbols,
-            leakage_bits=leakage,
-            assumptions=tuple(assumptions),
-            extras=(Extra("equivocation_bits", label, self.secret_bits - leakage.value),),
-        )
+        unknown = Extra("equivocation_bits", label, self.secret_bits - leakage.value)
+        return self._report(eve, leakage, *assumptions, extras=(unknown,))

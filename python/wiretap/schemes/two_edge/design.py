@@ -11,9 +11,9 @@ from ...core.errors import InputError, require
 from ...core.public import public
 from ...ldpc import LdpcCode, ParityChecks
 from ...ldpc.erasure_design import optimize_for_erasures
-from ...trellis import Modulator
-from ..base import Design
-from ..reliability import frames_to_show, measure
+from ...modulation.trellis import Modulator
+from ..common.design import Design
+from ..common.reliability import frames_to_show, measure
 from .code import DEFAULT_EQUIVOCATION, TwoEdgeCode, erasure_rate
 from .optimize import optimize_two_edge
 

@@ -1,0 +1,51 @@
+"""The air for any code, as one block."""
+
+import numpy as np
+
+from ..channels import ChannelLike
+from ..core.arrays import Array, as_rng
+from ..core.batches import stream_frames
+from ..formats.codefile import CodeLike, load_code
+from ..schemes.common.air import make_air
+from ..schemes.common.code import BobsLike, WiretapCode
+from ..schemes.common.packing import frame_items, with_sides
+from .fading import gains_type
+from .frame_block import FrameBlock, Frames, Port
+
+
+def gains_ports(code: WiretapCode) -> list[Port]:
+    """The port of Eve's gains, if the code has several antennas."""
+    return [Port(gains_type(code.antennas), code.symbols)] if code.link.steering else []
+
+
+class air(FrameBlock):
+    """Alice's frames to each receiver's (one output each), then Eve's samples, then her gains.
+
+    Side messages reach the receivers without error. With several antennas this block also steers
+    them, as Alice would by what she is told, and takes the silent slots out again.
+    """
+
+    def __init__(
+        self,
+        code: CodeLike,
+        bob: BobsLike = None,
+        eve: ChannelLike | None = None,
+        seed: int | None = None,
+    ) -> None:
+        code = load_code(code)
+        frame, samples = Port(np.complex64, frame_items(code)), Port(np.complex64, code.symbols)
+        outputs = [*[frame] * code.receivers, samples, *gains_ports(code)]
+        super().__init__("wiretap_air", [frame], outputs, stream_frames(code.symbols))
+        self.code = code
+        self._rng = as_rng(seed)
+        self.set_channels(bob, eve)
+
+    def set_channels(self, bob: BobsLike, eve: ChannelLike | None) -> None:
+        code = self.code
+        channels = code.bob_channels(bob), code.eve_channel(eve)
+        self._air = make_air(code.link, code.symbols, *channels, self._rng)
+
+    def process(self, *inputs: Array) -> Frames:
+        bobs, eve = self._air.carry(inputs[0][:, : self.code.symbols])
+        gains = [] if eve.gains is None else [eve.gains]
+        return Frames([*(with_sides(samples, inputs[0]) for samples in bobs), eve.samples, *gains])

@@ -1,0 +1,139 @@
+"""Recording a radio's samples, and replaying ours or another tool's."""
+
+import threading
+import weakref
+from contextlib import ExitStack
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.errors import log, require
+from ..core.inputs import PathLike
+from ..formats.samples import Samples, SampleWriter, hertz, open_samples, whole_number
+from .base import SyncBlock
+from .running import WORK_DONE, guarded
+
+FRONT_END = 1
+
+
+class SampleSource(SyncBlock):
+    """A file's `samples` samples, as complex64. `sample_source` makes one.
+
+    `rate`, `frequency` and the code's `fingerprint` are None unless the file gives them.
+    """
+
+    def __init__(self, file: Samples) -> None:
+        super().__init__("wiretap_sample_source", None, [np.complex64])
+        self.rate, self.frequency, self.samples = file.rate, file.frequency, file.count
+        self.fingerprint: str | None = file.fields.get("wiretap:fingerprint")
+        self._file = file
+        weakref.finalize(self, file.close)
+
+    @guarded
+    def work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        samples = self._file.read(len(output_items[0]))
+        output_items[0][: len(samples)] = samples[:, 0]
+        return len(samples) or WORK_DONE
+
+
+def _require_radio_samples(file: Samples) -> None:
+    fields = file.fields
+    require(
+        "wiretap:front_end" in fields or "wiretap:frames" not in fields,
+        f"{file.name} holds symbols, not a radio's samples; read it with decode",
+    )
+    front_end = fields.get("wiretap:front_end", FRONT_END)
+    require(
+        front_end == FRONT_END,
+        f"{file.name} has front end {front_end!r:.20}; it needs a newer gr-wiretap",
+    )
+    fingerprint = fields.get("wiretap:fingerprint")
+    require(
+        isinstance(fingerprint, str | None),
+        f"the fingerprint in {file.name} must be text, not {fingerprint!r:.20}",
+    )
+    file.require_one_channel()
+    file.require_whole_samples()
+
+
+def sample_source(path: PathLike, datatype: str | None = None) -> SampleSource:
+    """A block that replays whatever `open_samples` reads, with full scale at 1, and then ends."""
+    with ExitStack() as stack:
+        file = stack.enter_context(open_samples(path, datatype))
+        _require_radio_samples(file)
+        # Silence keeps a burst's timing across a short gap. After a long one, a new burst starts.
+        if file.gaps_can_be_filled:
+            file.fill_gaps()
+        promised = whole_number(file.fields, "wiretap:samples", file.name)
+        require(
+            file.count >= promised,
+            f"{file.data_name} is cut short: it has {file.count:,} of {promised:,} samples",
+        )
+        source = SampleSource(file)
+        file.verify()
+        if file.gaps:
+            log.warning("%s has breaks in core:global_index, which may cost frames", file.name)
+        if len(file.tunings) > 1:
+            log.warning("%s changes its core:frequency; all of it is replayed as it is", file.name)
+        stack.pop_all()
+    return source
+
+
+class _SampleSink(SyncBlock):
+    def __init__(self, writer: SampleWriter) -> None:
+        super().__init__("wiretap_sample_sink", [np.complex64], None)
+        self.samples = 0
+        self._writer, self._sealed, self._lock = writer, False, threading.Lock()
+
+    @guarded
+    def work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        with self._lock:
+            if self._sealed:
+                return WORK_DONE
+            self._writer.write(input_items[0])
+            self.samples += len(input_items[0])
+        return len(input_items[0])
+
+    def seal(self) -> None:
+        """Takes no more samples. After Ctrl-C the flowgraph may still be running."""
+        with self._lock:
+            self._sealed = True
+
+
+class SampleRecorder:
+    """Records what enters `block` as SigMF, which appears when the `with` statement ends.
+
+    Ctrl-C keeps what was recorded. Any other error leaves nothing, and spares an older recording.
+    """
+
+    def __init__(
+        self,
+        path: PathLike,
+        rate: float,
+        frequency: float | None = None,
+        fingerprint: str | None = None,
+    ) -> None:
+        fields = {
+            "core:sample_rate": hertz(rate, "the sample rate", positive=True),
+            "core:description": "A radio's samples of a wiretap link",
+            "wiretap:front_end": FRONT_END,
+            **({"wiretap:fingerprint": fingerprint} if fingerprint else {}),
+        }
+        capture = {} if frequency is None else {"core:frequency": hertz(frequency, "the frequency")}
+        self._writer = SampleWriter(path, fields, capture)
+        self.block = _SampleSink(self._writer)
+        self._discard = weakref.finalize(self.block, self._writer.close)
+
+    def __enter__(self) -> "SampleRecorder":
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        try:
+            self.block.seal()
+            if kind is None and self.block.error:
+                raise self.block.error
+            interrupted = kind is KeyboardInterrupt and self.block.samples and not self.block.error
+            if kind is None or interrupted:
+                self._writer.publish({"wiretap:samples": self.block.samples})
+        finally:
+            self._discard()

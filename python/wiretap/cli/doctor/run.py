@@ -1,0 +1,17 @@
+import click
+
+from .. import shared
+
+
+@click.command()
+@shared.as_json
+def command(as_json: bool) -> int:
+    """Check the installation."""
+    from .health import run_checks
+
+    checks = run_checks()
+    lines = [f"{'ok  ' if check.ok else 'FAIL'}  {check.name}: {check.detail}" for check in checks]
+    healthy = all(check.ok for check in checks)
+    summary = {"ok": healthy, "checks": [check._asdict() for check in checks]}
+    shared.show(as_json, summary, "\n".join(lines))
+    return int(not healthy)

@@ -1,0 +1,33 @@
+"""How many frames are worked on together. Every batch and buffer takes its size from here.
+
+A seeded simulation draws a generator for each batch, so `batch_frames` must never change.
+"""
+
+BUFFER_ITEMS = 1 << 19
+"""Each call of a Python block has a fixed cost, so buffers should let the calls be large."""
+
+_DETECTOR_BYTES = 320 << 20
+
+
+def batch_frames(symbols: int, *, slow: bool = False) -> int:
+    """Enough frames to fill SIMD lanes, and few enough to be prompt, even for `slow` work."""
+    if slow:
+        return max(1, min(32, 2**14 // symbols))
+    # The LDPC decoder costs as much for one frame as for eight, so long frames may take more room.
+    room = (n for n in (128, 64, 32, 16, 8, 4, 2) if n * symbols <= (2**20 if n > 8 else 2**23))
+    return next(room, 1)
+
+
+def detector_frames(symbols: int, frame_bytes: int) -> int:
+    """A batch, or as much of one as a detector of `frame_bytes` a frame may hold."""
+    return max(1, min(batch_frames(symbols), _DETECTOR_BYTES // frame_bytes))
+
+
+def stream_frames(symbols: int) -> int:
+    """Frames for a block to take together: enough to dwarf the cost of a call."""
+    return max(batch_frames(symbols), BUFFER_ITEMS // 2 // symbols)
+
+
+def buffer_slots(antennas: int) -> int:
+    """Items in the buffer of a stream that has a number for each antenna."""
+    return min(BUFFER_ITEMS // 2, 8 * BUFFER_ITEMS // antennas)

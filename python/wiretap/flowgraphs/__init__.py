@@ -1,0 +1,1 @@
+"""Whole programs, and the transports that carry their streams."""

@@ -1,0 +1,138 @@
+"""Alice's and Bob's flowgraphs, each on its own, over any transport."""
+
+import os
+import select
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from typing import Any, BinaryIO
+
+from gnuradio import gr
+
+from ..blocks.coding import decoder, encoder
+from ..blocks.files import FileSource
+from ..blocks.framer import framer
+from ..blocks.message_sink import MessageSink
+from ..channels import ChannelLike
+from ..core.files import Draft
+from ..core.inputs import PathLike
+from ..core.keys import KeyLike
+from ..formats.codefile import CodeLike, load_code
+from ..link.delivery import FileReceiver, PipeReceiver
+from ..link.offline import require_key_for
+from ..schemes.common.packing import frame_items
+from .running import Patience, Stop, run
+
+Progress = Callable[[dict[str, Any]], None]
+"""Takes a party's figures so far, several times a second."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a party ended: its last figures, and in one line what went wrong, if anything did."""
+
+    figures: dict[str, Any]
+    problem: str | None = None
+
+
+def run_alice(
+    file: BinaryIO,
+    sink: Any,
+    code: CodeLike,
+    *,
+    key: KeyLike | None = None,
+    idle: float | None = None,
+    bits_sink: Any = None,
+    progress: Progress = lambda figures: None,
+) -> Outcome:
+    """Sends an open file or pipe into `sink`, any block that takes what `encoder` gives.
+
+    Gives up when nothing has moved for `idle` seconds. `bits_sink` gets the secret bits.
+    """
+    code = load_code(code)
+    shared = code.checked_key(key)
+    require_key_for(file, code, shared)
+    graph = gr.top_block("wiretap_alice")
+    reader, secret, symbols = FileSource(file), framer(code), encoder(code, shared)
+    graph.connect(reader, secret, symbols, sink)
+    if bits_sink is not None:
+        graph.connect(secret, bits_sink)
+    patience = Patience(idle)
+
+    def figures() -> dict[str, Any]:
+        return {"frames": symbols.nitems_written(0) // frame_items(code), "bytes": reader.size}
+
+    def tick() -> None:
+        progress(figures())
+        if patience.spent(figures()):
+            raise Stop
+
+    try:
+        run(graph, tick)
+    except Stop:
+        starved = not select.select([file], [], [], 0)[0]
+        cause = "no input came, or no one took it," if starved else "no one took a frame"
+        return Outcome(figures(), f"{cause} for {idle:g} s; the message is cut short")
+    return Outcome(figures())
+
+
+def run_bob(
+    source: Any,
+    out: PathLike | BinaryIO,
+    code: CodeLike,
+    channel: ChannelLike | None = None,
+    *,
+    key: KeyLike | None = None,
+    receiver: int = 1,
+    idle: float | None = None,
+    progress: Progress = lambda figures: None,
+) -> Outcome:
+    """Receives one message from `source`, any block that gives frame-aligned complex samples.
+
+    `out` is a file's name, or an open pipe. Ends with the message's last frame, with the source, or
+    when no sound frame has come for `idle` seconds.
+    """
+    code = load_code(code)
+    with ExitStack() as stack:
+        output: FileReceiver | PipeReceiver
+        if isinstance(out, str | os.PathLike):
+            output = FileReceiver(stack.enter_context(Draft(out)))
+        else:
+            output = PipeReceiver(out)
+        graph = gr.top_block("wiretap_bob")
+        bits, sink = decoder(code, channel, key, receiver), MessageSink(code.secret_bits, output)
+        graph.connect(source, bits, sink)
+        patience, cause = Patience(idle), "the stream ended before the last frame"
+
+        def figures() -> dict[str, Any]:
+            return {
+                "frames": sink.frames,
+                "failed_frames": sink.failed,
+                "lost_frames": sink.lost,
+                "bytes": sink.size,
+            }
+
+        def tick() -> None:
+            nonlocal cause
+            progress(figures())
+            if sink.ended or sink.restarted:
+                raise Stop
+            if patience.spent(sink.frames):
+                what = "the output took nothing" if sink.unwritten else "no sound frame came"
+                cause = f"{what} for {idle:g} s"
+                raise Stop
+
+        with suppress(Stop):
+            run(graph, tick)
+        ended = sink.ended
+        delivery = output.finish(ended=ended)
+
+    final = figures() | {
+        "lost_bytes": delivery.lost,
+        "output": delivery.path and str(delivery.path),
+    }
+    if delivery.complete:
+        return Outcome(final)
+    if sink.restarted:
+        cause = "Alice began another message"
+    return Outcome(final, ("" if ended else f"{cause}; ") + delivery.describe_loss())

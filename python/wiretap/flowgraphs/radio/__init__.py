@@ -1,0 +1,1 @@
+"""The transport of a SoapySDR radio, or of a recording of one."""

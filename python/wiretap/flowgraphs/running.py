@@ -1,0 +1,68 @@
+"""Running a flowgraph to its end, or to the first error of any of our blocks."""
+
+import os
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from gnuradio import gr
+
+from ..blocks.base import blocks_in, first_error
+from ..core.errors import InputError, require
+from ..core.public import public
+
+
+class Patience:
+    """Notices when a count has stood still for `seconds`. None waits for ever."""
+
+    def __init__(self, seconds: float | None) -> None:
+        self._seconds = seconds
+        self._count: object = None
+        self._since = time.monotonic()
+
+    def spent(self, count: object) -> bool:
+        if count != self._count:
+            self._count, self._since = count, time.monotonic()
+        return self._seconds is not None and time.monotonic() - self._since > self._seconds
+
+
+class Stop(Exception):
+    """Raised by a tick of `run`, to end its flowgraph."""
+
+
+def _start(graph: Any) -> None:
+    try:
+        graph.start()
+    except RuntimeError as error:
+        if "filesystem error" not in str(error):
+            raise
+        raise InputError(
+            f"GNU Radio cannot keep its settings under HOME, {os.environ.get('HOME')}: {error}"
+        ) from None
+
+
+@public
+def run(graph: Any, tick: Callable[[], None] = lambda: None) -> None:
+    """Runs a flowgraph to its end, and raises the error that stopped any of our blocks in it.
+
+    Ctrl-C stops the flowgraph and is raised too. `tick` is called ten times a second.
+    """
+    require(isinstance(graph, gr.top_block), f"run needs a top_block, not {graph!r:.40}")
+    _start(graph)
+    ours, ended = blocks_in(graph), threading.Event()
+
+    def wait() -> None:
+        graph.wait()
+        ended.set()
+
+    threading.Thread(target=wait, daemon=True).start()
+    try:
+        while not ended.wait(0.1) and first_error(ours) is None:
+            tick()
+    finally:
+        if not ended.is_set():
+            graph.stop()
+            ended.wait(2)
+    if (error := first_error(ours)) is not None:
+        raise error

@@ -1,0 +1,1 @@
+"""The transport of ZMQ sockets, between separate processes."""

@@ -1,0 +1,62 @@
+"""How each bundled code is made: python -m gnuradio.wiretap.link.recipes NAME FILE.
+
+The files in bundled/ are what counts. They never change once released, even if a constructor does.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ..channels.fading import Rayleigh
+from ..core.arrays import Rng
+from ..ldpc import LdpcCode
+from ..schemes import Design, PuncturedCode, WiretapCode
+from ..schemes.broadcast import design_broadcast
+from ..schemes.isi import paper
+from ..schemes.isi.design import design_isi
+from ..schemes.polar import design_polar
+from ..schemes.tcsm import Mapper, TcsmCode, TcsmTrellis
+from ..schemes.two_edge import design_two_edge
+
+COMMAND = "gnuradio.wiretap.link.recipes"
+
+
+def paper_code(rng: Rng, *, short: bool = False, scale: int = 1) -> PuncturedCode:
+    """The sizes of section VI-B, times `scale`: sent, secret and random bits."""
+    sent, secret, random = (scale * n for n in ((1536, 190, 493) if short else (25000, 4010, 8010)))
+    checks = paper.ensemble(short=short).sample(sent + secret, sent - random, rng)
+    linear = LdpcCode.shuffled(checks, rng, punctured=secret)
+    return PuncturedCode.of([linear], paper.trellis_code(), Design(paper.BOB, paper.EVE), rng)
+
+
+def _tcsm(antennas: int) -> WiretapCode:
+    """The paper's codes, with no power limit."""
+    channel = Rayleigh(20, coherence=50)
+    mapper = Mapper(TcsmTrellis.paper(antennas))
+    return TcsmCode(mapper, 500, design=Design(channel, channel)).audited()
+
+
+RECIPES: dict[str, Callable[[Rng], WiretapCode]] = {
+    "isi-hashed": lambda rng: (
+        design_isi(
+            paper.BOB, paper.EVE, 100_000, margin=0.02, errors=3e-4, rng=rng, progress=print
+        ).code
+    ),
+    "isi-punctured": lambda rng: paper_code(rng).audited(),
+    "isi-punctured-short": lambda rng: paper_code(rng, short=True).audited(),
+    "two-edge": lambda rng: design_two_edge("bec:0.45", "bec:0.75", 20000, errors=2e-4, rng=rng),
+    "tcsm-2": lambda rng: _tcsm(2),
+    "tcsm-4": lambda rng: _tcsm(4),
+    "tcsm-8": lambda rng: _tcsm(8),
+    "polar": lambda rng: design_polar("bec:0.1", "bec:0.6", 16384, errors=1e-6, rng=rng),
+    "polar-broadcast": lambda rng: design_broadcast(
+        ["awgn:snr=3", "bec:0.1"], "bec:0.7", 4096, blocks=16, errors=1e-6, rng=rng
+    ),
+}
+
+
+def build(name: str) -> WiretapCode:
+    code = RECIPES[name](np.random.default_rng(list(name.encode())))
+    command = f"python -m {COMMAND} {name} {name}.wtc"
+    return replace(code, design=replace(code.design, command=command))

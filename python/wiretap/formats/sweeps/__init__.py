@@ -1,0 +1,1 @@
+"""A sweep's results, and their file, table and figure."""

@@ -1,0 +1,8 @@
+"""Bits to symbols and back, and the law of what Eve hears of them."""
+
+from .base import Modulation
+from .density import Density
+from .steering import Steering
+from .trellis import Modulator
+
+__all__ = ["Density", "Modulation", "Modulator", "Steering"]

@@ -1,0 +1,51 @@
+"""The interface of a modulation. The hashing layer and the punctured codes work over any."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from ..channels import Channel
+from ..core.arrays import Array
+from ..core.immutable import Immutable
+from ..core.linear import Evidence
+from ..core.public import public
+from ..core.statistics import RISK, Rates
+from .density import Density
+
+
+@public
+@dataclass(frozen=True, eq=False)
+class Modulation(Immutable, ABC):
+    """Turns a frame of code bits into a frame of complex symbols of unit mean energy."""
+
+    @property
+    @abstractmethod
+    def bits(self) -> int:
+        """Code bits in a frame."""
+
+    @property
+    @abstractmethod
+    def symbols(self) -> int:
+        """Channel uses in a frame, guards included."""
+
+    @abstractmethod
+    def modulate(self, bits: Array) -> Array:
+        """[frames, bits] to [frames, symbols]."""
+
+    @abstractmethod
+    def detect(self, samples: Array, channel: Channel) -> Evidence:
+        """Soft bits from [frames, symbols] samples."""
+
+    @abstractmethod
+    def detector_bytes(self, channel: Channel) -> int:
+        """The memory that detecting one frame takes. Refuses a channel that it cannot serve."""
+
+    @abstractmethod
+    def density(self, eve: Channel, seed: int | None = None, *, risk: float = RISK) -> Density:
+        """The law of Eve's information density over one frame of uniform code bits.
+
+        If it is simulated, its bounds fail with probability `risk`.
+        """
+
+    @abstractmethod
+    def rates(self, bob: Channel, eve: Channel, seed: int | None = None) -> Rates:
+        """What each of them gets of uniform code bits, in bits a symbol."""

@@ -1,0 +1,68 @@
+"""Sending from several antennas, by what Alice is told of Bob's gains."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from ..channels.fading import Rayleigh
+from ..core.arrays import Array
+from ..core.immutable import Immutable
+from ..core.public import public
+
+
+@public
+class Steering(Immutable, ABC):
+    """Spreads a stream of symbols over the antennas. A slot is the time of one symbol.
+
+    Gains are [slots, antennas]: `told` as Alice knows Bob's, and `gains` as they are.
+    """
+
+    @property
+    @abstractmethod
+    def antennas(self) -> int: ...
+
+    @abstractmethod
+    def steer(self, symbols: Array, told: Array) -> Array:
+        """What each antenna sends, [slots, antennas], for one symbol in each slot."""
+
+    def active(self, state: Array) -> Array:
+        """The slots in which Alice sends, if she is told `state`. In others her symbol waits."""
+        return np.ones(len(state), bool)
+
+    def listening_slots(self, bob: Rayleigh, frame: int) -> int:
+        """The slots over which Bob decides whether Alice is silent. Refuses if he cannot."""
+        return 1
+
+    def heard_active(self, samples: Array, state: Array, bob: Rayleigh, frame: int) -> Array:
+        """The slots in which Bob, whose gains are `state`, believes that Alice sent."""
+        return self.active(state)
+
+
+class Steerer:
+    """Alice's end of a steering: the gains that she has been told, and has not used yet."""
+
+    def __init__(self, steering: Steering) -> None:
+        self._steering = steering
+        self._told = np.empty((0, steering.antennas), np.complex64)
+        self._active = np.empty(0, int)
+
+    @property
+    def room(self) -> int:
+        """How many symbols she can send before she must be told more."""
+        return len(self._active)
+
+    def tell(self, told: Array) -> None:
+        active = len(self._told) + np.flatnonzero(self._steering.active(told))
+        self._active = np.concatenate([self._active, active])
+        self._told = np.concatenate([self._told, told]) if len(self._told) else told
+
+    def radiate(self, symbols: Array) -> Array:
+        """[slots, antennas], up to the slot of the last of these symbols."""
+        slots, rest = np.split(self._active, [len(symbols)])
+        count = int(slots[-1]) + 1 if len(slots) else 0
+        told, self._told, self._active = self._told[:count], self._told[count:], rest - count
+        if count == len(slots):
+            return self._steering.steer(symbols, told)
+        radiated = np.zeros(told.shape, np.complex64)
+        radiated[slots] = self._steering.steer(symbols, told[slots])
+        return radiated

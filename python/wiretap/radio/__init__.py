@@ -1,1 +1,0 @@
-"""The radio front end: bursts, synchronisation, SoapySDR devices and sample files."""

@@ -1,0 +1,113 @@
+"""The simulated air between Alice and everyone else. It owns the noise and the fading."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...channels import Channel, ChannelStream
+from ...channels.fading import Fading, fading
+from ...channels.noise import Noise
+from ...core.arrays import Array, Rng
+from ...core.errors import require
+from ...modulation import Steering
+from ...modulation.steering import Steerer
+from .link import Link, Overheard, Views
+
+
+class Air(ABC):
+    """Carries one stream of frames. What comes out does not depend on how the stream is cut."""
+
+    @abstractmethod
+    def carry(self, symbols: Array) -> Views:
+        """What each party hears of the next [frames, symbols] symbols."""
+
+
+class _OneAntenna(Air):
+    def __init__(self, channels: Sequence[Channel], rng: Rng) -> None:
+        self._streams = [ChannelStream(channel, rng) for channel in channels]
+
+    def carry(self, symbols: Array) -> Views:
+        flat = np.asarray(symbols, np.complex64).ravel()
+        *bobs, eve = (stream.push(flat).reshape(symbols.shape) for stream in self._streams)
+        return Views(tuple(bobs), Overheard(eve))
+
+
+class FadingAir(Air):
+    """Tells Alice what she may know of Bob's gains, and then carries what her antennas send.
+
+    The parties get frames without the silent slots: Bob as he believes them to be, and Eve as they
+    truly are.
+
+    Attributes:
+        position: the slots that have passed.
+    """
+
+    def __init__(
+        self, steering: Steering, frame: int, bob: Channel, eve: Channel, rng: Rng
+    ) -> None:
+        self.steering, self.frame, self.position = steering, frame, 0
+        self._bob, self._eve, self._noise = fading(bob), fading(eve), Noise(rng)
+        steering.listening_slots(self._bob, frame)
+        self._fading = Fading(steering.antennas, self._bob, self._eve, rng)
+        self._alice = Steerer(steering)
+        self._coming = [np.empty((0, steering.antennas), np.complex64)] * 3
+
+    @property
+    def foretold(self) -> int:
+        """The slots that Alice has been told of, and that have not passed."""
+        return len(self._coming[0])
+
+    def tell(self, slots: int) -> Array:
+        """Bob's gains as Alice knows them, for the next whole blocks that cover `slots`."""
+        bob = self._bob
+        to_bob, to_eve = self._fading.take(-(-slots // bob.coherence) * bob.coherence)
+        told = to_bob
+        if bob.pilots:
+            estimates = bob.estimate(bob.sound(to_bob[:: bob.coherence], self._noise))
+            told = np.repeat(estimates, bob.coherence, axis=0)
+        pairs = zip(self._coming, (to_bob, to_eve, told), strict=True)
+        self._coming = [np.concatenate([old, new]) if len(old) else new for old, new in pairs]
+        return told
+
+    def advance(self, slots: int) -> list[Array]:
+        """Lets slots pass. Returns their gains: Bob's, Eve's, and Bob's as Alice knew them."""
+        passed = [gains[:slots] for gains in self._coming]
+        self._coming = [gains[slots:] for gains in self._coming]
+        self.position += slots
+        return passed
+
+    def radiate(self, symbols: Array) -> Array:
+        """Plays Alice's part: [frames, symbols] to what her antennas send, [slots, antennas]."""
+        while self._alice.room < symbols.size:
+            self._alice.tell(self.tell(symbols.size))
+        return self._alice.radiate(symbols.ravel())
+
+    def hear(self, radiated: Array, frames: int) -> Views:
+        """What each party hears of whole frames from the antennas."""
+        first, shape = self.position == 0, (frames, self.frame)
+        to_bob, to_eve, told = self.advance(len(radiated))
+        samples = self._bob.receive(radiated, to_bob, self._noise)
+        kept = samples[self.steering.heard_active(samples, to_bob, self._bob, self.frame)]
+        if not (active := self.steering.active(told)).all():
+            radiated, to_eve = radiated[active], to_eve[active]
+        overheard = self._eve.receive(radiated, to_eve, self._noise)
+        require(overheard.size == frames * self.frame, "the antennas sent no whole frames")
+        # A Bob who mistakes a silence has too few samples, or too many.
+        heard = np.resize(np.append(kept, np.complex64(0)), shape)
+        gains = to_eve.astype(np.complex64, copy=False).reshape(*shape, -1)
+        overheard = overheard.astype(np.complex64, copy=False).reshape(shape)
+        return Views((heard,), Overheard(overheard, gains, first))
+
+    def carry(self, symbols: Array) -> Views:
+        return self.hear(self.radiate(symbols), len(symbols))
+
+
+def make_air(
+    link: Link, frame: int, bobs: Sequence[Channel], eve: Channel, rng: int | Rng | None = None
+) -> Air:
+    """The air for frames of `frame` symbols."""
+    generator = np.random.default_rng(rng)
+    if link.steering:
+        return FadingAir(link.steering, frame, bobs[0], eve, generator)
+    return _OneAntenna((*bobs, eve), generator)

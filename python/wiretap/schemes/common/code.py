@@ -1,0 +1,291 @@
+"""The one interface that framing, simulation, blocks and commands are written against."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Self, TypeAlias
+
+from numpy.typing import ArrayLike
+
+from ...channels import Channel, ChannelLike, parse_channel
+from ...channels.sets import Eves, EvesLike, parse_eves
+from ...core.arrays import Array, RngLike, as_count
+from ...core.batches import batch_frames
+from ...core.errors import InputError, require
+from ...core.immutable import Immutable
+from ...core.keys import Key, KeyLike, ThrowawayKey, load_key
+from ...core.linear import Decoded
+from ...core.public import public
+from ...core.statistics import Rates
+from ...secrecy import Figure, SecrecyReport
+from ...secrecy.report import eve_assumptions
+from ...secrecy.verdict import Terms, judged, worst
+from .air import make_air
+from .design import Design
+from .link import Link, Overheard, Sent, Trial
+
+_ONE_STREAM = Link()
+
+AUDIT_SEED = 0
+"""Audits are repeatable by default. No design may draw from this seed."""
+
+BobsLike: TypeAlias = ChannelLike | Sequence[ChannelLike | None] | None
+"""The channels of the first receivers, in order. Any other has the one it was designed for."""
+
+
+@public
+@dataclass(frozen=True, eq=False)
+class WiretapCode(Immutable, ABC):
+    """An immutable code that turns frames of secret bits into frames of channel symbols.
+
+    A scheme supplies `scheme`, `secret_bits`, `symbols`, `encode` and `decode`, and a `link` if it
+    needs more than one stream. Without an `_audit`, its report says that nothing can be shown.
+    """
+
+    design: Design = field(kw_only=True)
+
+    scheme: ClassVar[str]
+
+    @property
+    @abstractmethod
+    def secret_bits(self) -> int:
+        """Message bits in a frame."""
+
+    @property
+    def random_bits(self) -> int:
+        """Private random bits that Alice spends on a frame."""
+        return 0
+
+    @property
+    @abstractmethod
+    def symbols(self) -> int:
+        """Channel uses in a frame, guards included."""
+
+    @abstractmethod
+    def encode(self, secret: ArrayLike, rng: RngLike = None) -> Array:
+        """[frames, secret_bits] bits to [frames, symbols] complex symbols.
+
+        Only a simulation may pass `rng`. Without it, the operating system supplies the random bits.
+        """
+
+    @abstractmethod
+    def decode(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
+        """Bob's decoder: the secret bits from [frames, symbols] samples of `channel`."""
+
+    @property
+    def link(self) -> Link:
+        return _ONE_STREAM
+
+    def _audit(self, eve: Channel, seed: int | None) -> SecrecyReport:
+        """The figures. `audit` adds the verdict."""
+        return self._report(eve, Figure(float(self.secret_bits), "bound"))
+
+    def _report(
+        self, eve: Channel, leakage: Figure, *assumptions: str, **more: Any
+    ) -> SecrecyReport:
+        """A report with this code's sizes, and with what every report assumes."""
+        return SecrecyReport(
+            eve=eve,
+            secret_bits=self.secret_bits,
+            random_bits=self.random_bits,
+            symbols=self.symbols,
+            leakage_bits=leakage,
+            assumptions=(*eve_assumptions(eve), *filter(None, assumptions)),
+            **more,
+        )
+
+    def _terms(self, report: SecrecyReport) -> Terms:
+        """What the figures are judged by."""
+        return Terms(loose=type(self)._audit is WiretapCode._audit)
+
+    def _still_holds(self, report: SecrecyReport) -> bool:
+        """Whether a kept report's figures are right, for these receivers and by today's methods."""
+        return True
+
+    def _rates(self, bob: Channel, eve: Channel, seed: int | None) -> Rates:
+        raise InputError(f"a {self.scheme} code does not know its information rates")
+
+    @property
+    def receivers(self) -> int:
+        return self.link.receivers
+
+    @property
+    def key_bits(self) -> int:
+        return self.link.key_bits
+
+    @property
+    def side_bits(self) -> tuple[int, ...]:
+        return self.link.side_bits
+
+    @property
+    def antennas(self) -> int:
+        return self.link.steering.antennas if self.link.steering else 1
+
+    def send(self, secret: ArrayLike, key: Key | None = None, rng: RngLike = None) -> Sent:
+        """As `encode`, with all that leaves Alice."""
+        return Sent(self.encode(secret, rng))
+
+    def receive(
+        self,
+        samples: ArrayLike,
+        channel: ChannelLike | None = None,
+        *,
+        receiver: int = 1,
+        side: ArrayLike | None = None,
+        key: Key | None = None,
+    ) -> Decoded:
+        """As `decode`, for any receiver, counted from 1, with all that it holds."""
+        return self.decode(samples, self.bob_channel(channel, receiver))
+
+    def trial(self, secret: Array, bobs: Sequence[Channel], eve: Channel, rng: RngLike) -> Trial:
+        """Simulates frames of secret bits through Alice, every channel and every decoder."""
+        key = ThrowawayKey(rng) if self.key_bits else None
+        symbols, sides = self.send(secret, key, rng)
+        views = make_air(self.link, self.symbols, bobs, eve, rng).carry(symbols)
+        heard = tuple(
+            self.receive(samples, bob, receiver=n + 1, side=sides[n] if sides else None, key=key)
+            for n, (bob, samples) in enumerate(zip(bobs, views.bobs, strict=True))
+        )
+        return Trial(heard, self.heard_by(bobs).overhear(views.eve, eve))
+
+    def checked_key(self, key: KeyLike | None) -> Key | None:
+        """`key`, opened. It must be given if, and only if, this code spends one."""
+        require(self.key_bits or not key, f"a {self.scheme} code takes no key")
+        require(
+            key or not self.key_bits,
+            f"a {self.scheme} code needs a key; `gr-wiretap key` makes one",
+        )
+        return load_key(key) if key else None
+
+    def key_for_one_process(self, key: KeyLike | None) -> Key | None:
+        """As `checked_key`, but where all parties share memory a throwaway key will do."""
+        return self.checked_key(key or (ThrowawayKey() if self.key_bits else None))
+
+    def reseeded(self, rng: RngLike = None) -> Self:
+        """The same code with its public seed drawn afresh."""
+        raise InputError(f"a {self.scheme} code has no public seed")
+
+    def rates(
+        self,
+        bob: BobsLike = None,
+        eve: ChannelLike | None = None,
+        seed: int | None = None,
+    ) -> Rates:
+        """The information rates of this code's channel input; Bob's is the worst receiver's."""
+        each = (self._rates(one, self.eve_channel(eve), seed) for one in self.bob_channels(bob))
+        return min(each, key=lambda rates: rates.bob.value)
+
+    def attacked_by(self, attack: str | None) -> Self:
+        """The same code, with `eavesdrop` running the named attack."""
+        require(not attack, f"a {self.scheme} code has one attack, so there is none to choose")
+        return self
+
+    def eavesdrop(
+        self, samples: ArrayLike, channel: ChannelLike | None = None, gains: ArrayLike | None = None
+    ) -> Decoded:
+        """The best attack that we have. Its failure is no proof of secrecy; see `audit`."""
+        return self.decode(samples, self.eve_channel(channel))
+
+    def overhear(self, view: Overheard, eve: Channel) -> Decoded:
+        """As `eavesdrop`, on all that the air gave her."""
+        return self.eavesdrop(view.samples, eve)
+
+    def frame_figures(self, samples: Array, eve: Channel) -> dict[str, Array]:
+        """What can be said exactly of Eve's knowledge of each frame, by name."""
+        return {}
+
+    def check_channel(self, channel: Channel) -> None:  # noqa: B027
+        """Raises InputError if this code cannot be received over `channel`."""
+
+    def audit(self, eve: EvesLike | None = None, seed: int | None = AUDIT_SEED) -> SecrecyReport:
+        """Works out what an Eve on this channel, or on the worst of these, learns from a frame."""
+        seed = None if seed is None else as_count(seed, 0, 2**64, "the seed")
+        eves = self.eves(eve)
+        reports = (self._audit(member, seed) for member in eves.members)
+        report = worst(
+            each if each.verdict else judged(each, self._terms(each)) for each in reports
+        )
+        if len(eves.members) == 1:
+            return report
+        note = f"Eve has one of the channels {eves}. The figures are for the worst, {report.eve}."
+        return replace(report, eves=eves, assumptions=(note, *report.assumptions[1:]))
+
+    def report(self, eve: EvesLike | None = None) -> SecrecyReport:
+        """As `audit`, but the report kept with the code serves when it is for this very Eve."""
+        kept = self.design.report
+        if kept and (kept.eves or Eves((kept.eve,))) == self.eves(eve) and self._still_holds(kept):
+            return kept
+        return self.audit(eve)
+
+    def audited(self) -> Self:
+        """The same code, keeping its audit against the Eve it was designed for."""
+        return self._with(replace(self.design, report=self.audit()))
+
+    def knowing(self, eve: EvesLike | None) -> Self:
+        """The same code with this Eve as its own, and her report kept."""
+        report = self.report(eve)
+        design = replace(self.design, eve=report.eve, eves=report.eves, report=report)
+        return self._with(design)
+
+    def _with(self, design: Design) -> Self:
+        """Unlike `replace`, this keeps what the code has worked out already."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), design=design)
+        return twin
+
+    def reviewed_design(self) -> Design:
+        """A stored design, with the verdict of its report drawn afresh from the figures."""
+        kept = self.design.report
+        sound = kept and self._still_holds(kept)
+        return replace(
+            self.design, report=judged(kept, self._terms(kept)) if kept and sound else None
+        )
+
+    def heard_by(self, bobs: BobsLike) -> Self:
+        """The same code with these receivers as its own. Secrecy may depend on their channels."""
+        first, *others = self.bob_channels(bobs)
+        return self._with(replace(self.design, bob=first, other_bobs=tuple(others)))
+
+    def eves(self, eve: EvesLike | None = None) -> Eves:
+        """`eve`, checked; nothing means the Eve, or the Eves, that the code was designed for."""
+        if eve is None or eve in ("", (), []):
+            eve = self.design.eves or self.design.eve
+        eves = parse_eves(eve)
+        for member in eves.members:
+            self.check_channel(member)
+        return eves
+
+    def bob_channel(self, channel: ChannelLike | None = None, receiver: int = 1) -> Channel:
+        """`channel`, checked; None or empty text means the one designed for."""
+        index = as_count(receiver, 1, self.receivers, "the receiver") - 1
+        return self._channel(channel, self.design.bobs[index])
+
+    def bob_channels(self, bobs: BobsLike = None) -> tuple[Channel, ...]:
+        """The channel of every receiver, checked."""
+        given = [bobs] if bobs is None or isinstance(bobs, str | Channel) else list(bobs)
+        require(
+            len(given) <= self.receivers,
+            f"{len(given)} channels were given for Bob, but a {self.scheme} code serves "
+            f"{self.receivers}",
+        )
+        given += [None] * (self.receivers - len(given))
+        return tuple(self.bob_channel(bob, number) for number, bob in enumerate(given, start=1))
+
+    def eve_channel(self, channel: ChannelLike | None = None) -> Channel:
+        return self._channel(channel, self.design.eve)
+
+    def _channel(self, channel: ChannelLike | None, designed: Channel) -> Channel:
+        parsed = parse_channel(designed if channel is None or channel == "" else channel)
+        self.check_channel(parsed)
+        return parsed
+
+    @property
+    def secret_rate(self) -> float:
+        return self.secret_bits / self.symbols
+
+    @property
+    def batch_frames(self) -> int:
+        return batch_frames(self.symbols, slow=self.link.slow_attack)
+
+    def __repr__(self) -> str:
+        return f"<{self.scheme} code: {self.secret_bits} secret bits in {self.symbols} symbols>"

@@ -1,0 +1,1 @@
+"""A radio's bursts, and their synchronisation and channel estimation, in NumPy alone."""

@@ -1,0 +1,55 @@
+"""What goes on the air: one burst for each frame. Version 1 of the waveform; see docs/radio.md.
+
+Pilots are added to the symbols instead of being put between them. Gaps would break up the echoes
+that an ISI code hides behind; a known sequence on top changes nothing that Eve can learn.
+"""
+
+import hashlib
+from functools import cache
+
+import numpy as np
+
+from ..core.arrays import Array, frozen
+from ..core.pulses import root_raised_cosine
+
+SAMPLES_PER_SYMBOL = 2
+PREAMBLE = 512
+TAIL = 64
+PILOT_AMPLITUDE = 0.25
+
+AMPLITUDE = 0.3
+"""Keeps the peaks of unit-energy symbols inside a converter's range of 1."""
+
+_ROLL_OFF = 0.35
+_PULSE_SYMBOLS = 16
+
+
+def burst_symbols(frame: int) -> int:
+    return PREAMBLE + frame + TAIL
+
+
+@cache
+def known_symbols(frame: int) -> Array:
+    """A burst without its data: the preamble, then the pilots. QPSK, fixed by a hash."""
+    count = burst_symbols(frame)
+    bits = np.frombuffer(hashlib.shake_128(b"gr-wiretap burst 1").digest(count), np.uint8) & 3
+    symbols = np.exp(0.5j * np.pi * (bits + 0.5))
+    symbols[PREAMBLE:] *= PILOT_AMPLITUDE
+    return frozen(symbols, np.complex64)
+
+
+def bursts(frames: Array) -> Array:
+    """[frames, symbols] to [frames, burst_symbols]."""
+    return np.pad(frames, ((0, 0), (PREAMBLE, TAIL))) + known_symbols(frames.shape[1])
+
+
+def pulse() -> Array:
+    """A root raised cosine of unit energy."""
+    reach = _PULSE_SYMBOLS * SAMPLES_PER_SYMBOL // 2
+    taps = root_raised_cosine(np.arange(-reach, reach + 1) / SAMPLES_PER_SYMBOL, _ROLL_OFF)
+    return taps / np.linalg.norm(taps)
+
+
+def shaping_taps() -> Array:
+    """The transmit filter, for symbols that are SAMPLES_PER_SYMBOL apart."""
+    return pulse() * AMPLITUDE * np.sqrt(SAMPLES_PER_SYMBOL)

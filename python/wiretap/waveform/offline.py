@@ -1,0 +1,46 @@
+"""The radio's transmitter and receiver as functions of whole arrays, for a notebook."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import signal
+
+from ..channels import Channel
+from ..core.arrays import Array, as_frames
+from ..core.errors import require
+from ..core.public import public
+from ..schemes.common.code import WiretapCode
+from ..schemes.common.link import Sent
+from ..schemes.common.packing import pack, unpack
+from .burst import SAMPLES_PER_SYMBOL, bursts, pulse, shaping_taps
+from .estimation import MARGIN
+from .payload import Payload
+from .synchronizer import Synchronizer
+
+
+class Burst(NamedTuple):
+    """A received frame: [1, symbols] samples, any [1, side_bits] side messages, and its channel."""
+
+    samples: Array
+    sides: tuple[Array, ...]
+    channel: Channel
+
+
+@public
+def to_waveform(code: WiretapCode, sent: Sent | Array) -> Array:
+    """A radio's samples, two a symbol, for what `code.send` or `code.encode` gave."""
+    payload, frames = Payload(code), pack(sent) if isinstance(sent, Sent) else sent
+    symbols = bursts(payload.of(as_frames(frames, payload.items, np.complex64, "the frames")))
+    return signal.upfirdn(shaping_taps(), symbols.ravel(), SAMPLES_PER_SYMBOL).astype(np.complex64)
+
+
+@public
+def from_waveform(code: WiretapCode, samples: Array) -> list[Burst]:
+    """Every burst in a vector of a radio's samples, ready for `code.receive`."""
+    require(np.ndim(samples) == 1, f"give a vector of samples, not the shape {np.shape(samples)}")
+    payload, found = Payload(code), []
+    filtered = np.convolve(np.pad(samples, (0, MARGIN)), pulse()).astype(np.complex64)
+    for _, received in Synchronizer(payload.symbols).push(filtered):
+        frame, channel = payload.frame(received)
+        found.append(Burst(*unpack(code, frame[None]), channel))
+    return found

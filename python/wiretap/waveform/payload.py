@@ -1,0 +1,98 @@
+"""What a burst carries for a code: one frame, and then any side messages under a public code."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from ..channels import Channel, Isi
+from ..channels.sets import EvesLike
+from ..core.arrays import Array
+from ..core.errors import InputError, require
+from ..schemes.common.code import WiretapCode
+from ..schemes.common.link import Sent
+from ..schemes.common.packing import frame_items, pack, unpack
+from ..secrecy import Extra, Figure, SecrecyReport
+from ..secrecy.verdict import Terms, judged
+from .estimation import Received, equalized
+from .side_code import SideCode
+
+SHORTEST_FRAME = 256
+
+# The side messages go at this share of the rate of the code's own secret and random bits, so
+# whoever can decode the frame gets them with several dB to spare.
+_SIDE_SHARE = Fraction(1, 3)
+
+_UNSTEERED = (
+    "A radio of one antenna steers nothing, so Eve receives the very symbols that Bob does."
+)
+
+
+class Payload:
+    """Without `sides`, side messages are left to travel some other way.
+
+    Attributes:
+        items: in a frame as the blocks pass it, with its side messages.
+        symbols: in a burst, between the preamble and the tail.
+    """
+
+    def __init__(self, code: WiretapCode, sides: bool = True) -> None:
+        require(
+            code.symbols >= SHORTEST_FRAME,
+            f"the radio needs frames of {SHORTEST_FRAME} symbols or more, not {code.symbols}",
+        )
+        self.code, self._side_code = code, None
+        self.items = self.symbols = code.symbols
+        if sides and code.side_bits:
+            rate = min(Fraction(code.secret_bits + code.random_bits, code.symbols), Fraction(1))
+            self._side_code = SideCode(sum(code.side_bits), rate * _SIDE_SHARE)
+            self.items, self.symbols = frame_items(code), code.symbols + self._side_code.symbols
+
+    def of(self, frames: Array) -> Array:
+        """[frames, items] to [frames, symbols]."""
+        if not self._side_code:
+            return frames
+        symbols, sides = unpack(self.code, frames)
+        return np.hstack([symbols, self._side_code.encode(np.hstack(sides))])
+
+    def _copes_with(self, channel: Isi) -> bool:
+        try:
+            self.code.check_channel(channel)
+        except InputError:
+            return False
+        return True
+
+    def frame(self, received: Received, equalize: bool = False) -> tuple[Array, Channel]:
+        """One frame of `items`, and its channel. Echoes stay only for a code that can use them."""
+        code, (samples, taps) = self.code, received
+        channel: Channel = taps
+        raw = not equalize and taps.memory and self._copes_with(taps)
+        if not raw or self._side_code:
+            flat, noise = equalized(received)
+        if not raw:
+            samples, channel = flat, code.link.white_noise(noise.snr)
+        if not self._side_code:
+            return samples, channel
+        bits = self._side_code.decode(flat[None, code.symbols :], noise)
+        return pack(Sent(samples[None, : code.symbols], (bits,)))[0], channel
+
+    def counted(self, report: SecrecyReport) -> SecrecyReport:
+        """The report with the symbols of the side messages in its sizes and rates."""
+        if not self._side_code:
+            return report
+        share = report.symbols / self.symbols
+        extras = [
+            replace(e, value=e.value * share) if e.name == "net_rate" else e for e in report.extras
+        ]
+        label = "Side messages under their public code, symbols a frame"
+        extras.append(Extra("side_symbols", label, self._side_code.symbols))
+        return replace(report, symbols=self.symbols, extras=tuple(extras))
+
+    def report(self, eve: EvesLike | None = None) -> SecrecyReport:
+        """What holds when these bursts leave one antenna."""
+        report = self.counted(self.code.report(eve))
+        if not self.code.link.steering:
+            return report
+        everything = Figure(float(report.secret_bits), "bound")
+        bare = replace(report, leakage_bits=everything, distance=None, extras=())
+        return judged(replace(bare, assumptions=report.assumptions[:1]), Terms(remark=_UNSTEERED))
