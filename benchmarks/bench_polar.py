@@ -32,7 +32,7 @@ def _race(name: str, list_size: int, frames: int) -> Result:
     llrs = (4 / noise * samples).astype(np.float32)
     decoder = PolarDecoder(free, list_size)
 
-    frozen = np.flatnonzero(~free).tolist()
+    frozen = list(map(int, np.flatnonzero(~free)))
     code = (LENGTH, LENGTH - len(frozen), frozen, [0] * len(frozen))
     reversal = np.arange(LENGTH).reshape([2] * LEVELS).T.ravel()
     sink = blocks.vector_sink_b()

@@ -46,8 +46,8 @@ def test_a_flowgraph_ends_with_an_error_when_the_key_runs_out(tmp_path):
 @pytest.mark.parametrize(
     ("build", "cause"),
     [
-        (lambda: wiretap.alice(CODE), "side messages"),
-        (lambda: wiretap.bob(CODE), "side messages"),
+        (lambda: wiretap.alice(CODE), "needs a key"),
+        (lambda: wiretap.bob(CODE), "needs a key"),
         (lambda: wiretap.broadcast_encoder(CODE, ""), "needs a key"),
         (lambda: wiretap.broadcast_encoder("isi-hashed", "key"), "cannot work with a hashed code"),
         (lambda: wiretap.broadcast_receiver(CODE, wiretap.ThrowawayKey(), 3), "from 1 to 2"),

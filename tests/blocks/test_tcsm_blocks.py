@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -35,7 +36,8 @@ def test_send_warns_first_and_lets_the_user_choose_eve(cli, rng):
     )
     assert "warning: Secrecy is lost" in blind.err and "SO-TCSM has no secrecy proof" in blind.err
     assert blind.json["eve"]["ber"] < 0.2 < 0.45 < naive.json["eve"]["ber"]
-    assert cli("encode", "in", "--out", "x", "--code", "tcsm-4").refused("4 antennas")
+    assert "Secrecy is lost" in cli("encode", "in", "--out", "x", "--code", "tcsm-4").err
+    assert json.loads(Path("x.sigmf-meta").read_text())["global"]["core:num_channels"] == 4
     assert cli("simulate", "polar", "--frames", 1, "--eve-attack", "blind").refused("one attack")
 
 

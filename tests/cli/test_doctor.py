@@ -54,5 +54,5 @@ def test_grcs_python_must_find_this_copy(verdict, monkeypatch, tmp_path):
 
 
 def test_a_failed_import_points_to_the_doctor(cli, monkeypatch):
-    monkeypatch.setitem(sys.modules, "gnuradio.wiretap.blocks.transfer", None)
+    monkeypatch.setitem(sys.modules, "gnuradio.wiretap.flowgraphs.transfer", None)
     assert cli("send", "in", "--out", "out").refused("gr-wiretap doctor")

@@ -78,7 +78,7 @@ def test_another_process_is_heard_then_a_tail_then_nothing(radio, sent, tmp_path
     device = radio("tail=500")
     script = f"""
 from gnuradio import blocks, gr
-from gnuradio.wiretap.radio.device import Radio
+from gnuradio.wiretap.flowgraphs.radio.device import Radio
 graph = gr.top_block()
 graph.connect(blocks.file_source(8, {str(tmp_path / "sent")!r}), {device!r}.sink())
 graph.run()

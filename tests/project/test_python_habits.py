@@ -60,7 +60,7 @@ PUBLIC = [n for n in wiretap.__all__ if callable(getattr(wiretap, n)) and n != "
 def test_wrong_types_are_refused_as_bad_input(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     function = getattr(wiretap, name)
-    if inspect.isabstract(function) or name == "Decoded":
+    if inspect.isabstract(function) or name in ("Decoded", "Sent"):
         return
     arguments = required(function) or list(inspect.signature(function).parameters.values())[:1]
     for wrong in (object(), [[None]], {1j: "x"}) if arguments else ():

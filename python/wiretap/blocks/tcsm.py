@@ -144,7 +144,7 @@ class sova_decoder(_Uneven):
         super().__init__("wiretap_sova_decoder", tcsm, [np.complex64], [np.float32])
         self._sova = Sova(tcsm.bob_kernel, delay or tcsm.delay)
         self._read = self._decided = 0
-        self._ready = np.empty(0, np.float32)
+        self._ready: Array = np.empty(0, np.float32)
         self.set_channel(channel)
 
     def set_channel(self, channel: ChannelLike | None) -> None:

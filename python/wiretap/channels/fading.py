@@ -82,7 +82,7 @@ class _Blocks:
 
     def __init__(self, antennas: int, coherence: int, rng: Rng) -> None:
         self._noise, self._coherence, self._slot = Noise(rng), coherence, 0
-        self._latest = np.zeros((1, antennas), np.complex64)
+        self._latest: Array = np.zeros((1, antennas), np.complex64)
 
     def take(self, slots: int) -> Array:
         drawn = -(-self._slot // self._coherence)

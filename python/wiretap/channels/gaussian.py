@@ -87,7 +87,7 @@ class Awgn(Memoryless):
         half = len(mass) // 2
         upper = (one[:half] - mass[:half] * chance[:half]) / np.diff(chance[: half + 1])
         upper = np.clip(upper, 0, mass[:half])
-        at_edges = np.zeros(len(edges))
+        at_edges: Array = np.zeros(len(edges))
         at_edges[:half] += mass[:half] - upper
         at_edges[1 : half + 1] += upper
         at_edges = at_edges + at_edges[::-1]

@@ -78,6 +78,11 @@ def as_count(value: object, low: int, high: int, name: str) -> int:
     return int(value)
 
 
+def all_in_rows(flags: Array) -> Array:
+    """For each row, whether all its flags are set."""
+    return np.asarray(flags.all(axis=1))
+
+
 def settle(instance: object, **fields: object) -> None:
     """Replaces fields of a frozen dataclass by their checked forms, in `__post_init__`."""
     for name, value in fields.items():

@@ -63,7 +63,7 @@ class Key(ABC):
         """The [frames, bits] shares at these offsets, and which of them lie within the key."""
         size = _whole_bytes(bits)
         packed, found = np.zeros((len(offsets), size), np.uint8), np.zeros(len(offsets), bool)
-        for frame, offset in enumerate(offsets.tolist()):
+        for frame, offset in enumerate(map(int, offsets)):
             if len(data := self._read(offset, size)) == size:
                 packed[frame], found[frame] = np.frombuffer(data, np.uint8), True
         return np.unpackbits(packed, axis=1, count=bits), found

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.arrays import Array, as_bits, as_count, frozen_indices, settle
+from ..core.arrays import Array, all_in_rows, as_bits, as_count, frozen_indices, settle
 from ..core.errors import require
 from ..core.linear import Decoded, Evidence, LinearCode
 from ..core.public import public
@@ -71,7 +71,9 @@ class SpanningCode(LinearCode):
 
     def decode(self, evidence: Evidence) -> Decoded:
         bits, ok = self.code.decode(_WordEvidence(self, evidence))
-        return Decoded(bits.reshape(-1, self.dimension), ok.reshape(-1, self.codewords).all(axis=1))
+        return Decoded(
+            bits.reshape(-1, self.dimension), all_in_rows(ok.reshape(-1, self.codewords))
+        )
 
 
 class _WordEvidence(Evidence):

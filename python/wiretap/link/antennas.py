@@ -34,7 +34,8 @@ def bobs_batches(opened: Recording, channel: Channel) -> Iterator[Array]:
     if not steering or (opened.samples.channels == 1 and not opened.gains_path.exists()):
         yield from opened.batches()
         return
-    bob, waiting = fading(channel), np.empty(0, np.complex64)
+    bob = fading(channel)
+    waiting: Array = np.empty(0, np.complex64)
     slots, step = (
         opened.slots(code.batch_frames * code.symbols),
         steering.listening_slots(bob, code.symbols),

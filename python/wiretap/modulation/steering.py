@@ -43,8 +43,8 @@ class Steerer:
 
     def __init__(self, steering: Steering) -> None:
         self._steering = steering
-        self._told = np.empty((0, steering.antennas), np.complex64)
-        self._active = np.empty(0, int)
+        self._told: Array = np.empty((0, steering.antennas), np.complex64)
+        self._active: Array = np.empty(0, int)
 
     @property
     def room(self) -> int:

@@ -14,16 +14,13 @@ from ..core.statistics import RISK, Rates
 from ..core.workers import checkpoint
 from ..trellis.machine import TrellisCode, uncoded
 from ..trellis.rates import source_rates
-from ..trellis.superchannel import Superchannel
+from ..trellis.superchannel import OVERLAP, Superchannel
 from .base import Modulation
 from .density import Density, memoryless_density
 from .trellis_simulation import simulated_density
 
 MAX_SYMBOLS = 1 << 24
 MAX_DETECTOR_BYTES = 1 << 30
-
-OVERLAP = 96
-"""Sections over which each BCJR window warms up."""
 
 
 class TrellisEvidence(Evidence):

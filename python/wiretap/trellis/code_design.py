@@ -122,7 +122,8 @@ def search_connections(
         return [own for _, own in seeded_batches(count, 1, int(rng.integers(2**63)))]
 
     codes = [connect(source, counts, rng) for _ in range(tries)]
-    symbols, totals = 2**20, np.zeros(tries)
+    symbols = 2**20
+    totals: Array = np.zeros(tries)
 
     def measured(job: tuple[TrellisCode, Rng]) -> float:
         return symbols * score(job[0], bob, eve, symbols, job[1], bob_weight)

@@ -7,9 +7,8 @@ from ..channels import Channel
 from ..core.arrays import Array, RngLike
 from ..core.linear import CERTAIN
 from ..core.public import public
-from ..modulation.trellis import OVERLAP
 from .machine import TrellisCode
-from .superchannel import Superchannel
+from .superchannel import OVERLAP, Superchannel
 
 
 @public

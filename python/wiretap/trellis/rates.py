@@ -50,6 +50,6 @@ def source_rates(
 ) -> Rates:
     """The rates of one source over both channels, from independent simulations."""
     channels = parse_channel(bob), parse_channel(eve)
-    seeds = np.random.default_rng(seed).integers(2**63, size=2).tolist()
+    seeds = map(int, np.random.default_rng(seed).integers(2**63, size=2))
     pairs = zip(channels, seeds, strict=True)
     return Rates(*(information_rate(channel, source, seed=own) for channel, own in pairs))

@@ -11,6 +11,9 @@ from ..core.arrays import Array, Rng
 from ..core.errors import require
 from .machine import MAX_BRANCHES, MAX_STATES, TrellisCode
 
+OVERLAP = 96
+"""Sections over which each BCJR window warms up."""
+
 
 class Superchannel:
     """The states are the reachable pairs of a code state and the channel's last symbols.
@@ -55,7 +58,7 @@ class Superchannel:
         self._uniform = bool(np.ptp(self._priors) == 0)
         digits = runs.reshape(-1, 1) >> np.arange(memory + n - 1, -1, -1) & 1
         windows = sliding_window_view(2 * digits - 1, memory + 1, axis=1)
-        weights = channel.weights(windows).reshape(runs.size, -1)
+        weights: Array = channel.weights(windows).reshape(runs.size, -1)
         if not self._uniform:
             weights = np.column_stack([weights, self._priors.ravel()])
         self.weights, label = np.unique(weights, axis=0, return_inverse=True)

@@ -46,7 +46,7 @@ class Socket:
             (self._socket.bind if name is None else self._socket.connect)(address)
         except zmq.ZMQError as error:
             self.close()
-            raise InputError(f"cannot use {address}: {zmq.strerror(error.errno)}") from None
+            raise InputError(f"cannot use {address}: {zmq.strerror(error.errno or 0)}") from None
 
     def close(self, seconds: float = 0) -> bool:
         """Gives what is queued this long to leave, and tells whether it did."""

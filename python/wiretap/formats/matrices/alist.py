@@ -134,7 +134,7 @@ def write_alist(
     """Writes an alist file. `padded` fills each list with zeros to the largest degree."""
     rows = checks.to_sparse()
     sides = [rows.tocsc(), rows] if checked_first(first) == "columns" else [rows, rows.tocsc()]
-    degrees = [np.diff(side.indptr).tolist() for side in sides]
+    degrees = [list(map(int, np.diff(side.indptr))) for side in sides]
     largest = [max(each, default=0) for each in degrees]
     with write_whole(path) as file:
 

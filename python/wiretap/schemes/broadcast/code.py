@@ -12,6 +12,7 @@ from ...channels.input_law import InputLaw
 from ...core.arrays import (
     Array,
     RngLike,
+    all_in_rows,
     as_bits,
     as_count,
     as_frames,
@@ -258,7 +259,7 @@ class BroadcastCode(WiretapCode):
         key: Key | None = None,
     ) -> Decoded:
         got = self.receive_both(samples, channel, receiver=receiver, side=side, key=key)
-        return Decoded(got.secret, got.blocks_ok.all(axis=1))
+        return Decoded(got.secret, all_in_rows(got.blocks_ok))
 
     def decode(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
         raise InputError("a broadcast code needs a side message and the key as well; use `receive`")

@@ -51,7 +51,7 @@ class FadingAir(Air):
         steering.listening_slots(self._bob, frame)
         self._fading = Fading(steering.antennas, self._bob, self._eve, rng)
         self._alice = Steerer(steering)
-        self._coming = [np.empty((0, steering.antennas), np.complex64)] * 3
+        self._coming: list[Array] = [np.empty((0, steering.antennas), np.complex64)] * 3
 
     @property
     def foretold(self) -> int:

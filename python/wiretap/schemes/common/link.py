@@ -46,7 +46,6 @@ class Link:
         return Rayleigh(snr) if self.steering else Awgn(snr)
 
 
-@public
 class Sent(NamedTuple):
     """[frames, symbols] symbols, and each receiver's [frames, side_bits] side message, if any."""
 

@@ -13,6 +13,7 @@ from ...channels.input_law import InputLaw
 from ...core.arrays import (
     Array,
     RngLike,
+    all_in_rows,
     as_bits,
     as_count,
     as_frames,
@@ -144,7 +145,7 @@ class ChainedPolarCode(WiretapCode):
         for block in range(chain.total_blocks):
             bits[:, block, chain.mask(Role.CHAINED)] = self._link(bits, block)
             bits[:, block, chain.mask(Role.CHECK)] = self._checksum(bits[:, block])
-        u = (flat ^ self.pad).reshape(-1, chain.length)
+        u: Array = (flat ^ self.pad).reshape(-1, chain.length)
         if not self.law.is_uniform:
             u = shape(self.law.one, u, chain.mask(Role.RANDOM), chain.mask(Role.DETERMINED), rng)
         return polar_transform(u).reshape(frames, self.symbols)
@@ -184,7 +185,7 @@ class ChainedPolarCode(WiretapCode):
 
     def decode(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
         bits, ok = self.decode_blocks(samples, channel)
-        return Decoded(bits, ok.all(axis=1))
+        return Decoded(bits, all_in_rows(ok))
 
     def _rates(self, bob: Channel, eve: Channel, seed: int | None) -> Rates:
         return Rates(*(Estimate(self.law.information_rate(memoryless(c))) for c in (bob, eve)))

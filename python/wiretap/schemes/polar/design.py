@@ -45,7 +45,8 @@ def _shaping_budget(problem: _Problem, total: int) -> float:
 def _roles(problem: _Problem, blocks: int, starters: int) -> Array:
     bob, eve, law, length, errors, leakage = problem
     total, share = blocks + starters, 1.0 if law.is_uniform else 0.89
-    uniform, determined = np.ones(length, bool), np.zeros(length, bool)
+    uniform: Array = np.ones(length, bool)
+    determined: Array = np.zeros(length, bool)
     if not law.is_uniform:
         distance = _shaping_budget(problem, total) / 2
         deficit = seen_through(law, None, length, True).deficit

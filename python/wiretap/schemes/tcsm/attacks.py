@@ -166,7 +166,7 @@ def _lesson_edges(first: int, coherence: int, slots: int) -> list[int]:
     edges = [0]
     for end in [*range(first or coherence, slots, coherence), slots]:
         parts = -(-(end - edges[-1]) // _LONGEST_LESSON)
-        edges += np.linspace(edges[-1], end, parts + 1).round().astype(int)[1:].tolist()
+        edges += map(int, np.linspace(edges[-1], end, parts + 1).round()[1:])
     return edges
 
 
