@@ -26,7 +26,7 @@ outputs:
 
 asserts:
 - ${ seed is None or isinstance(seed, int) and 0 <= seed <= 2**64 }
-- ${ len(wiretap.parse_channel(channel).transmit([1])) }
+- ${ len(wiretap.parse_eves(channel).worst().transmit([1])) }
 
 templates:
     imports: from gnuradio import wiretap
@@ -43,6 +43,7 @@ documentation: |-
     Channel: bec:0.25, bsc:0.02, awgn:snr=2, isi:snr=2:taps=1,0.5j or dmc:file=w.csv. It can
     change while running: for a slider named snr, write "awgn:snr=%g" % snr. Companion does not
     follow a variable inside an f-string.
+    Of a set of channels, such as bec:0.55..0.9, it gives the one that hears most of white symbols.
     Seed: None for fresh noise, or a whole number to repeat it.
 
 file_format: 1

@@ -45,6 +45,7 @@ from .blocks.two_edge import (
 )
 from .channels.base import Channel as Channel
 from .channels.input_law import InputLaw as InputLaw
+from .channels.sets import parse_eves as parse_eves
 from .channels.text import parse_channel as parse_channel
 from .core.errors import InputError as InputError
 from .core.keys import KeyFile as KeyFile, ThrowawayKey as ThrowawayKey

@@ -33,7 +33,7 @@ def test_any_taps_read_back_exactly(taps):
         ("isi:snr=1", "taps is missing"),
         ("isi:snr=1:taps=1,nan", "finite"),
         ("isi:snr=1:taps=0,0", "all zero"),
-        ("isi:snr=1:taps=" + "1," * 40 + "1", "not 41"),
+        ("isi:snr=1:taps=" + "1," * 300 + "1", "not 301"),
         ("dmc:zero=0.5,0.4:one=0.5,0.5", "sums to 0.9"),
         ("dmc:file=/no/such.csv", "No such file"),
     ],

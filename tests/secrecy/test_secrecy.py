@@ -36,7 +36,7 @@ def test_hash_is_exact_at_the_largest_sums():
 
 
 def test_the_erasure_check_comes_out_exactly():
-    density = Modulator.bpsk(16384).density(parse_channel("bec:0.6"))
+    density = Modulator.bpsk(16384).best_density(parse_channel("bec:0.6"))
     assert hashing.random_bits_needed(density, 1e-9) == 6996
     assert hashing.distance(density, 6996) <= 1e-9 < hashing.distance(density, 6995)
 
@@ -46,7 +46,7 @@ def test_proved_tails_hold_against_simulation(text, rng):
     channel, signs = parse_channel(text), rng.choice([-1, 1], (20_000, 100))
     llrs = channel.llrs(channel.transmit(signs, rng)).astype(float)
     sums = np.sort((1 - np.logaddexp(0, -signs * llrs) / np.log(2)).sum(axis=1))
-    density = Modulator.bpsk(100).density(channel)
+    density = Modulator.bpsk(100).best_density(channel)
     exceeding = len(sums) - np.searchsorted(sums, density.thresholds + 1e-3)
     tails = np.exp(density.log_tails)
     assert (exceeding <= stats.binom.isf(1e-6, len(sums), tails)).all()
@@ -55,7 +55,7 @@ def test_proved_tails_hold_against_simulation(text, rng):
 
 def test_the_estimate_on_one_tap_is_just_above_the_proved_awgn_figure():
     needed = [
-        hashing.random_bits_needed(Modulator.bpsk(8000).density(channel, seed=1), 1e-9)
+        hashing.random_bits_needed(Modulator.bpsk(8000).best_density(channel, seed=1), 1e-9)
         for channel in (parse_channel("awgn:snr=-6"), Isi(-6, [1]))
     ]
     assert needed[0] <= needed[1] <= 1.02 * needed[0]
@@ -66,20 +66,20 @@ def test_sub_block_tails_hold_against_whole_frames(rng):
     superchannel = Superchannel.of(modulator.code, paper.EVE)
     frames = superchannel.simulate(1500, 1536, rng)
     whole = np.sort(superchannel.information_density(*frames, known_start=True))
-    density = modulator.density(paper.EVE, seed=1)
+    density = modulator.best_density(paper.EVE, seed=1)
     exceeding = len(whole) - np.searchsorted(whole, density.thresholds)
     assert (exceeding <= stats.binom.isf(1e-6, len(whole), np.exp(density.log_tails))).all()
 
 
 def test_the_reference_pair_needs_about_9200_random_bits():
-    density = Modulator(paper.trellis_code(), 25000).density(paper.EVE, seed=3)
+    density = Modulator(paper.trellis_code(), 25000).best_density(paper.EVE, seed=3)
     assert 9150 < hashing.random_bits_needed(density, 1e-9) < 9350
 
 
 def test_the_largest_secret_size_is_chosen(rng):
     design = Design("bec:0.3", "bec:0.8")
     code = HashedCode.around(regular_ldpc(2000, 1000, rng), design, target=1e-6)
-    density = code.modulator.density(design.eve)
+    density = code.modulator.best_density(design.eve)
     assert code.report().distance.value <= 1e-6 < hashing.distance(density, code.random_bits - 1)
     assert code.report().distance.kind == code.report().leakage_bits.kind == "bound"
 

@@ -44,7 +44,7 @@ FAMILIES = {
 
 @cache
 def audit(name, eve):
-    return code(name).audit(eve)
+    return code(name).audit(eve, margin=False)
 
 
 @cache
@@ -97,17 +97,17 @@ def test_a_stored_verdict_is_not_taken_on_trust(tmp_path):
 
 
 def test_a_two_edge_code_keeps_its_equivocation(tmp_path):
-    report = load_code("two-edge").audit("bec:0.63")
+    report = load_code("two-edge").audit("bec:0.63", margin=False)
     assert report.meets_target is False and "equivocation of 99% is missed" in report.warning
     made = wiretap.design_two_edge("bec:0.1", "bec:0.6", 1000, errors=0.1, equivocation=0.9, rng=1)
     wiretap.save_code(made, tmp_path / "c")
-    assert "equivocation of 90% is met" in load_code(tmp_path / "c").audit().verdict
+    assert "equivocation of 90% is met" in load_code(tmp_path / "c").audit(margin=False).verdict
     older = replace(made, target=None, design=replace(made.design, command="x --equivocation 0.8"))
-    assert "equivocation of 80% is met" in older.audit().verdict
+    assert "equivocation of 80% is met" in older.audit(margin=False).verdict
 
 
 def test_a_substitute_channel_gives_an_upper_limit_only():
-    leakage = load_code("two-edge").audit("bsc:0.3").leakage_bits
+    leakage = load_code("two-edge").audit("bsc:0.3", margin=False).leakage_bits
     assert leakage.interval is None and leakage.value == pytest.approx(14, abs=1.5)
 
 

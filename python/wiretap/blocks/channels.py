@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..channels import Channel, ChannelLike, ChannelStream, Isi, parse_channel
+from ..channels import Channel, ChannelLike, ChannelStream, Isi
+from ..channels.sets import parse_eves
 from ..core.arrays import Array, as_count
 from ..core.batches import BUFFER_ITEMS
-from ..core.errors import require
+from ..core.errors import log, require
 from .base import SyncBlock
 from .running import guarded
 
@@ -25,7 +26,10 @@ class channel(SyncBlock):
 
     @staticmethod
     def _checked(channel: ChannelLike) -> Channel:
-        model = parse_channel(channel)
+        eves = parse_eves(channel)
+        model = eves.worst()
+        if not eves.only:
+            log.warning("of the channels %s, this block gives %s", eves, model)
         model.transmit([1])
         return model
 

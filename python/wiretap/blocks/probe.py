@@ -9,7 +9,8 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr
 
-from ..channels import Channel, ChannelLike
+from ..channels import Channel
+from ..channels.sets import Eves, EvesLike
 from ..core.arrays import Array
 from ..core.batches import stream_frames
 from ..core.errors import log
@@ -92,39 +93,38 @@ class error_counter(Hierarchy):
         self.comparer.reset()
 
 
-def _checked_report(code: WiretapCode, eve: Channel) -> SecrecyReport:
-    kept = code.report() if eve == code.design.eve else None
-    report = kept if kept and kept.eve == eve else code.report(eve)
+def _checked_report(code: WiretapCode, eves: Eves) -> tuple[Eves, SecrecyReport]:
+    report = code.report(eves)
     if report.warning:
         log.warning(report.warning)
-    return report
+    return eves, report
 
 
 class _Eavesdropper(Listener):
     """Eve's decoder. After a change of channel, it works out the new report in the background."""
 
-    def __init__(self, code: WiretapCode, channel: ChannelLike | None) -> None:
+    def __init__(self, code: WiretapCode, channel: EvesLike | None) -> None:
         self._auditor: Workers | None = None
-        self._report: Future[SecrecyReport] | None = None
+        self._report: Future[tuple[Eves, SecrecyReport]] | None = None
         inputs = [Port(np.complex64, code.symbols), *gains_ports(code)]
         super().__init__(code, inputs, code.batch_frames)
         self.set_channel(channel)
-        self._latest = _checked_report(code, self.channel)
+        self._latest = _checked_report(code, self._eves)
 
-    def set_channel(self, channel: ChannelLike | None) -> None:
-        self.channel = self.code.eve_channel(channel)
+    def set_channel(self, channel: EvesLike | None) -> None:
+        self.channel, self._eves = self.code.eve_channel(channel), self.code.eves(channel)
 
     @property
     def report(self) -> SecrecyReport | None:
         """The report for the present channel; None while it is being worked out."""
         if self._report and self._report.done():
             self._latest, self._report = self._report.result(), None
-        return self._latest if self._latest.eve == self.channel else None
+        return self._latest[1] if self._latest[0] == self._eves else None
 
     def audit(self) -> None:
         self._cancel_audit()
         self._auditor = Workers(1)
-        self._report = self._auditor.submit(_checked_report, self.code, self.channel)
+        self._report = self._auditor.submit(_checked_report, self.code, self._eves)
 
     def _cancel_audit(self) -> None:
         if self._report and not self._report.done():
@@ -133,7 +133,7 @@ class _Eavesdropper(Listener):
             self._auditor.close()
 
     def start(self) -> bool:
-        if self._latest.eve != self.channel and not self._report:
+        if self._latest[0] != self._eves and not self._report:
             self.audit()
         return super().start()
 
@@ -159,7 +159,7 @@ class eve_probe(Hierarchy):
     def __init__(
         self,
         code: CodeLike,
-        channel: ChannelLike | None = None,
+        channel: EvesLike | None = None,
         bits: bool = False,
         attack: str | None = None,
     ) -> None:
@@ -191,7 +191,7 @@ class eve_probe(Hierarchy):
         """None while the report for a new channel is being worked out."""
         return self._eve.report
 
-    def set_channel(self, channel: ChannelLike | None) -> None:
+    def set_channel(self, channel: EvesLike | None) -> None:
         """Starts the counts and the report afresh."""
         self._eve.set_channel(channel)
         self._eve.audit()

@@ -9,7 +9,7 @@ from ..core.arrays import Array, Rng
 from ..core.public import public
 from .noise import Noise
 
-MAX_MEMORY = 31
+MAX_MEMORY = 255
 
 
 def number_text(value: float) -> str:

@@ -8,10 +8,12 @@ from scipy import special
 
 from ..core.arrays import Array, settle
 from ..core.errors import InputError, require
+from ..core.spectra import convolve
 from .base import MAX_MEMORY, Channel, Memoryless, number_text
 from .noise import Noise
 
 MAX_SNR = 100.0
+_DIRECT_TAPS = 32
 
 
 def checked_snr(snr: float) -> float:
@@ -25,6 +27,11 @@ def checked_snr(snr: float) -> float:
 
 def noise_variance(snr: float) -> float:
     return float(10 ** (-snr / 10))
+
+
+def tap_text(tap: complex) -> str:
+    sign = "-" if tap.imag < 0 else "+"
+    return number_text(tap.real) + (f"{sign}{number_text(abs(tap.imag))}j" if tap.imag else "")
 
 
 def _usable(samples: Array, peak: float, snr: float) -> Array:
@@ -124,12 +131,7 @@ class Isi(Channel):
         settle(self, snr=checked_snr(self.snr), taps=taps)
 
     def __str__(self) -> str:
-        def text(tap: complex) -> str:
-            sign = "-" if tap.imag < 0 else "+"
-            imaginary = f"{sign}{number_text(abs(tap.imag))}j" if tap.imag else ""
-            return number_text(tap.real) + imaginary
-
-        return f"isi:snr={number_text(self.snr)}:taps={','.join(map(text, self.taps))}"
+        return f"isi:snr={number_text(self.snr)}:taps={','.join(map(tap_text, self.taps))}"
 
     @property
     def memory(self) -> int:
@@ -138,6 +140,8 @@ class Isi(Channel):
     def corrupt(self, symbols: Array, noise: Noise) -> Array:
         count = len(symbols) - self.memory
         samples = _noise(noise, count, self.snr)
+        if count and self.memory >= _DIRECT_TAPS:
+            return samples + convolve(symbols, np.array(self.taps))[self.memory :][:count]
         for delay, tap in enumerate(self.taps):
             samples += np.complex64(tap) * symbols[self.memory - delay :][:count]
         return samples

@@ -4,6 +4,7 @@ import re
 
 _FILE = re.compile(r"\s*(?:taps\s*=\s*)?file\s*=", re.IGNORECASE)
 _SNR = re.compile(r"\s*snr\s*=", re.IGNORECASE)
+_LAST = re.compile(r"\s*(?:tolerance|antennas)\s*=", re.IGNORECASE)
 # Octave ends this heading of a wide row with a colon.
 _COLUMNS = re.compile(r"(\bColumns? \d+(?: (?:through|and) \d+)?):(?=\s)")
 
@@ -21,6 +22,8 @@ def split_parts(model: str, text: str) -> list[str]:
     ['file=a:b.txt', 'snr=3']
     """
     parts = text.split(":")
+    if len(parts) > 1 and _LAST.match(parts[-1]):
+        return [*split_parts(model, ":".join(parts[:-1])), parts[-1]]
     start = next((at for at, part in enumerate(parts) if _FILE.match(part)), None)
     if start is None:
         return _COLUMNS.sub(r"\1", text).split(":")

@@ -27,6 +27,7 @@ COMMANDS = (
     "simulate",
     "audit",
     "design",
+    "resize",
     "reseed",
     "key",
     "rates",

@@ -1,5 +1,10 @@
+import os
+from contextlib import ExitStack
+from itertools import pairwise
+
 import click
 
+from ..core.errors import require
 from . import shared
 
 
@@ -8,14 +13,37 @@ from . import shared
 @shared.eves
 @shared.bobs
 @click.option("--seed", type=click.IntRange(min=0), default=0, help="For any simulation it runs.")
+@click.option(
+    "--plot",
+    metavar="[F]",
+    is_flag=False,
+    flag_value="audit.png",
+    help="Draw where Eve may stand: .png, .pdf or .svg; by default audit.png.",
+)
 @shared.as_json
 def command(
-    code: str, eves: tuple[str, ...], bobs: tuple[str, ...], seed: int, as_json: bool
+    code: str,
+    eves: tuple[str, ...],
+    bobs: tuple[str, ...],
+    seed: int,
+    plot: str | None,
+    as_json: bool,
 ) -> None:
     """Work out what Eve learns from one frame of CODE."""
+    from ..channels.text import array_among
+    from ..core.files import write_whole
     from ..formats.codefile import load_code
 
-    with shared.progress_bar("Auditing"):
-        report = load_code(code).heard_by(bobs).audit(eves, seed)
+    loaded, form = load_code(code).heard_by(bobs), os.path.splitext(plot or "")[1][1:].lower()
+    require(form in ("png", "pdf", "svg") or plot is None, "a plot is a .png, .pdf or .svg file")
+    with ExitStack() as files, shared.progress_bar("Auditing") as update:
+        picture = None if plot is None else files.enter_context(write_whole(plot))
+        report = loaded.audit(eves, seed)
+        if picture:
+            from ..schemes.margin_figure import draw_margin
+
+            words = [word.strip("'") for word in loaded.design.command.rpartition("; ")[2].split()]
+            texts = eves or [text for flag, text in pairwise(words) if flag == "--eve"]
+            draw_margin(picture, form, loaded, report, array_among(texts), update)
     shared.show(as_json, report.to_json(), report)
     shared.warn(report)

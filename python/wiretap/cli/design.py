@@ -5,6 +5,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from . import shared
 from .parsing import Group
@@ -32,13 +33,25 @@ def command() -> None:
 
 
 bob = click.option("--bob", metavar="CH", required=True, help="Bob's channel.")
-eve = click.option(
+_eve = click.option(
     "--eve",
-    metavar="CH",
+    metavar="SET",
     required=True,
     multiple=True,
-    help="Eve's channel. Repeat it for the worst of several.",
+    help="Eve's channel, or a set of them. Repeat it for any one of several.",
 )
+margin_db = click.option(
+    "--margin-db", default=0.0, help="Meet the target against an Eve this much stronger."
+)
+estimate = click.option(
+    "--estimate", is_flag=True, help="Size the hash by a simulated tail, not by the proved one."
+)
+
+
+def eve(function: Any) -> Any:
+    return _eve(margin_db(function))
+
+
 length = click.option("--length", type=int, required=True, help="Symbols in a block.")
 out = shared.out("the code file")
 errors = click.option(
@@ -52,32 +65,33 @@ seed = click.option(
 )
 
 
-def _command_line() -> str:
-    """The design command as given, less its options for output."""
-    context = click.get_current_context()
-    words = ["gr-wiretap", "design", str(context.info_name)]
+def options_given() -> list[str]:
+    """The options of the running command, less those for its output."""
+    context, words = click.get_current_context(), []
     for option in context.command.params:
         value: Any = context.params[str(option.name)]
-        source = context.get_parameter_source(str(option.name))
-        if option.name != "as_json" and source == click.core.ParameterSource.COMMANDLINE:
+        given = context.get_parameter_source(str(option.name)) == ParameterSource.COMMANDLINE
+        if given and option.name != "as_json" and isinstance(option, click.Option):
             for item in value if isinstance(value, tuple) else [value]:
                 words += [option.opts[0]] if item is True else [option.opts[0], str(item)]
-    return shlex.join(words)
+    return words
 
 
 def deliver(make: Callable[..., "WiretapCode"], out: str, as_json: bool, **options: Any) -> None:
     """Runs a scheme's design function on the command's options, saves the code and reports."""
+    from ..channels.sets import parse_eves
     from ..core.files import Draft
     from ..formats.codefile import save_code
-    from ..schemes.common.several_eves import design_for_worst
 
-    eves, seed = options.pop("eve"), options.pop("seed")
+    eves, seed = parse_eves(options.pop("eve")), options.pop("seed")
+    stronger = eves.stronger(options.pop("margin_db"))
     # A path that cannot be written should not come to light only after a long design.
     with Draft(out):
-        code = design_for_worst(
-            lambda eve: make(**options, eve=eve, rng=seed, progress=shared.say), eves
-        )
-    save_code(replace(code, design=replace(code.design, command=_command_line())), out)
+        code = make(**options, eve=stronger.only or stronger, rng=seed, progress=shared.say)
+        code = code if stronger is eves else code.knowing(eves)
+    path = click.get_current_context().command_path.split()
+    line = shlex.join([*path, *options_given()])
+    save_code(replace(code, design=replace(code.design, command=line)), out)
     report = code.report()
     shared.show(as_json, report.to_json(), report)
     shared.warn(report)

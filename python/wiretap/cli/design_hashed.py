@@ -20,6 +20,7 @@ from . import design, shared
 )
 @design.out
 @design.target
+@design.estimate
 @click.option("--lifting", type=int, help="The block size of a base matrix with no header.")
 @click.option(
     "--first",

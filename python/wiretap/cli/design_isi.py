@@ -16,6 +16,7 @@ from .parsing import warn_unused
 @click.option("--punctured", is_flag=True, help="The paper's form, with weak secrecy; not hashed.")
 @design.errors
 @design.target
+@design.estimate
 @click.option("--states", type=int, help="Of the trellis code; by default 200 at rate 1/n.")
 @click.option("--margin", type=float, help="More decodes faster and costs rate; by default 0.012.")
 @click.option("--effort", type=click.Choice(["quick", "full"]), default="full", show_default=True)
@@ -37,7 +38,7 @@ def command(out: str, effort: str, plot: str | None, **options: Any) -> None:
     from ..schemes.isi.figure import draw_design
 
     if options["punctured"]:
-        warn_unused(("target",), "with --punctured")
+        warn_unused(("target", "estimate"), "with --punctured")
     plot, designs = f"{out}.png" if plot == "" else plot, []
     apart = plot is None or os.path.realpath(plot) != os.path.realpath(out)
     require(apart, "the code and the plot each need a file of their own")

@@ -1,12 +1,14 @@
 """Options and output that several commands share."""
 
 import json
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from ..core.progress import reporting
 from ..formats import DEFAULT_CODE
 
 if TYPE_CHECKING:
@@ -14,6 +16,9 @@ if TYPE_CHECKING:
     from ..formats.counts import Point
     from ..schemes import WiretapCode
     from ..secrecy import SecrecyReport
+
+
+_SLOW = 60
 
 
 def _channel_text(text: str) -> str:
@@ -52,7 +57,7 @@ eves = click.option(
     metavar="CH",
     type=CHANNEL,
     multiple=True,
-    help="Eve's channel; by default the code's own. Repeat it for the worst of several.",
+    help="Eve's channel or a set of them; by default the code's own. Repeat it for several.",
 )
 seed = click.option("--seed", type=click.IntRange(min=0), help="Makes the simulation repeatable.")
 code = click.option(
@@ -85,13 +90,15 @@ def show(as_json: bool, data: dict[str, Any], text: object) -> None:
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[..., None]]:
-    """Yields update(done, total, note). The bar goes to stderr, and only to a terminal."""
+    """Yields update(done, total, note). Only a terminal gets the bar; a log gets slow work's notes."""
     from rich import progress
     from rich.console import Console
 
     console = Console(stderr=True)
     if not console.is_terminal:
-        yield lambda *_: None
+        start = time.monotonic()
+        with reporting(lambda note: say(note) if time.monotonic() > start + _SLOW else None):
+            yield lambda *_: None
         return
     columns = (
         progress.TextColumn(title),
@@ -101,9 +108,10 @@ def progress_bar(title: str) -> Iterator[Callable[..., None]]:
     )
     with progress.Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task("", total=None)
-        yield lambda done, total, note="": bar.update(
-            task, completed=done, total=total, description=note
-        )
+        with reporting(lambda note: bar.update(task, description=note)):
+            yield lambda done, total, note="": bar.update(
+                task, completed=done, total=total, description=note
+            )
 
 
 def _eve_figures(point: "Point") -> list[str]:

@@ -5,6 +5,7 @@ import math
 import os
 import zipfile
 import zlib
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
@@ -18,6 +19,7 @@ from ..core.files import open_input, write_whole
 from ..core.inputs import PathLike, note_input
 from ..core.public import public
 from ..schemes import WiretapCode
+from ..secrecy.report import SecrecyReport
 from . import DEFAULT_CODE, records
 
 CodeLike: TypeAlias = WiretapCode | PathLike
@@ -30,6 +32,7 @@ _MAX_BYTES = 1 << 29
 _MAX_HEADER_BYTES = 1 << 22
 _DTYPES = ("bool", "uint8", "int8", "int32", "int64", "float32", "float64", "complex128")
 _BUNDLED = Path(__file__).parent / "bundled"
+_REPORTS = _BUNDLED / "reports.json"
 
 
 @public
@@ -91,7 +94,22 @@ def code_variable(code: CodeLike) -> CodeLike:
 
 @cache
 def _load_bundled(name: str) -> WiretapCode:
-    return _load_file(_BUNDLED / f"{name}.wtc")
+    code = _load_file(_BUNDLED / f"{name}.wtc")
+    if record := json.loads(_REPORTS.read_text()).get(name):
+        report = records.from_record(record, SecrecyReport, np.asarray)
+        settle(code, design=replace(code.design, report=report))
+        settle(code, design=code.reviewed_design())
+    return code
+
+
+def refresh_reports() -> None:
+    """A bundled file never changes. If its report lacks a figure, a fresh one is kept beside it."""
+    fresh = {}
+    for name in bundled_names():
+        code = _load_file(_BUNDLED / f"{name}.wtc")
+        if code.report() is not code.design.report:
+            fresh[name] = records.to_record(code.report(), np.ndarray.tolist)
+    _REPORTS.write_text(json.dumps(fresh, indent=1) + "\n")
 
 
 def _load_file(path: PathLike) -> WiretapCode:

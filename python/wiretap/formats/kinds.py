@@ -22,6 +22,7 @@ from ..schemes.polar import Chain, ChainedPolarCode
 from ..schemes.tcsm import Mapper, TcsmCode, TcsmTrellis
 from ..schemes.two_edge import TwoEdgeCode
 from ..secrecy import Extra, Figure, SecrecyReport
+from ..secrecy.report import Margin
 from ..secrecy.toeplitz import ToeplitzHash
 from ..trellis import TrellisCode
 
@@ -29,6 +30,7 @@ KINDS: dict[str, Any] = {
     "design": Design,
     "figure": Figure,
     "extra": Extra,
+    "margin": Margin,
     "report": SecrecyReport,
     "modulator": Modulator,
     "trellis-code": TrellisCode,

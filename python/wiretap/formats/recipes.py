@@ -5,6 +5,7 @@ The files in bundled/ are what counts. They never change once released, even if 
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -13,11 +14,13 @@ from ..core.arrays import Rng
 from ..ldpc import LdpcCode
 from ..schemes import Design, PuncturedCode, WiretapCode
 from ..schemes.broadcast import design_broadcast
+from ..schemes.hashed.code import HashedCode
 from ..schemes.isi import paper
 from ..schemes.isi.design import design_isi
 from ..schemes.polar import design_polar
 from ..schemes.tcsm import Mapper, TcsmCode, TcsmTrellis
 from ..schemes.two_edge import design_two_edge
+from .codefile import load_code
 
 COMMAND = "gnuradio.wiretap.link.recipes"
 
@@ -37,12 +40,17 @@ def _tcsm(antennas: int) -> WiretapCode:
     return TcsmCode(mapper, 500, design=Design(channel, channel)).audited()
 
 
+def _isi_proved(rng: Rng) -> WiretapCode:
+    return cast(HashedCode, load_code("isi-hashed")).resized(margin_db=0.05, rng=rng)
+
+
 RECIPES: dict[str, Callable[[Rng], WiretapCode]] = {
     "isi-hashed": lambda rng: (
         design_isi(
             paper.BOB, paper.EVE, 100_000, margin=0.02, errors=3e-4, rng=rng, progress=print
         ).code
     ),
+    "isi-proved": _isi_proved,
     "isi-punctured": lambda rng: paper_code(rng).audited(),
     "isi-punctured-short": lambda rng: paper_code(rng, short=True).audited(),
     "two-edge": lambda rng: design_two_edge("bec:0.45", "bec:0.75", 20000, errors=2e-4, rng=rng),

@@ -2,10 +2,13 @@
 
 import sys
 
-from ..formats.codefile import save_code
+from ..formats.codefile import refresh_reports, save_code
 from ..formats.recipes import COMMAND, RECIPES, build
 
 if __name__ == "__main__":
-    if len(sys.argv) != 3 or sys.argv[1] not in RECIPES:
-        sys.exit(f"usage: python -m {COMMAND} {{{','.join(RECIPES)}}} FILE")
-    save_code(build(sys.argv[1]), sys.argv[2])
+    if sys.argv[1:] == ["reports"]:
+        refresh_reports()
+    elif len(sys.argv) == 3 and sys.argv[1] in RECIPES:
+        save_code(build(sys.argv[1]), sys.argv[2])
+    else:
+        sys.exit(f"usage: python -m {COMMAND} {{{','.join(RECIPES)}}} FILE | reports")

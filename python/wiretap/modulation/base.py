@@ -4,7 +4,9 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from ..channels import Channel
+from ..channels.sets import Cover
 from ..core.arrays import Array
+from ..core.errors import InputError
 from ..core.immutable import Immutable
 from ..core.linear import Evidence
 from ..core.public import public
@@ -40,11 +42,30 @@ class Modulation(Immutable, ABC):
         """The memory that detecting one frame takes. Refuses a channel that it cannot serve."""
 
     @abstractmethod
-    def density(self, eve: Channel, seed: int | None = None, *, risk: float = RISK) -> Density:
-        """The law of Eve's information density over one frame of uniform code bits.
+    def density(self, eve: Cover) -> Density | None:
+        """Proved bounds on Eve's information density, over one frame of uniform code bits.
 
-        If it is simulated, its bounds fail with probability `risk`.
+        They cover every sample that she receives, and every member of an envelope. None if there
+        is no proof for such a channel.
         """
+
+    def estimates(self, eve: Channel) -> bool:
+        """Whether `simulated_density` has anything to add to the proof."""
+        return False
+
+    def simulated_density(
+        self, eve: Channel, seed: int | None = None, *, risk: float = RISK
+    ) -> Density:
+        """An estimate, which fails with probability `risk`."""
+        raise NotImplementedError
+
+    def best_density(self, eve: Channel, seed: int | None = None, *, risk: float = RISK) -> Density:
+        """The estimate if there is one, and otherwise the proof."""
+        if self.estimates(eve):
+            return self.simulated_density(eve, seed, risk=risk)
+        if (density := self.density(eve)) is None:
+            raise InputError(f"nothing is known of this modulation over {eve}")
+        return density
 
     @abstractmethod
     def rates(self, bob: Channel, eve: Channel, seed: int | None = None) -> Rates:

@@ -1,6 +1,6 @@
 """The law of Eve's information density i = log2 W(z|x)/Q(z) over one frame of uniform code bits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -26,6 +26,30 @@ class Density:
     simulated: bool
     method: str
     edges: str = ""
+
+    def either(self, other: "Density") -> "Density":
+        """Both sets of bounds. Each holds for a law Q of its own, and any Q will do."""
+        better = min(self, other, key=lambda each: each.mean.value)
+        thresholds = np.concatenate([self.thresholds, other.thresholds])
+        return replace(
+            better, thresholds=thresholds, log_tails=np.append(self.log_tails, other.log_tails)
+        )
+
+
+_DEPTHS = np.geomspace(1e-3, 750, 5000)
+
+
+def slopes_for(uses: float) -> Array:
+    """The slopes s, for i in nats, that are worth trying on a sum of about so many terms."""
+    return np.geomspace(0.05 / np.sqrt(uses), 8, 80)
+
+
+def moment_density(slopes: Array, log_moments: Array, method: str, edges: str = "") -> Density:
+    """Chernoff's bound, from proved limits on ln E exp(s i) with i in nats."""
+    thresholds = ((log_moments + _DEPTHS[:, None]) / slopes).min(axis=1) / np.log(2)
+    # By Jensen's inequality the mean lies below each of these.
+    mean = Estimate(float((log_moments / slopes).min() / np.log(2)))
+    return Density(thresholds, -_DEPTHS, mean, False, method, edges)
 
 
 def memoryless_density(values: Array, probabilities: Array, uses: int) -> Density:

@@ -6,6 +6,9 @@ import numpy as np
 
 from .. import _kernels
 from ..channels import Channel, Memoryless
+from ..channels.envelopes import envelope
+from ..channels.gaussian import MAX_SNR, Awgn
+from ..channels.sets import Cover
 from ..core.arrays import Array, as_bits, as_count, as_frames, settle
 from ..core.errors import require
 from ..core.linear import Evidence, FixedEvidence
@@ -17,6 +20,7 @@ from ..trellis.rates import source_rates
 from ..trellis.superchannel import OVERLAP, Superchannel
 from .base import Modulation
 from .density import Density, memoryless_density
+from .trellis_bound import trellis_density
 from .trellis_simulation import simulated_density
 
 MAX_SYMBOLS = 1 << 24
@@ -111,10 +115,26 @@ class Modulator(Modulation):
         self.detector_bytes(channel)
         return TrellisEvidence(Superchannel.of(self.code, channel), samples)
 
-    def density(self, eve: Channel, seed: int | None = None, *, risk: float = RISK) -> Density:
-        """Computed when each bit meets a memoryless channel alone, and otherwise simulated."""
+    def density(self, eve: Cover) -> Density | None:
         if isinstance(eve, Memoryless) and self.is_direct(eve):
             return memoryless_density(*eve.information_density(), self.bits)
+        if not (covered := envelope(eve)):
+            return None
+        density = trellis_density(self.code, self.sections, self.guard, covered)
+        if not self.code.is_uncoded:
+            return density
+        # A Gaussian reference law wastes bits where Eve's gain is high and nearly flat.
+        flat = Awgn(min(10 * np.log10(covered.peak_gain() + 1e-10), MAX_SNR))
+        if flat.snr == MAX_SNR:
+            return density
+        return density.either(memoryless_density(*flat.information_density(), self.bits))
+
+    def estimates(self, eve: Channel) -> bool:
+        return not self.is_direct(eve)
+
+    def simulated_density(
+        self, eve: Channel, seed: int | None = None, *, risk: float = RISK
+    ) -> Density:
         density = simulated_density(self.code, self.sections, self.symbols, eve, seed, risk)
         edges = (
             f"A guard of {self.guard} symbols follows each frame. Eve is also handed as many of "

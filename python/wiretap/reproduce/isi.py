@@ -15,7 +15,7 @@ from ..formats.codefile import load_code
 from ..formats.source_file import paper_source
 from ..link.simulation import simulate
 from ..schemes import PuncturedCode
-from ..schemes.common.spectrum import power_spectrum
+from ..schemes.common.spectrum import centred_spectrum
 from ..schemes.isi import paper
 from ..schemes.isi.outer import Subcode, evolve
 from ..trellis import MarkovSource, Superchannel, TrellisCode, information_rate
@@ -118,7 +118,7 @@ def code_tables(effort: Effort) -> Results:
 
 def _spectrum(label: str, symbols: Array, style: str) -> tuple[Curve, float]:
     """The curve, and the share of the power at frequencies where Bob's gain exceeds Eve's."""
-    frequencies, power = power_spectrum(symbols.real.ravel())
+    frequencies, power = centred_spectrum(symbols.real.ravel())
     better = paper.BOB.gain_to_noise(frequencies) > paper.EVE.gain_to_noise(frequencies)
     curve = Curve(label, frequencies, 10 * np.log10(power), style)
     return curve, float(power[better].sum() / power.sum())

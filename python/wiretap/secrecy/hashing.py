@@ -30,12 +30,17 @@ def distance(density: Density, random_bits: int) -> float:
 
 def random_bits_needed(density: Density, target: float) -> int:
     """The fewest private bits a frame that bring the distance down to `target`."""
+    return max(0, int(np.ceil(bits_for(density, target))))
+
+
+def bits_for(density: Density, target: float) -> float:
+    """The same, not rounded."""
     room = checked_target(target) - np.exp(density.log_tails)
     usable = room > 0
     if not usable.any():
         raise InputError(f"the simulation cannot show a distance as small as {target:g}")
     needed = density.thresholds[usable] - 2 * np.log2(2 * room[usable])
-    return max(0, int(np.ceil(needed.min())))
+    return float(needed.min())
 
 
 def leakage_from_distance(distance: float, secret_bits: int) -> float:

@@ -95,6 +95,28 @@ class Extra:
         return f"{self.label}: {self.value:{',' if isinstance(self.value, int) else '.4g'}}"
 
 
+@dataclass(frozen=True)
+class Margin:
+    """How much better Eve's channel may be before the target is missed; negative if it is missed.
+
+    `parameter` is `snr`, in dB, or a probability that may fall by `value`.
+    """
+
+    parameter: str
+    value: float
+
+    def __post_init__(self) -> None:
+        require(abs(self.value) < float("inf"), f"a margin cannot be {self.value}")
+
+    def __str__(self) -> str:
+        size, spare = abs(self.value), self.value >= 0
+        if self.parameter == "snr":
+            change = f"may be {size:.2f} dB stronger" if spare else f"must be {size:.2f} dB weaker"
+            return f"Margin: {self.value:.2f} dB; Eve {change} for the target to hold"
+        change = f"may be {size:g} lower" if spare else f"must be {size:g} higher"
+        return f"Margin: Eve's {self.parameter} probability {change} for the target to hold"
+
+
 @public
 @dataclass(frozen=True, kw_only=True)
 class SecrecyReport:
@@ -109,6 +131,8 @@ class SecrecyReport:
         grade, verdict: the conclusion, as one of `GRADES` and in plain words.
         warning: the verdict, if a user must see it before sending; otherwise None.
         eves: the set that the figures hold for, if `eve` is only its worst member.
+        proved: a bound on the distance, where `distance` is only an estimate.
+        margin: None without a target, or if Eve's channel has no one measure of quality.
         extras: what else the scheme has to declare, such as the key that it spends.
     """
 
@@ -125,6 +149,8 @@ class SecrecyReport:
     assumptions: tuple[str, ...]
     extras: tuple[Extra, ...] = ()
     eves: Eves | None = None
+    proved: Figure | None = None
+    margin: Margin | None = None
 
     def __post_init__(self) -> None:
         sizes = self.secret_bits, self.random_bits, self.symbols
@@ -138,6 +164,14 @@ class SecrecyReport:
     @property
     def secret_rate(self) -> float:
         return self.secret_bits / self.symbols
+
+    @property
+    def proved_distance(self) -> Figure | None:
+        return self.distance if self.distance and self.distance.kind != "estimate" else self.proved
+
+    @property
+    def margin_db(self) -> float | None:
+        return self.margin.value if self.margin and self.margin.parameter == "snr" else None
 
     def over(self, frames: int) -> tuple[Figure, Figure | None]:
         """The leakage in bits and the distance of `frames` frames together.
@@ -164,6 +198,9 @@ class SecrecyReport:
             "secret_rate": self.secret_rate,
             "leakage_bits": self.leakage_bits.to_json(),
             "distance": self.distance and self.distance.to_json(),
+            "proved_distance": self.proved_distance and self.proved_distance.to_json(),
+            "margin_db": self.margin_db,
+            "margin": self.margin and dict(vars(self.margin)),
             "meets_target": self.meets_target,
             "grade": self.grade,
             "verdict": self.verdict,
@@ -177,7 +214,8 @@ class SecrecyReport:
             f"{self.symbols:,} symbols (secret rate {self.secret_rate:.4f})",
             f"Leakage, bits a frame: {self.leakage_bits}",
             f"Distance from perfect secrecy, a frame: {self.distance or 'no guarantee'}",
-            *map(str, self.extras),
+            *([f"Distance that is proved, a frame: {self.proved}"] if self.proved else []),
+            *map(str, filter(None, (self.margin, *self.extras))),
             self.verdict,
             "This assumes:",
             *(f"  - {assumption}" for assumption in self.assumptions),

@@ -1,6 +1,7 @@
 """The one place where figures become a verdict. docs/secrecy.md has the rules as a table."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -55,6 +56,14 @@ def _grade(report: SecrecyReport, terms: Terms) -> str:
     return "strong" if terms.target and leakage <= STRONG_BITS else "weak"
 
 
+def shortfall(report: SecrecyReport, target: Target) -> float:
+    """Above zero just when the target is missed or secrecy is lost. It grows with the figures."""
+    figure = report.distance if target.on_distance else report.leakage_bits
+    ratios = (figure.upper if figure else 1) / target.limit, 1e-300
+    lost = report.leakage_bits.upper / (report.secret_bits / 2) * (1 + 1e-12)
+    return math.log(max(*ratios, lost))
+
+
 def _learnt(leakage: Figure, secret_bits: int) -> str:
     most = str(Figure(min(leakage.upper, secret_bits), "bound")).split()[2]
     return f"Eve may learn up to {most} of the {secret_bits:,} secret bits"
@@ -92,14 +101,32 @@ def judged(report: SecrecyReport, terms: Terms) -> SecrecyReport:
     )
 
 
-def worst(reports: Iterable[SecrecyReport]) -> SecrecyReport:
-    """The harshest of one code's reports."""
+def harshness(report: SecrecyReport) -> tuple[int, float, float]:
+    """Orders one code's reports."""
+    distance = report.distance.upper if report.distance else 1
+    return ("", *GRADES).index(report.grade), report.leakage_bits.upper, distance
 
-    def harshness(report: SecrecyReport) -> tuple[int, float, float]:
-        distance = report.distance.upper if report.distance else 1
-        return ("", *GRADES).index(report.grade), report.leakage_bits.upper, distance
 
-    return max(reports, key=harshness)
+def over_all(reports: Sequence[SecrecyReport]) -> SecrecyReport:
+    """The first and harshest report, with figures that hold for the Eves of all of them."""
+
+    def largest(figures: list[Figure | None]) -> Figure | None:
+        known = [figure for figure in figures if figure]
+        if len(known) < len(figures):
+            return None
+        top = max(known, key=lambda figure: figure.upper)
+        # A bound for one Eve proves nothing of another, for whom there is only an estimate.
+        doubt = next((figure.confidence for figure in known if figure.confidence), None)
+        return Figure(top.upper, "estimate", doubt) if doubt and not top.confidence else top
+
+    distance = largest([report.distance for report in reports])
+    proved = largest([report.proved_distance for report in reports])
+    return replace(
+        reports[0],
+        leakage_bits=largest([r.leakage_bits for r in reports]) or reports[0].leakage_bits,
+        distance=distance,
+        proved=proved if distance and distance.kind == "estimate" else None,
+    )
 
 
 def total_verdict(report: SecrecyReport, frames: int) -> tuple[str, bool]:

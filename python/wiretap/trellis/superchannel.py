@@ -31,6 +31,7 @@ class Superchannel:
     def __init__(self, code: TrellisCode, channel: Channel) -> None:
         self.code, self.channel = code, channel
         memory, n = channel.memory, code.section_symbols
+        require(memory < 32, f"a trellis can follow at most 32 taps, not {memory + 1}")
         blocks = (code.symbols > 0) @ (1 << np.arange(n - 1, -1, -1, dtype=np.int64))
         mask = (1 << memory) - 1
 

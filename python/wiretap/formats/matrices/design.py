@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from ...channels import ChannelLike, parse_channel
+from ...channels import ChannelLike
+from ...channels.sets import EvesLike
 from ...core.arrays import RngLike
 from ...core.inputs import PathLike
 from ...core.public import public
@@ -16,11 +17,12 @@ from .matrix_file import read_ldpc_code
 @public
 def design_hashed(
     bob: ChannelLike,
-    eve: ChannelLike,
+    eve: EvesLike,
     length: int | None = None,
     *,
     matrix: ParityChecks | LdpcCode | PathLike,
     target: float = hashing.DEFAULT_TARGET,
+    estimate: bool = False,
     rng: RngLike = None,
     progress: Callable[[str], None] = lambda message: None,
 ) -> HashedCode:
@@ -28,8 +30,10 @@ def design_hashed(
 
     Bob's frame error rate is measured briefly. The design is refused if he loses most frames.
     """
-    design, target = Design(parse_channel(bob), parse_channel(eve)), hashing.checked_target(target)
+    design, target = Design.of(bob, eve), hashing.checked_target(target)
     if isinstance(matrix, ParityChecks):
         matrix = LdpcCode.of(matrix)
     code = matrix if isinstance(matrix, LdpcCode) else read_ldpc_code(matrix)
-    return design_over(code, design, length, target=target, rng=rng, progress=progress)
+    return design_over(
+        code, design, length, target=target, estimate=estimate, rng=rng, progress=progress
+    )

@@ -15,6 +15,7 @@ from ...polar.construction import BitChannels, checked_length, seen_through, wit
 from ...secrecy.capacity import best_input, secrecy_rate
 from ...secrecy.hashing import leakage_from_distance
 from ..common.design import Design
+from ..common.several_eves import for_worst_eve
 from ..polar.code import memoryless
 from . import bounds
 from .code import BroadcastCode, checked_blocks
@@ -67,6 +68,7 @@ def _index_sets(
 
 
 @public
+@for_worst_eve
 def design_broadcast(
     bobs: Sequence[ChannelLike],
     eve: ChannelLike,

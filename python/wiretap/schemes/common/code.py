@@ -3,23 +3,29 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, ClassVar, Self, TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from ...channels import Channel, ChannelLike, parse_channel
-from ...channels.sets import Eves, EvesLike, parse_eves
-from ...core.arrays import Array, RngLike, as_count
+from ...channels import Channel, ChannelLike
+from ...channels.envelopes import SPECTRUM_POINTS, Envelope, envelope
+from ...channels.sets import Cover, Eves, EvesLike, parse_eves
+from ...channels.text import parse_bob
+from ...core.arrays import Array, RngLike, as_count, random_bits
 from ...core.batches import batch_frames
 from ...core.errors import InputError, require
 from ...core.immutable import Immutable
 from ...core.keys import Key, KeyLike, ThrowawayKey, load_key
 from ...core.linear import Decoded
+from ...core.progress import note_progress
 from ...core.public import public
+from ...core.spectra import power_spectrum
 from ...core.statistics import Rates
-from ...secrecy import Figure, SecrecyReport
+from ...secrecy import Figure, SecrecyReport, margins
 from ...secrecy.report import eve_assumptions
-from ...secrecy.verdict import Terms, judged, worst
+from ...secrecy.verdict import Target, Terms, harshness, judged, over_all, shortfall
 from .air import make_air
 from .design import Design
 from .link import Link, Overheard, Sent, Trial
@@ -197,25 +203,70 @@ class WiretapCode(Immutable, ABC):
     def check_channel(self, channel: Channel) -> None:  # noqa: B027
         """Raises InputError if this code cannot be received over `channel`."""
 
-    def audit(self, eve: EvesLike | None = None, seed: int | None = AUDIT_SEED) -> SecrecyReport:
-        """Works out what an Eve on this channel, or on the worst of these, learns from a frame."""
+    def check_eve(self, eve: Cover) -> None:
+        """Raises InputError if this code cannot be audited against `eve`."""
+        self.check_channel(Eves.of(eve).worst())
+
+    def _audit_envelope(self, eve: Envelope) -> SecrecyReport:
+        """The figures for every member of a set that no one member stands for."""
+        return WiretapCode._audit(self, self._member(eve), None)
+
+    def _figures(self, eve: Cover, seed: int | None) -> SecrecyReport:
+        note_progress(f"against {eve!s:.60}")
+        report = self._audit_envelope(eve) if isinstance(eve, Envelope) else self._audit(eve, seed)
+        return report if report.verdict else judged(report, self._terms(report))
+
+    def _shortfall(self, eve: Cover, target: Target, seed: int | None) -> float:
+        """Above zero just when the target is missed. The smoother, the sooner a margin is found."""
+        return shortfall(self._figures(eve, seed), target)
+
+    @cached_property
+    def _spectrum(self) -> Array:
+        rng, frames = np.random.default_rng(0), -(-(1 << 16) // self.symbols)
+        key = ThrowawayKey(rng) if self.key_bits else None
+        sent = self.send(random_bits(frames, self.secret_bits, rng), key, rng)
+        return power_spectrum(sent.symbols.ravel(), SPECTRUM_POINTS)
+
+    def _member(self, eve: Cover) -> Channel:
+        """The worst member found, for this code's spectrum."""
+        return eve.worst(self._spectrum) if isinstance(eve, Envelope) else eve
+
+    def audit(
+        self, eve: EvesLike | None = None, seed: int | None = AUDIT_SEED, *, margin: bool = True
+    ) -> SecrecyReport:
+        """Works out what Eve learns from a frame, on this channel or on any of a set.
+
+        Finding the `margin` takes a few audits more.
+        """
         seed = None if seed is None else as_count(seed, 0, 2**64, "the seed")
         eves = self.eves(eve)
-        reports = (self._audit(member, seed) for member in eves.members)
-        report = worst(
-            each if each.verdict else judged(each, self._terms(each)) for each in reports
-        )
-        if len(eves.members) == 1:
+        reports = {cover: self._figures(cover, seed) for cover in eves.covers}
+        ranked = sorted(reports, key=lambda cover: harshness(reports[cover]), reverse=True)
+        report = over_all([reports[cover] for cover in ranked])
+        if margin and (target := self._terms(report).target):
+            found = margins.margin(ranked, lambda each: self._shortfall(each, target, seed))
+            report = replace(report, margin=found)
+        if eves.only:
             return report
-        note = f"Eve has one of the channels {eves}. The figures are for the worst, {report.eve}."
+        note = (
+            f"Eve's channel is any of {eves}, or a degraded form of one. The figures hold for all "
+            f"of them. The worst found is {report.eve}."
+        )
         return replace(report, eves=eves, assumptions=(note, *report.assumptions[1:]))
 
     def report(self, eve: EvesLike | None = None) -> SecrecyReport:
         """As `audit`, but the report kept with the code serves when it is for this very Eve."""
         kept = self.design.report
-        if kept and (kept.eves or Eves((kept.eve,))) == self.eves(eve) and self._still_holds(kept):
-            return kept
+        if kept and (kept.eves or Eves.of(kept.eve)) == self.eves(eve) and self._still_holds(kept):
+            return kept if kept.margin or not self._has_margin(kept) else self._own_audit
         return self.audit(eve)
+
+    def _has_margin(self, report: SecrecyReport) -> bool:
+        return bool(self._terms(report).target and margins.Dial.of(report.eve))
+
+    @cached_property
+    def _own_audit(self) -> SecrecyReport:
+        return self.audit()
 
     def audited(self) -> Self:
         """The same code, keeping its audit against the Eve it was designed for."""
@@ -231,6 +282,8 @@ class WiretapCode(Immutable, ABC):
         """Unlike `replace`, this keeps what the code has worked out already."""
         twin = object.__new__(type(self))
         vars(twin).update(vars(self), design=design)
+        if (design.bobs, design.eve_set) != (self.design.bobs, self.design.eve_set):
+            vars(twin).pop("_own_audit", None)
         return twin
 
     def reviewed_design(self) -> Design:
@@ -249,10 +302,10 @@ class WiretapCode(Immutable, ABC):
     def eves(self, eve: EvesLike | None = None) -> Eves:
         """`eve`, checked; nothing means the Eve, or the Eves, that the code was designed for."""
         if eve is None or eve in ("", (), []):
-            eve = self.design.eves or self.design.eve
+            eve = self.design.eve_set
         eves = parse_eves(eve)
-        for member in eves.members:
-            self.check_channel(member)
+        for cover in eves.covers:
+            self.check_eve(cover)
         return eves
 
     def bob_channel(self, channel: ChannelLike | None = None, receiver: int = 1) -> Channel:
@@ -271,11 +324,19 @@ class WiretapCode(Immutable, ABC):
         given += [None] * (self.receivers - len(given))
         return tuple(self.bob_channel(bob, number) for number, bob in enumerate(given, start=1))
 
-    def eve_channel(self, channel: ChannelLike | None = None) -> Channel:
-        return self._channel(channel, self.design.eve)
+    def eve_channel(self, channel: EvesLike | None = None) -> Channel:
+        """The channel that gives Eve's samples: of a set, the worst member found."""
+        eves = parse_eves(self.design.eve if channel is None or channel == "" else channel)
+        if eves.covers[1:]:
+            return self._channel(self._worst_of(eves), self.design.eve)
+        return self._channel(self._member(eves.covers[0]), self.design.eve)
+
+    def _worst_of(self, eves: Eves) -> Channel:
+        gaussian = all(map(envelope, eves.covers))
+        return eves.worst(self._spectrum) if gaussian else self.audit(eves, margin=False).eve
 
     def _channel(self, channel: ChannelLike | None, designed: Channel) -> Channel:
-        parsed = parse_channel(designed if channel is None or channel == "" else channel)
+        parsed = parse_bob(designed if channel is None or channel == "" else channel)
         self.check_channel(parsed)
         return parsed
 

@@ -2,28 +2,34 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import wraps
+from inspect import signature
+from typing import Any, TypeVar, cast
 
 from ...channels import Channel
-from ...channels.sets import EvesLike, parse_eves
+from ...channels.sets import Eves, parse_eves
 from ...core.errors import InputError, require
-from ...trellis import information_rate
 from .code import WiretapCode
 
-
-def _threat(eve: Channel) -> float:
-    """A first guess at who hears most."""
-    try:
-        return information_rate(eve, symbols=1 << 16, seed=0).value
-    except InputError:
-        return float(getattr(eve, "snr", 0))
+Designer = TypeVar("Designer", bound=Callable[..., WiretapCode])
 
 
-def design_for_worst(make: Callable[[Channel], WiretapCode], eves: EvesLike) -> WiretapCode:
-    """The code that `make` designs for the worst of the Eves, with its report for all of them."""
-    eves = parse_eves(eves)
-    if len(eves.members) == 1:
-        return make(eves.members[0])
-    tried = [max(eves.members, key=_threat)]
+def for_worst_eve(design: Designer) -> Designer:
+    """Lets a function that designs for one `eve` take a set of them."""
+
+    @wraps(design)
+    def wrapper(*arguments: Any, **named: Any) -> WiretapCode:
+        given = signature(design).bind(*arguments, **named).arguments
+        eves = parse_eves(given["eve"])
+        return _design_for_worst(lambda eve: design(**given | {"eve": eve}), eves)
+
+    return cast(Designer, wrapper)
+
+
+def _design_for_worst(make: Callable[[Channel], WiretapCode], eves: Eves) -> WiretapCode:
+    if eves.only:
+        return make(eves.only)
+    tried = [eves.worst()]
     while True:
         try:
             code = make(tried[-1])

@@ -5,22 +5,22 @@ from matplotlib.axes import Axes
 
 from ...channels import Awgn, Channel, Isi
 from ...core.arrays import Array, random_bits
+from ...core.spectra import power_spectrum
 from .code import WiretapCode
 
 _COLOURS = {"Bob": "tab:blue", "Eve": "tab:red"}
 
 
-def power_spectrum(symbols: Array) -> tuple[Array, Array]:
+def centred_spectrum(symbols: Array) -> tuple[Array, Array]:
     """Frequencies in cycles per symbol, and the power at each, scaled to a mean of 1."""
-    segments = symbols[: len(symbols) // 256 * 256].reshape(-1, 256) * np.hanning(256)
-    power = np.fft.fftshift((np.abs(np.fft.fft(segments)) ** 2).mean(axis=0))
+    power = np.fft.fftshift(power_spectrum(symbols, 256))
     return np.arange(-128, 128) / 256, power / power.mean()
 
 
 def draw_spectrum(axes: Axes, code: WiretapCode, bob: Channel, eve: Channel) -> None:
     frames = max(1, 400_000 // code.symbols)
     symbols = code.encode(random_bits(frames, code.secret_bits)).ravel()
-    frequencies, power = power_spectrum(symbols)
+    frequencies, power = centred_spectrum(symbols)
     decibels = 10 * np.log10(np.maximum(power, 1e-9))
     axes.fill_between(frequencies, -25, decibels, color="0.75", label="Alice's transmit spectrum")
     for name, channel in (("Bob", bob), ("Eve", eve)):

@@ -1,25 +1,28 @@
 """The hashing layer: any linear code becomes a wiretap code with strong secrecy."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache, partial
 from typing import ClassVar, Self
 
-from ...channels import Channel
+import numpy as np
+
+from ...channels.envelopes import Envelope, envelope
+from ...channels.sets import Cover, EvesLike
 from ...core.arrays import Array, RngLike, random_bits, settle
 from ...core.errors import require
 from ...core.linear import LinearCode
 from ...core.public import public
 from ...core.statistics import RISK
 from ...modulation import Modulation
+from ...modulation.density import Density
 from ...modulation.trellis import Modulator
 from ...secrecy import Figure, SecrecyReport, hashing
 from ...secrecy.toeplitz import ToeplitzHash
 from ...secrecy.verdict import Target, Terms
 from ..common.coset import CosetCode
 from ..common.design import Design
-
-# Sizing uses a far stricter confidence limit than an audit does, so that an audit on fresh random
-# numbers still finds the target met.
-_SIZING_RISK = 1e-14
+from .sizing import density_of, size_hash
 
 
 @public
@@ -29,10 +32,12 @@ class HashedCode(CosetCode):
 
     Attributes:
         target: the distance from perfect secrecy, for one frame, that the code was sized for.
+        proved: whether the proved bound must meet it, even where an estimate would be lower.
     """
 
     hash: ToeplitzHash
     target: float
+    proved: bool = False
 
     scheme: ClassVar[str] = "hashed"
 
@@ -49,33 +54,40 @@ class HashedCode(CosetCode):
         modulator: Modulation | None = None,
         *,
         target: float = hashing.DEFAULT_TARGET,
+        estimate: bool = False,
         rng: RngLike = None,
     ) -> Self:
-        """The code with the most secret bits that keeps `design.eve` within `target`.
+        """The code with the most secret bits that keeps every Eve of `design` within `target`.
 
         Args:
             modulator: plain BPSK by default, with a guard that covers Eve's memory.
+            estimate: over ISI or under a trellis code, trusts a simulated tail.
             rng: draws the public seed; by default the operating system does.
         """
-        modulator = modulator or Modulator.bpsk(linear.length, design.eve.memory)
+        modulator = modulator or Modulator.bpsk(linear.length, design.eve_set.memory)
         seed = None if rng is None else int(rng.integers(1, 2**63))
-        density = modulator.density(design.eve, seed, risk=_SIZING_RISK)
-        needed, carried = hashing.random_bits_needed(density, target), linear.dimension
-        if density.mean.value < carried:
-            cure = "a longer frame, a larger target distance or a code of higher rate would help"
-        else:
-            cure = (
-                f"Eve's channel alone gives her {density.mean.value:,.0f} bits, so it takes a code "
-                "of higher rate, and with it a better channel for Bob or a worse one for Eve"
-            )
-        require(
-            needed < carried,
-            f"no secret bit fits: a distance of {target:g} takes {needed:,} random bits and the "
-            f"code carries {carried:,} bits; {cure}",
-        )
-        hashed = ToeplitzHash.draw(carried - needed, needed, rng)
+        needed, proved = size_hash(linear.dimension, design, modulator, target, estimate, seed)
+        hashed = ToeplitzHash.draw(linear.dimension - needed, needed, rng)
         coset = random_bits(1, linear.length, rng)[0]
-        return cls(linear, coset, modulator, hashed, target, design=design).audited()
+        return cls(linear, coset, modulator, hashed, target, proved, design=design).audited()
+
+    def resized(
+        self,
+        eve: EvesLike | None = None,
+        target: float | None = None,
+        *,
+        margin_db: float = 0,
+        estimate: bool = False,
+        rng: RngLike = None,
+    ) -> Self:
+        """The same linear code and modulation, with a new hash for these Eves and this target."""
+        eves = self.eves(eve)
+        design = Design.of(self.design.bob, eves).stronger(margin_db)
+        target = self.target if target is None else target
+        made = self.around(
+            self.linear, design, self.modulator, target=target, estimate=estimate, rng=rng
+        )
+        return made.knowing(eves)
 
     @property
     def secret_bits(self) -> int:
@@ -92,17 +104,41 @@ class HashedCode(CosetCode):
         words = f"target distance of {self.target:g} a frame"
         return Terms(Target(words, self.target, on_distance=True))
 
-    def _audit(self, eve: Channel, seed: int | None) -> SecrecyReport:
-        density = self.modulator.density(eve, seed)
+    def check_eve(self, eve: Cover) -> None:
+        """A bound for a Gaussian channel needs no detector, so any number of taps will do."""
+        if not (envelope(eve) and not self.link.steering):
+            super().check_eve(eve)
+
+    @cached_property
+    def _density(self) -> Callable[[Cover, bool, int | None], Density]:
+        """The search for a margin starts where the audit ended."""
+        return lru_cache(maxsize=8)(partial(density_of, self.modulator))
+
+    def _shortfall(self, eve: Cover, target: Target, seed: int | None) -> float:
+        if hashing.leakage_from_distance(self.target, self.secret_bits) >= self.secret_bits / 2:
+            return super()._shortfall(eve, target, seed)
+        density = self._density(eve, not self.proved, seed)
+        if density.log_tails.min() >= np.log(self.target):
+            return super()._shortfall(eve, target, seed)
+        needed = hashing.bits_for(density, self.target)
+        return float(np.log((max(needed, 0) + 1) / (self.random_bits + 1)))
+
+    def _audit_envelope(self, eve: Envelope) -> SecrecyReport:
+        return self._audit(eve, None)
+
+    def _audit(self, eve: Cover, seed: int | None) -> SecrecyReport:
+        density = self._density(eve, not self.proved, seed)
         distance = hashing.distance(density, self.random_bits)
         leakage = hashing.leakage_from_distance(distance, self.secret_bits)
         kind = ("estimate", 1 - RISK) if density.simulated else ("bound", None)
+        proof = self.modulator.density(eve) if density.simulated else None
         return self._report(
-            eve,
+            self._member(eve),
             Figure(leakage, *kind),
             "The figures are averages over the public seed, and hold for any message that does "
             "not depend on that seed. F frames cost F times as much.",
             density.method,
             density.edges,
             distance=Figure(distance, *kind),
+            proved=proof and Figure(hashing.distance(proof, self.random_bits), "bound"),
         )

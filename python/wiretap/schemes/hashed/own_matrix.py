@@ -28,6 +28,7 @@ def design_over(
     length: int | None,
     *,
     target: float,
+    estimate: bool,
     rng: RngLike,
     progress: Callable[[str], None],
 ) -> HashedCode:
@@ -39,10 +40,12 @@ def design_over(
         None if isinstance(design.bob, Memoryless) else noise.permutation(codewords * code.length)
     )
     span = SpanningCode(code, codewords, order)
-    modulator = Modulator.bpsk(span.length, design.eve.memory)
+    modulator = Modulator.bpsk(span.length, design.eve_set.memory)
     modulator.detector_bytes(design.bob)
     try:
-        hashed = HashedCode.around(span, design, modulator, target=target, rng=rng)
+        hashed = HashedCode.around(
+            span, design, modulator, target=target, estimate=estimate, rng=rng
+        )
     except InputError:
         if not (advice := _longer(span, modulator, design, target)):
             raise
@@ -78,7 +81,7 @@ def _spanned(span: SpanningCode) -> str:
 
 def _longer(span: SpanningCode, modulator: Modulator, design: Design, target: float) -> str | None:
     """Advice on the length, or None if Eve hears too much at any length."""
-    density = modulator.density(design.eve, 1)
+    density = modulator.best_density(design.eve, 1)
     room = span.dimension - density.mean.value
     if room <= 0:
         return None

@@ -1,13 +1,15 @@
 """The whole design: inner code, outer code, back-off and report."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from ...channels import ChannelLike
-from ...channels.text import as_isi
+from ...channels.sets import EvesLike, gaussian_covers
+from ...channels.text import as_isi, parse_bob
 from ...core.arrays import RngLike, as_count
 from ...core.errors import InputError, require
 from ...core.public import public
@@ -16,7 +18,7 @@ from ...ldpc.exit_design import MOST_TWOS
 from ...modulation.trellis import Modulator
 from ...secrecy.hashing import DEFAULT_TARGET, checked_target
 from ..common.coset import CosetCode
-from ..common.design import Design
+from ..common.design import Design, blaming
 from ..common.reliability import frames_to_show, measure
 from ..hashed.code import HashedCode
 from .inner import Inner, design_inner
@@ -36,10 +38,16 @@ class IsiDesign(NamedTuple):
     subcodes: list[Subcode]
 
 
+def _design(bob: ChannelLike, eve: EvesLike) -> Design:
+    design = Design.of(as_isi(parse_bob(bob)), eve)
+    gaussian_covers(design.eve_set)
+    return replace(design, eve=as_isi(design.eve))
+
+
 @public
 def design_isi(
     bob: ChannelLike,
-    eve: ChannelLike,
+    eve: EvesLike,
     length: int,
     *,
     punctured: bool = False,
@@ -48,6 +56,7 @@ def design_isi(
     states: int | None = None,
     margin: float | None = None,
     quick: bool = False,
+    estimate: bool = False,
     rng: RngLike = None,
     progress: Callable[[str], None] = lambda message: None,
 ) -> IsiDesign:
@@ -59,17 +68,19 @@ def design_isi(
         states: of the trellis code.
         margin: how far the EXIT tunnel stays open at first. More decodes faster, and costs rate.
         quick: searches less, leaves a wider margin, and measures too few frames to show `errors`.
+        estimate: sizes the hash by a simulated tail, and not by the proved one.
     """
-    design, rng = Design(as_isi(bob), as_isi(eve)), np.random.default_rng(rng)
+    design, rng = _design(bob, eve), np.random.default_rng(rng)
     length, frames = as_count(length, 2000, 2_000_000, "the length"), frames_to_show(errors)
     frames = min(frames, max(16, _QUICK_SYMBOLS // length)) if quick else frames
     checked_target(target)
     require(margin is None or 0 < margin < 0.5, f"the margin lies between 0 and 0.5, not {margin}")
-    inner = design_inner(
-        design.bob, design.eve, states=states, quick=quick, rng=rng, progress=progress
-    )
+    with blaming(design):
+        inner = design_inner(
+            design.bob, design.eve, states=states, quick=quick, rng=rng, progress=progress
+        )
     trellis, n = inner.code, inner.code.section_symbols
-    guard = 0 if punctured else max(design.bob.memory, design.eve.memory)
+    guard = 0 if punctured else max(design.bob.memory, design.eve_set.memory)
     sections = (length - guard) // n
     modulator = Modulator(trellis, sections, 0 if punctured else length - sections * n)
     levels = measure_levels(trellis, design.bob, design.eve, rng, 60_000 if quick else 400_000)
@@ -87,7 +98,9 @@ def design_isi(
         progress(f"trying an outer code that carries {carried:.4f} bits a symbol")
         require(
             punctured or carried > inner.rates.eve.value,
-            f"at this length Bob decodes {carried:.4f} bits a symbol, and Eve hears "
+            f"against {design.eve}: "
+            * bool(design.eves)
+            + f"at this length Bob decodes {carried:.4f} bits a symbol, and Eve hears "
             f"{inner.rates.eve.value:.4f}; a longer frame would help",
         )
         if confirmed(subcodes, trellis, design.bob, rng, progress):
@@ -101,7 +114,9 @@ def design_isi(
                 if punctured:
                     code = PuncturedCode.of(parts, trellis, design, rng).audited()
                 else:
-                    code = HashedCode.around(linear, design, modulator, target=target, rng=rng)
+                    code = HashedCode.around(
+                        linear, design, modulator, target=target, estimate=estimate, rng=rng
+                    )
                 return IsiDesign(code, inner, levels, subcodes)
         margin, most_twos = margin * 1.3 + 0.004, most_twos * 0.6
     raise InputError(f"no code of {length:,} symbols met Bob's error rate; a longer one may")

@@ -103,7 +103,7 @@ class PuncturedCode(CosetCode):
 
     def _audit(self, eve: Channel, seed: int | None) -> SecrecyReport:
         rng = np.random.default_rng(seed)
-        density = self.modulator.density(eve, int(rng.integers(2**63)))
+        density = self.modulator.best_density(eve, int(rng.integers(2**63)))
         information = density.mean.upper_limit(RISK / 2)
         bound = best_leakage_bound(
             information,

@@ -16,6 +16,7 @@ from ...polar.construction import checked_length, seen_through, within_budget
 from ...secrecy.capacity import best_input, secrecy_rate
 from ...secrecy.hashing import leakage_from_distance
 from ..common.design import Design
+from ..common.several_eves import for_worst_eve
 from . import bounds
 from .code import ChainedPolarCode, memoryless
 from .layout import Chain, Role
@@ -105,6 +106,7 @@ def _inputs_to_try(bob: Memoryless, eve: Memoryless) -> list[InputLaw]:
 
 
 @public
+@for_worst_eve
 def design_polar(
     bob: ChannelLike,
     eve: ChannelLike,

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...channels import ChannelLike, parse_channel
 from ...channels.input_law import InputLaw
+from ...channels.sets import EvesLike
 from ...core.arrays import RngLike
 from ...core.errors import require
 from ...core.public import public
@@ -16,13 +17,14 @@ from ...secrecy.hashing import DEFAULT_TARGET
 from ..common.design import Design
 from ..common.reliability import frames_to_show, measure
 from ..hashed.code import HashedCode
+from ..hashed.sizing import size_hash
 from .code import memoryless
 
 
 @public
 def design_hashed_polar(
     bob: ChannelLike,
-    eve: ChannelLike,
+    eve: EvesLike,
     length: int,
     *,
     errors: float = 1e-3,
@@ -33,10 +35,10 @@ def design_hashed_polar(
 ) -> HashedCode:
     """The polar code of highest rate that Bob is measured to decode, with hashing around it."""
     model = memoryless(parse_channel(bob))
-    design, frames = Design(model, parse_channel(eve)), frames_to_show(errors)
+    design, frames = Design.of(model, eve), frames_to_show(errors)
     bhattacharyya = seen_through(InputLaw(), model, length, False).bhattacharyya
     order, crc_bits = np.argsort(bhattacharyya, kind="stable"), 16 if length >= 256 else 0
-    modulator, noise = Modulator.bpsk(length, design.eve.memory), np.random.default_rng(rng)
+    modulator, noise = Modulator.bpsk(length, design.eve_set.memory), np.random.default_rng(rng)
 
     def linear(budget: float) -> PolarCode:
         count = int(within_budget(bhattacharyya, budget).sum())
@@ -45,7 +47,7 @@ def design_hashed_polar(
 
     # A list decoder copes with a Bhattacharyya sum far above its error rate. Start high, back off.
     budget = 16.0
-    HashedCode.around(linear(budget), design, modulator, target=target)
+    size_hash(linear(budget).dimension, design, modulator, target)
     while (found := measure(linear(budget), modulator, model, frames, noise, 0)).errors:
         progress(f"{linear(budget).dimension:,} bits are too many: {found}")
         budget /= 2

@@ -8,6 +8,7 @@ from ...channels.fading import Fading, fading
 from ...core.arrays import RngLike
 from ...core.public import public
 from ..common.design import Design
+from ..common.several_eves import for_worst_eve
 from .code import TcsmCode
 from .mapper import Mapper
 from .search import search_trellis
@@ -15,6 +16,7 @@ from .signal_set import TcsmTrellis
 
 
 @public
+@for_worst_eve
 def design_tcsm(
     bob: ChannelLike,
     eve: ChannelLike,

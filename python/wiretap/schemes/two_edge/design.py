@@ -14,6 +14,7 @@ from ...ldpc.erasure_design import optimize_for_erasures
 from ...modulation.trellis import Modulator
 from ..common.design import Design
 from ..common.reliability import frames_to_show, measure
+from ..common.several_eves import for_worst_eve
 from .code import DEFAULT_EQUIVOCATION, TwoEdgeCode, erasure_rate
 from .optimize import optimize_two_edge
 
@@ -43,6 +44,7 @@ def _trimmed(code: TwoEdgeCode, equivocation: float, rng: Rng) -> TwoEdgeCode:
 
 
 @public
+@for_worst_eve
 def design_two_edge(
     bob: ChannelLike,
     eve: ChannelLike,

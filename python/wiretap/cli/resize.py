@@ -1,0 +1,38 @@
+import shlex
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from ..core.errors import InputError
+from . import design, shared
+
+
+@click.command()
+@click.argument("code")
+@shared.eves
+@click.option("--target", type=float, help="The distance, for a frame; by default the code's own.")
+@design.margin_db
+@design.estimate
+@shared.out("the new code file")
+@design.seed
+@shared.as_json
+def command(
+    code: str, eves: tuple[str, ...], out: str, seed: int | None, as_json: bool, **options: Any
+) -> None:
+    """Size the hash of CODE anew, for other Eves or another target."""
+    from ..core.files import Draft
+    from ..formats.codefile import load_code, save_code
+    from ..schemes import HashedCode
+
+    old = load_code(code)
+    if not isinstance(old, HashedCode):
+        raise InputError(f"a {old.scheme} code has no hash to resize; design a new one")
+    with Draft(out), shared.progress_bar("Resizing"):
+        new = old.resized(eves, rng=seed, **options)
+    step = shlex.join(["gr-wiretap", "resize", code, *design.options_given()])
+    history = "; ".join(filter(None, (old.design.command, step)))
+    save_code(replace(new, design=replace(new.design, command=history)), out)
+    report = new.report()
+    shared.show(as_json, report.to_json(), report)
+    shared.warn(report)
