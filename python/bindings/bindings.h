@@ -55,6 +55,7 @@ auto without_gil(Work&& work) {
 
 void bind_polar_construction(py::module_& module);
 void bind_trellis(py::module_& module);
+void bind_pam(py::module_& module);
 void bind_sova(py::module_& module);
 void bind_gain_learning(py::module_& module);
 void bind_ldpc(py::module_& module);

@@ -23,6 +23,7 @@ PYBIND11_MODULE(_kernels, module) {
     });
     bind_polar_construction(module);
     bind_trellis(module);
+    bind_pam(module);
     bind_sova(module);
     bind_gain_learning(module);
     bind_ldpc(module);

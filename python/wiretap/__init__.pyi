@@ -21,6 +21,7 @@ from .blocks.front_end import (
     radio_transmitter as radio_transmitter,
 )
 from .blocks.loopback import radio_loopback as radio_loopback
+from .blocks.mapping import demapper as demapper, mapper as mapper
 from .blocks.parties import alice as alice, bob as bob
 from .blocks.polar import polar_decoder as polar_decoder, polar_encoder as polar_encoder
 from .blocks.probe import error_counter as error_counter, eve_probe as eve_probe
@@ -76,6 +77,9 @@ from .link.offline import decode_file as decode_file, encode_file as encode_file
 from .link.simulation import simulate as simulate
 from .link.sweeps.run import sweep as sweep
 from .modulation.base import Modulation as Modulation
+from .modulation.beam import Beam as Beam
+from .modulation.ofdm import Ofdm as Ofdm
+from .modulation.qam import Qam as Qam
 from .modulation.steering import Steering as Steering
 from .modulation.trellis import Modulator as Modulator
 from .polar.code import PolarCode as PolarCode
@@ -92,6 +96,9 @@ from .schemes.isi.punctured import PuncturedCode as PuncturedCode
 from .schemes.polar.code import ChainedPolarCode as ChainedPolarCode
 from .schemes.polar.design import design_polar as design_polar
 from .schemes.polar.hashed import design_hashed_polar as design_hashed_polar
+from .schemes.qam.beam import design_beam as design_beam
+from .schemes.qam.multicarrier import design_ofdm as design_ofdm
+from .schemes.qam.single import design_qam as design_qam
 from .schemes.tcsm import tcsm_power as tcsm_power
 from .schemes.tcsm.baseline import sm_tc_error_rate as sm_tc_error_rate
 from .schemes.tcsm.code import TcsmCode as TcsmCode

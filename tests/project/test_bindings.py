@@ -37,6 +37,7 @@ def stream(trellis, delay, features):
 
 CALLS = {
     "noise": (kernels.gaussian_noise, [1, 250, 9]),
+    "pam": (kernels.pam_llrs, [floats(2, 37), floats(1, 37), 3]),
     "polarize": (kernels.polarize, [np.array([[0.5, 0.1, 0.8], [0.5, 0.5, 0]]), 3, 4, True]),
     "choice": (kernels.successive_choice, [floats(2, 8), floats(2, 8)]),
     "transform": (kernels.polar_transform, [bits(2, 64)]),

@@ -59,7 +59,7 @@ class encoder(FrameBlock):
         self.code, self._key = code, shared
 
     def process(self, *inputs: Array) -> Frames:
-        return Frames([pack(self.code.send(inputs[0], self._key))])
+        return Frames([pack(self.code, self.code.send(inputs[0], self._key))])
 
 
 class Listener(FrameBlock):

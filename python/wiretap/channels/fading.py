@@ -23,21 +23,25 @@ class Rayleigh(Channel):
         correlation: on Eve's channel, how closely her gains follow Bob's (the paper's lambda).
         pilots: on Bob's channel, the pilots for each antenna and block from which Alice estimates
             it. With 0 she knows it exactly.
+        antennas: on Eve's channel, how many she has. Each fades by itself.
     """
 
     snr: float
     coherence: int = 1
     correlation: float = 0.0
     pilots: int = 0
+    antennas: int = 1
 
     def __post_init__(self) -> None:
         require(0 <= self.correlation <= 1, f"correlation lies from 0 to 1, not {self.correlation}")
         settle(self, snr=checked_snr(self.snr), pilots=as_count(self.pilots, 0, 4096, "pilots"))
         settle(self, coherence=as_count(self.coherence, 1, MAX_COHERENCE, "coherence"))
+        settle(self, antennas=as_count(self.antennas, 1, 64, "antennas"))
 
     def __str__(self) -> str:
         named = {"snr": self.snr, "coherence": self.coherence}
         named |= {name: vars(self)[name] for name in ("correlation", "pilots") if vars(self)[name]}
+        named |= {"antennas": self.antennas} if self.antennas > 1 else {}
         return ":".join(["rayleigh", *(f"{k}={number_text(v)}" for k, v in named.items())])
 
     @property
@@ -71,9 +75,11 @@ class Rayleigh(Channel):
     corrupt = features = weights = _refuse
 
 
-def fading(channel: Channel) -> Rayleigh:
+def fading(channel: Channel, several: bool = False) -> Rayleigh:
+    """`several` allows more than one antenna at the receiver."""
     if not isinstance(channel, Rayleigh):
         raise InputError(f"this needs a channel like rayleigh:snr=20:coherence=50, not {channel}")
+    require(several or channel.antennas == 1, f"only a beam's Eve has several antennas: {channel}")
     return channel
 
 
@@ -107,11 +113,13 @@ class Fading:
             f"correlated channels need one coherence, not {bob.coherence} and {eve.coherence}",
         )
         rng, antennas = np.random.default_rng(seed), as_count(antennas, 1, 256, "antennas")
-        self._bob, self._eve = (_Blocks(antennas, each.coherence, rng) for each in (bob, eve))
+        self._bob, self._eve = (
+            _Blocks(antennas * each.antennas, each.coherence, rng) for each in (bob, eve)
+        )
         self._shared, self._own = eve.correlation, (1 - eve.correlation**2) ** 0.5
 
     def take(self, slots: int) -> tuple[Array, Array]:
-        """The next [slots, antennas] gains of Bob and of Eve."""
+        """The next [slots, antennas] gains of Bob, and of each of Eve's antennas in turn."""
         bob, eve = self._bob.take(slots), self._eve.take(slots)
         if self._shared:
             eve = self._shared * bob + self._own * eve

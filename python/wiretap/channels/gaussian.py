@@ -146,6 +146,9 @@ class Isi(Channel):
             samples += np.complex64(tap) * symbols[self.memory - delay :][:count]
         return samples
 
+    def usable(self, samples: Array) -> Array:
+        return _usable(samples, sum(map(abs, self.taps)), self.snr)
+
     def features(self, samples: Array) -> Array:
         scale = np.float32(1 / noise_variance(self.snr))
         features = np.empty((*samples.shape, 3), np.float32)
@@ -153,7 +156,7 @@ class Isi(Channel):
             np.multiply(samples.real, scale, out=features[..., 0])
             np.multiply(samples.imag, scale, out=features[..., 1])
         features[..., 2] = scale
-        usable = _usable(samples, sum(map(abs, self.taps)), self.snr)
+        usable = self.usable(samples)
         if not usable.all():
             features[~usable] = 0
         return features

@@ -13,11 +13,15 @@ from .parsing import Group
 if TYPE_CHECKING:
     from ..schemes import WiretapCode
 
-SCHEMES = ("isi", "polar", "broadcast", "two-edge", "tcsm", "hashed")
+SCHEMES = ("auto", "qam", "ofdm", "beam", "isi", "polar", "broadcast", "two-edge", "tcsm", "hashed")
 """Each has a module design_SCHEME with a `command`."""
 
 
 class _Schemes(Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        unnamed = args and args[0].startswith("-") and args[0] not in ctx.help_option_names
+        return super().parse_args(ctx, ["auto", *args] if unnamed else args)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(SCHEMES)
 
@@ -29,7 +33,10 @@ class _Schemes(Group):
 
 @click.group(cls=_Schemes, no_args_is_help=False)
 def command() -> None:
-    """Design a code for your own channels."""
+    """Design a code for your own channels.
+
+    With no scheme named, `design --bob CH --eve CH --length N --out F` picks one.
+    """
 
 
 bob = click.option("--bob", metavar="CH", required=True, help="Bob's channel.")
@@ -60,6 +67,13 @@ errors = click.option(
 target = click.option(
     "--target", default=1e-9, show_default=True, help="A hashed code's distance, for a frame."
 )
+points = click.option("--points", type=int, help="4, 16, 64 or 256; by default the best.")
+rate = click.option(
+    "--rate", type=float, help="Of the linear code; by default the most that Bob decodes."
+)
+slack = click.option(
+    "--slack-db", default=0.0, help="How much weaker Bob may be. It also makes him decode faster."
+)
 seed = click.option(
     "--seed", type=click.IntRange(min=1), help="Repeats a design, its public seed included."
 )
@@ -82,6 +96,7 @@ def deliver(make: Callable[..., "WiretapCode"], out: str, as_json: bool, **optio
     from ..channels.sets import parse_eves
     from ..core.files import Draft
     from ..formats.codefile import save_code
+    from ..secrecy.water_filling import capacity_of
 
     eves, seed = parse_eves(options.pop("eve")), options.pop("seed")
     stronger = eves.stronger(options.pop("margin_db"))
@@ -93,5 +108,10 @@ def deliver(make: Callable[..., "WiretapCode"], out: str, as_json: bool, **optio
     line = shlex.join([*path, *options_given()])
     save_code(replace(code, design=replace(code.design, command=line)), out)
     report = code.report()
-    shared.show(as_json, report.to_json(), report)
+    figures, text = report.to_json(), str(report)
+    if capacity := capacity_of(code.design.bob, report.eve):
+        share = report.secret_rate / capacity
+        figures |= {"secrecy_capacity": capacity, "capacity_share": share}
+        text += f"\nThat is {share:.0%} of the secrecy capacity, {capacity:.4f} bits a symbol."
+    shared.show(as_json, figures, text)
     shared.warn(report)

@@ -1,9 +1,20 @@
+from typing import Any
+
 import click
 
 from ..core.errors import require
-from ..formats.source_file import paper_source
 from . import shared
 from .parsing import warn_unused
+
+
+def _show(as_json: bool, rates: Any, bobs: tuple[str, ...], eve: str | None) -> None:
+    from ..channels import parse_channel
+    from ..secrecy.water_filling import capacity_of
+
+    pair = parse_channel(bobs[0]), parse_channel(str(eve))
+    capacity = None if bobs[1:] else capacity_of(*pair)
+    line = "" if capacity is None else f"\nSecrecy capacity, for complex inputs: {capacity:.4f}"
+    shared.show(as_json, rates.to_json() | {"secrecy_capacity": capacity}, f"{rates}{line}")
 
 
 @click.command()
@@ -35,7 +46,7 @@ def command(
 ) -> None:
     """Information rates of Bob and Eve, in bits per channel use."""
     from ..formats.codefile import load_code
-    from ..formats.source_file import read_source
+    from ..formats.source_file import paper_source, read_source
     from ..schemes.common.best_input import optimize_input
     from ..trellis.rates import source_rates
 
@@ -46,13 +57,14 @@ def command(
     if not optimize:
         warn_unused(("order", "input_bits"), "without --optimize")
     else:
-        best = optimize_input(bobs, str(eve), order, input_bits, seed)
-        shared.show(as_json, best.to_json(), best)
+        _show(as_json, optimize_input(bobs, str(eve), order, input_bits, seed), bobs, eve)
         return
     if code:
-        rates = load_code(code).rates(bobs, eve, seed)
+        loaded = load_code(code)
+        rates = loaded.rates(bobs, eve, seed)
+        bobs, eve = tuple(map(str, loaded.bob_channels(bobs))), str(loaded.eve_channel(eve))
     else:
         named = paper_source() if source == "paper" else source and read_source(source)
         each = (source_rates(bob, str(eve), named or None, seed) for bob in bobs)
         rates = min(each, key=lambda rates: rates.bob.value)
-    shared.show(as_json, rates.to_json(), rates)
+    _show(as_json, rates, bobs, eve)

@@ -57,7 +57,7 @@ eves = click.option(
     metavar="CH",
     type=CHANNEL,
     multiple=True,
-    help="Eve's channel or a set of them; by default the code's own. Repeat it for several.",
+    help="Eve's channel or a set; by default the code's own. Repeat it for several.",
 )
 seed = click.option("--seed", type=click.IntRange(min=0), help="Makes the simulation repeatable.")
 code = click.option(
@@ -90,7 +90,7 @@ def show(as_json: bool, data: dict[str, Any], text: object) -> None:
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[..., None]]:
-    """Yields update(done, total, note). Only a terminal gets the bar; a log gets slow work's notes."""
+    """Yields update(done, total, note). A terminal gets a bar; a log gets notes on slow work."""
     from rich import progress
     from rich.console import Console
 

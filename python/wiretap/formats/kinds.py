@@ -14,8 +14,12 @@ from ..core.errors import InputError, log, require
 from ..core.public import public
 from ..ldpc import LdpcCode, ParityChecks
 from ..ldpc.spanning import SpanningCode
+from ..modulation.beam import Beam
+from ..modulation.ofdm import Ofdm
+from ..modulation.qam import Qam
 from ..modulation.trellis import Modulator
 from ..polar.code import PolarCode
+from ..polar.placed import PlacedPolarCode
 from ..schemes import Design, HashedCode, PuncturedCode
 from ..schemes.broadcast import BroadcastCode, SourceSets
 from ..schemes.polar import Chain, ChainedPolarCode
@@ -33,6 +37,10 @@ KINDS: dict[str, Any] = {
     "margin": Margin,
     "report": SecrecyReport,
     "modulator": Modulator,
+    "qam": Qam,
+    "ofdm": Ofdm,
+    "beam": Beam,
+    "placed-polar": PlacedPolarCode,
     "trellis-code": TrellisCode,
     "parity-checks": ParityChecks,
     "ldpc-code": LdpcCode,

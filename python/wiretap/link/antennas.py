@@ -36,6 +36,7 @@ def bobs_batches(opened: Recording, channel: Channel) -> Iterator[Array]:
         return
     bob = fading(channel)
     waiting: Array = np.empty(0, np.complex64)
+    known: Array = waiting
     slots, step = (
         opened.slots(code.batch_frames * code.symbols),
         steering.listening_slots(bob, code.symbols),
@@ -50,5 +51,8 @@ def bobs_batches(opened: Recording, channel: Channel) -> Iterator[Array]:
                 samples = streams[:, 0] if streams.shape[1] == 1 else (streams * gains).sum(axis=1)
             kept = samples[steering.heard_active(samples, gains, bob, code.symbols)]
             waiting = np.concatenate([waiting, kept])
+            if steering.gives_gains:
+                known = np.concatenate([known, steering.bobs_gains(gains)])
         batch, waiting = np.split(waiting, [count * code.symbols])
-        yield batch.reshape(count, code.symbols)
+        own, known = np.split(known, [count * code.symbols])
+        yield np.hstack([batch.reshape(count, -1), own.reshape(count, len(own) // count)])

@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..channels import Channel
 from ..channels.sets import Cover
 from ..core.arrays import Array
@@ -12,12 +14,32 @@ from ..core.linear import Evidence
 from ..core.public import public
 from ..core.statistics import RISK, Rates
 from .density import Density
+from .steering import Steering
+
+MAX_SYMBOLS = 1 << 24
 
 
 @public
 @dataclass(frozen=True, eq=False)
 class Modulation(Immutable, ABC):
-    """Turns a frame of code bits into a frame of complex symbols of unit mean energy."""
+    """Turns a frame of code bits into a frame of complex symbols of unit mean energy, or less."""
+
+    @property
+    def steering(self) -> Steering | None:
+        """How the symbols go out, if there are several antennas."""
+        return None
+
+    def bit_classes(self, bob: Channel) -> Array:
+        """[bits], numbered from 0. Bob hears the bits of one class about equally well."""
+        return np.zeros(self.bits, int)
+
+    def figures(self) -> dict[str, float]:
+        """What a report should say of this modulation, by JSON key."""
+        return {}
+
+    def remark(self, eve: Channel) -> str:
+        """Words to follow the verdict."""
+        return ""
 
     @property
     @abstractmethod

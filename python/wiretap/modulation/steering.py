@@ -4,8 +4,9 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from ..channels.fading import Rayleigh
-from ..core.arrays import Array
+from ..channels.fading import Rayleigh, fading
+from ..channels.noise import Noise
+from ..core.arrays import Array, Rng
 from ..core.immutable import Immutable
 from ..core.public import public
 
@@ -17,13 +18,29 @@ class Steering(Immutable, ABC):
     Gains are [slots, antennas]: `told` as Alice knows Bob's, and `gains` as they are.
     """
 
+    gives_gains = False
+    """Whether each of Bob's frames is followed by the gain of each of its samples."""
+
     @property
     @abstractmethod
     def antennas(self) -> int: ...
 
     @abstractmethod
-    def steer(self, symbols: Array, told: Array) -> Array:
-        """What each antenna sends, [slots, antennas], for one symbol in each slot."""
+    def steer(self, symbols: Array, told: Array, rng: Rng | None = None) -> Array:
+        """What each antenna sends, [slots, antennas], for one symbol in each slot.
+
+        Only a simulation passes `rng`, in place of the operating system's private randomness.
+        """
+
+    def bobs_gains(self, gains: Array) -> Array:
+        """With `gives_gains`: the gain from Alice's symbol to Bob's sample, in each slot."""
+        raise NotImplementedError
+
+    def overhear(
+        self, radiated: Array, gains: Array, told: Array, eve: Rayleigh, noise: Noise
+    ) -> tuple[Array, Array]:
+        """Eve's sample of each slot, and the [slots, antennas] gains that her attack is given."""
+        return fading(eve).receive(radiated, gains, noise), gains
 
     def active(self, state: Array) -> Array:
         """The slots in which Alice sends, if she is told `state`. In others her symbol waits."""
@@ -41,8 +58,8 @@ class Steering(Immutable, ABC):
 class Steerer:
     """Alice's end of a steering: the gains that she has been told, and has not used yet."""
 
-    def __init__(self, steering: Steering) -> None:
-        self._steering = steering
+    def __init__(self, steering: Steering, rng: Rng | None = None) -> None:
+        self._steering, self._rng = steering, rng
         self._told: Array = np.empty((0, steering.antennas), np.complex64)
         self._active: Array = np.empty(0, int)
 
@@ -62,7 +79,7 @@ class Steerer:
         count = int(slots[-1]) + 1 if len(slots) else 0
         told, self._told, self._active = self._told[:count], self._told[count:], rest - count
         if count == len(slots):
-            return self._steering.steer(symbols, told)
+            return self._steering.steer(symbols, told, self._rng)
         radiated = np.zeros(told.shape, np.complex64)
-        radiated[slots] = self._steering.steer(symbols, told[slots])
+        radiated[slots] = self._steering.steer(symbols, told[slots], self._rng)
         return radiated

@@ -18,12 +18,11 @@ from ..core.workers import checkpoint
 from ..trellis.machine import TrellisCode, uncoded
 from ..trellis.rates import source_rates
 from ..trellis.superchannel import OVERLAP, Superchannel
-from .base import Modulation
+from .base import MAX_SYMBOLS, Modulation
 from .density import Density, memoryless_density
 from .trellis_bound import trellis_density
 from .trellis_simulation import simulated_density
 
-MAX_SYMBOLS = 1 << 24
 MAX_DETECTOR_BYTES = 1 << 30
 
 

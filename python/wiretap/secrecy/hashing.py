@@ -6,6 +6,7 @@ the seed within total variation P[i > t] + 2^((t - r) / 2) / 2 of one fixed law.
 
 import numpy as np
 
+from ..core.arrays import Array
 from ..core.errors import InputError, require
 from ..core.statistics import binary_entropy
 from ..modulation.density import Density
@@ -46,3 +47,10 @@ def bits_for(density: Density, target: float) -> float:
 def leakage_from_distance(distance: float, secret_bits: int) -> float:
     """The most that Eve learns, in bits, for any distribution of the message."""
     return min(float(secret_bits), distance * secret_bits + binary_entropy(min(distance, 0.5)))
+
+
+def chernoff_bits(slopes: Array, log_moments: Array, target: float) -> Array:
+    """The random bits for each row of ln E exp(s i), with the best slope and split of `target`."""
+    share = 1 / (1 + 2 * slopes)
+    tail = (log_moments - np.log(target * share)) / (slopes * np.log(2))
+    return np.asarray((tail - 2 * np.log2(2 * target * (1 - share))).min(axis=-1))

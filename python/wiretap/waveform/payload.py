@@ -42,7 +42,7 @@ class Payload:
             f"the radio needs frames of {SHORTEST_FRAME} symbols or more, not {code.symbols}",
         )
         self.code, self._side_code = code, None
-        self.items = self.symbols = code.symbols
+        self.items, self.symbols = code.link.heard_items(code.symbols), code.symbols
         if sides and code.side_bits:
             rate = min(Fraction(code.secret_bits + code.random_bits, code.symbols), Fraction(1))
             self._side_code = SideCode(sum(code.side_bits), rate * _SIDE_SHARE)
@@ -51,9 +51,11 @@ class Payload:
     def of(self, frames: Array) -> Array:
         """[frames, items] to [frames, symbols]."""
         if not self._side_code:
-            return frames
+            return frames[:, : self.symbols]
         symbols, sides = unpack(self.code, frames)
-        return np.hstack([symbols, self._side_code.encode(np.hstack(sides))])
+        return np.hstack(
+            [symbols[:, : self.code.symbols], self._side_code.encode(np.hstack(sides))]
+        )
 
     def _copes_with(self, channel: Isi) -> bool:
         try:
@@ -72,9 +74,9 @@ class Payload:
         if not raw:
             samples, channel = flat, code.link.white_noise(noise.snr)
         if not self._side_code:
-            return samples, channel
+            return pack(code, Sent(samples[None]))[0], channel
         bits = self._side_code.decode(flat[None, code.symbols :], noise)
-        return pack(Sent(samples[None, : code.symbols], (bits,)))[0], channel
+        return pack(code, Sent(samples[None, : code.symbols], (bits,)))[0], channel
 
     def counted(self, report: SecrecyReport) -> SecrecyReport:
         """The report with the symbols of the side messages in its sizes and rates."""

@@ -35,6 +35,7 @@ class SteeredOutlet(Outlet):
     def __init__(self, address: str, code: WiretapCode, steering: Steering) -> None:
         super().__init__(address, np.complex64, frame_items(code))
         self._symbols, self._steering, self._alice = code.symbols, steering, Steerer(steering)
+        self._heard = code.link.heard_items(code.symbols)
         self._position = self._told_until = 0
         self._ask_at = 0.0
         self._unsent: list[bytes] = []
@@ -61,7 +62,7 @@ class SteeredOutlet(Outlet):
             self._listen(seconds)
         if not self._unsent and self._alice.room >= self._symbols:
             radiated = self._alice.radiate(frame.items[: self._symbols])
-            items = np.concatenate([radiated.ravel(), frame.items[self._symbols :]], dtype=_ITEM)
+            items = np.concatenate([radiated.ravel(), frame.items[self._heard :]], dtype=_ITEM)
             numbers = map(_NUMBER.pack, (frame.number, self._position))
             self._unsent = [_FRAME, *numbers, items.tobytes()]
             self._position += len(radiated)

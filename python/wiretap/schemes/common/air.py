@@ -44,13 +44,19 @@ class FadingAir(Air):
     """
 
     def __init__(
-        self, steering: Steering, frame: int, bob: Channel, eve: Channel, rng: Rng
+        self,
+        steering: Steering,
+        frame: int,
+        bob: Channel,
+        eve: Channel,
+        rng: Rng,
+        simulated: bool = False,
     ) -> None:
         self.steering, self.frame, self.position = steering, frame, 0
-        self._bob, self._eve, self._noise = fading(bob), fading(eve), Noise(rng)
+        self._bob, self._eve, self._noise = fading(bob), fading(eve, several=True), Noise(rng)
         steering.listening_slots(self._bob, frame)
         self._fading = Fading(steering.antennas, self._bob, self._eve, rng)
-        self._alice = Steerer(steering)
+        self._alice = Steerer(steering, rng if simulated else None)
         self._coming: list[Array] = [np.empty((0, steering.antennas), np.complex64)] * 3
 
     @property
@@ -83,31 +89,40 @@ class FadingAir(Air):
             self._alice.tell(self.tell(symbols.size))
         return self._alice.radiate(symbols.ravel())
 
-    def hear(self, radiated: Array, frames: int) -> Views:
-        """What each party hears of whole frames from the antennas."""
+    def hear(self, radiated: Array, frames: int, overheard: bool = True) -> Views:
+        """What each party hears of whole frames from the antennas; Eve only if `overheard`."""
         first, shape = self.position == 0, (frames, self.frame)
         to_bob, to_eve, told = self.advance(len(radiated))
         samples = self._bob.receive(radiated, to_bob, self._noise)
         kept = samples[self.steering.heard_active(samples, to_bob, self._bob, self.frame)]
-        if not (active := self.steering.active(told)).all():
-            radiated, to_eve = radiated[active], to_eve[active]
-        overheard = self._eve.receive(radiated, to_eve, self._noise)
-        require(overheard.size == frames * self.frame, "the antennas sent no whole frames")
         # A Bob who mistakes a silence has too few samples, or too many.
         heard = np.resize(np.append(kept, np.complex64(0)), shape)
+        if self.steering.gives_gains:
+            heard = np.hstack([heard, self.steering.bobs_gains(to_bob).reshape(shape)])
+        if not overheard:
+            return Views((heard,), Overheard(heard[:, :0]))
+        if not (active := self.steering.active(told)).all():
+            radiated, to_eve, told = radiated[active], to_eve[active], told[active]
+        samples, to_eve = self.steering.overhear(radiated, to_eve, told, self._eve, self._noise)
+        require(samples.size == frames * self.frame, "the antennas sent no whole frames")
         gains = to_eve.astype(np.complex64, copy=False).reshape(*shape, -1)
-        overheard = overheard.astype(np.complex64, copy=False).reshape(shape)
-        return Views((heard,), Overheard(overheard, gains, first))
+        samples = samples.astype(np.complex64, copy=False).reshape(shape)
+        return Views((heard,), Overheard(samples, gains, first))
 
     def carry(self, symbols: Array) -> Views:
         return self.hear(self.radiate(symbols), len(symbols))
 
 
 def make_air(
-    link: Link, frame: int, bobs: Sequence[Channel], eve: Channel, rng: int | Rng | None = None
+    link: Link,
+    frame: int,
+    bobs: Sequence[Channel],
+    eve: Channel,
+    rng: int | Rng | None = None,
+    simulated: bool = False,
 ) -> Air:
-    """The air for frames of `frame` symbols."""
+    """The air for frames of `frame` symbols. Only if `simulated` does Alice draw from `rng` too."""
     generator = np.random.default_rng(rng)
     if link.steering:
-        return FadingAir(link.steering, frame, bobs[0], eve, generator)
+        return FadingAir(link.steering, frame, bobs[0], eve, generator, simulated)
     return _OneAntenna((*bobs, eve), generator)

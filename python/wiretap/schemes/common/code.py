@@ -147,7 +147,7 @@ class WiretapCode(Immutable, ABC):
         """Simulates frames of secret bits through Alice, every channel and every decoder."""
         key = ThrowawayKey(rng) if self.key_bits else None
         symbols, sides = self.send(secret, key, rng)
-        views = make_air(self.link, self.symbols, bobs, eve, rng).carry(symbols)
+        views = make_air(self.link, self.symbols, bobs, eve, rng, simulated=True).carry(symbols)
         heard = tuple(
             self.receive(samples, bob, receiver=n + 1, side=sides[n] if sides else None, key=key)
             for n, (bob, samples) in enumerate(zip(bobs, views.bobs, strict=True))

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -16,6 +17,7 @@ from ...core.public import public
 from ...core.statistics import Rates
 from ...modulation import Modulation
 from .code import WiretapCode
+from .link import Link, Overheard
 
 
 @public
@@ -53,6 +55,14 @@ class CosetCode(WiretapCode):
     def symbols(self) -> int:
         return self.modulator.symbols
 
+    @cached_property
+    def link(self) -> Link:
+        return Link(steering=self.modulator.steering)
+
+    def overhear(self, view: Overheard, eve: Channel) -> Decoded:
+        gains = [] if view.gains is None else [view.gains[..., 0]]
+        return self.eavesdrop(np.hstack([view.samples, *gains]) if gains else view.samples, eve)
+
     def check_channel(self, channel: Channel) -> None:
         self.modulator.detector_bytes(channel)
 
@@ -76,7 +86,9 @@ class CosetCode(WiretapCode):
 
     def decode(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
         channel = self.bob_channel(channel)
-        samples = as_frames(samples, self.symbols, np.complex64, "samples")
+        heard = self.link.heard_items(self.symbols)
+        width = heard if np.shape(samples)[-1:] == (heard,) else self.symbols
+        samples = as_frames(samples, width, np.complex64, "samples")
         step = detector_frames(self.symbols, self.modulator.detector_bytes(channel))
         frames = len(samples)
         decoded = Decoded(np.empty((frames, self.secret_bits), np.uint8), np.empty(frames, bool))

@@ -41,6 +41,10 @@ class Link:
         require(len(sides) in (0, self.receivers), "give each receiver a side message, or none")
         require(self.receivers == 1 or not self.steering, "antennas are steered at one receiver")
 
+    def heard_items(self, symbols: int) -> int:
+        """In what a receiver gets of a frame: its samples, and perhaps the gain of each."""
+        return symbols * (2 if self.steering and self.steering.gives_gains else 1)
+
     def white_noise(self, snr: float) -> Channel:
         """The channel to decode for, if the symbols arrive with white noise and nothing else."""
         return Rayleigh(snr) if self.steering else Awgn(snr)

@@ -1,7 +1,7 @@
 """A frame and its side messages as one stream, which any transport can carry.
 
-Each frame is its symbols or samples, then each receiver's side message as +1 and -1. For a code
-without side messages, that is the symbols alone.
+Each frame is its symbols or samples, then any gains that Bob needs, then each receiver's side
+message as +1 and -1. Gains are 1 until the air has set them. Most codes have the symbols alone.
 """
 
 import numpy as np
@@ -15,19 +15,23 @@ from .link import Overheard, Sent
 
 
 def frame_items(code: WiretapCode) -> int:
-    return code.symbols + sum(code.side_bits)
+    return code.link.heard_items(code.symbols) + sum(code.side_bits)
 
 
-def pack(sent: Sent) -> Array:
+def pack(code: WiretapCode, sent: Sent) -> Array:
     """[frames, frame_items] complex numbers."""
-    if not sent.sides:
+    missing = code.link.heard_items(code.symbols) - sent.symbols.shape[1]
+    if not sent.sides and not missing:
         return sent.symbols
+    gains = np.ones((len(sent.symbols), missing), np.float32)
     signs = (2 * side.astype(np.float32) - 1 for side in sent.sides)
-    return np.concatenate([sent.symbols, *signs], axis=1, dtype=np.complex64)
+    return np.concatenate([sent.symbols, gains, *signs], axis=1, dtype=np.complex64)
 
 
 def unpack(code: WiretapCode, frames: Array) -> Sent:
-    symbols, *sides = np.hsplit(frames, np.cumsum([code.symbols, *code.side_bits])[:-1])
+    symbols, *sides = np.hsplit(
+        frames, np.cumsum([code.link.heard_items(code.symbols), *code.side_bits])[:-1]
+    )
     return Sent(symbols, tuple((side.real > 0).view(np.uint8) for side in sides))
 
 

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...channels import Channel
-from ...core.arrays import Rng, random_bits
+from ...core.arrays import Array, Rng, random_bits
 from ...core.batches import batch_frames
 from ...core.errors import require
 from ...core.linear import LinearCode, ShiftedEvidence
 from ...core.statistics import rate_upper_limit
 from ...core.workers import parallel_map, seeded_batches
 from ...modulation import Modulation
+from .air import FadingAir
 
 _RISK = 0.05
 
@@ -37,6 +38,15 @@ def frames_to_show(error_rate: float) -> int:
     return int(np.ceil(np.log(_RISK) / np.log1p(-error_rate)))
 
 
+def heard_by(bob: Channel, modulator: Modulation, bits: Array, rng: Rng) -> Array:
+    """What he receives of [frames, bits] code bits."""
+    symbols, steering = modulator.modulate(bits), modulator.steering
+    if not steering:
+        return bob.transmit(symbols, rng)
+    air = FadingAir(steering, modulator.symbols, bob, bob, rng, simulated=True)
+    return air.hear(air.radiate(symbols), len(symbols), overheard=False).bobs[0]
+
+
 def measure(
     linear: LinearCode, modulator: Modulation, bob: Channel, frames: int, rng: Rng, most_errors: int
 ) -> Measured:
@@ -45,7 +55,7 @@ def measure(
     def trial(batch: tuple[int, Rng]) -> Measured:
         count, own = batch
         message, coset = (random_bits(count, n, own) for n in (linear.dimension, linear.length))
-        samples = bob.transmit(modulator.modulate(linear.encode(message) ^ coset), own)
+        samples = heard_by(bob, modulator, linear.encode(message) ^ coset, own)
         decoded = linear.decode(ShiftedEvidence(modulator.detect(samples, bob), coset))
         return Measured(int((decoded.bits != message).any(axis=1).sum()), count)
 

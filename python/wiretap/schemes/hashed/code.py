@@ -18,11 +18,23 @@ from ...modulation import Modulation
 from ...modulation.density import Density
 from ...modulation.trellis import Modulator
 from ...secrecy import Figure, SecrecyReport, hashing
+from ...secrecy.report import Extra
 from ...secrecy.toeplitz import ToeplitzHash
 from ...secrecy.verdict import Target, Terms
 from ..common.coset import CosetCode
 from ..common.design import Design
 from .sizing import density_of, size_hash
+
+_LABELS = {
+    "points": "Points in the constellation",
+    "power": "Mean power",
+    "peak_to_average_db": "Peak-to-average power, dB",
+    "carriers": "Carriers",
+    "used_carriers": "Carriers in use",
+    "prefix": "Cyclic prefix, symbols",
+    "antennas": "Alice's antennas",
+    "noise_share": "Share of the power in artificial noise",
+}
 
 
 @public
@@ -102,7 +114,9 @@ class HashedCode(CosetCode):
 
     def _terms(self, report: SecrecyReport) -> Terms:
         words = f"target distance of {self.target:g} a frame"
-        return Terms(Target(words, self.target, on_distance=True))
+        return Terms(
+            Target(words, self.target, on_distance=True), self.modulator.remark(report.eve)
+        )
 
     def check_eve(self, eve: Cover) -> None:
         """A bound for a Gaussian channel needs no detector, so any number of taps will do."""
@@ -140,5 +154,8 @@ class HashedCode(CosetCode):
             density.method,
             density.edges,
             distance=Figure(distance, *kind),
+            extras=tuple(
+                Extra(k, _LABELS.get(k, k), v) for k, v in self.modulator.figures().items()
+            ),
             proved=proof and Figure(hashing.distance(proof, self.random_bits), "bound"),
         )

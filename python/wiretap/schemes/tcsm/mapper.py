@@ -9,7 +9,7 @@ import numpy as np
 
 from ... import _kernels
 from ...channels.fading import Rayleigh
-from ...core.arrays import Array
+from ...core.arrays import Array, Rng
 from ...core.errors import require
 from ...core.public import public
 from ...modulation import Steering
@@ -125,7 +125,7 @@ class Mapper(Steering):
         sent[np.arange(len(labels)), antenna] = symbols
         return sent
 
-    def steer(self, symbols: Array, told: Array) -> Array:
+    def steer(self, symbols: Array, told: Array, rng: Rng | None = None) -> Array:
         """As `map`, for constellation points. Noisy ones, as from a radio, keep their noise."""
         symbols = np.nan_to_num(symbols.astype(np.complex64), posinf=0, neginf=0)
         points, (table, scale) = self.trellis.points.astype(np.complex64), self._nearest

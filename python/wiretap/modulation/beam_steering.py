@@ -1,0 +1,92 @@
+"""A beam at Bob, and artificial noise in every direction that he cannot hear (Goel and Negi)."""
+
+import os
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..channels.fading import Rayleigh
+from ..channels.noise import Noise
+from ..core.arrays import Array, Rng
+from .steering import Steering
+
+
+def private_gaussian(count: int, rng: Rng | None = None) -> Array:
+    """Complex Gaussian numbers of unit variance: the operating system's, unless simulating.
+
+    The radius takes 64 bits, so that its tail is right down to a probability of 2^-64.
+    """
+    source = os.urandom if rng is None else rng.bytes
+    uniform = (np.frombuffer(source(8 * count), "<u8") + 0.5) * 2.0**-64
+    radius = np.sqrt(-np.log(uniform)).astype(np.float32)
+    angle = np.frombuffer(source(4 * count), "<i4").astype(np.float32) * np.float32(np.pi / 2**31)
+    parts = np.empty((count, 2), np.float32)
+    np.multiply(radius, np.cos(angle), out=parts[:, 0])
+    np.multiply(radius, np.sin(angle), out=parts[:, 1])
+    return parts.view(np.complex64).ravel()
+
+
+def _sizes(gains: Array) -> Array:
+    parts = np.ascontiguousarray(gains, np.complex64).view(np.float32)
+    return np.sqrt(np.einsum("ij,ij->i", parts, parts))
+
+
+def _beams(told: Array) -> Array:
+    """Of unit power. Where Alice is told nothing of use, the first antenna alone."""
+    with np.errstate(all="ignore"):
+        sizes = _sizes(told)
+        beams = told.conj() * (1 / sizes)[:, None]
+    beams[~((sizes > 1e-15) & (sizes < 1e15))] = np.arange(told.shape[1]) == 0
+    return beams
+
+
+@dataclass(frozen=True)
+class BeamSteering(Steering):
+    """`share` of the power carries the symbols. The total is 1, whatever the fading."""
+
+    count: int
+    share: float
+
+    gives_gains = True
+
+    @property
+    def antennas(self) -> int:
+        return self.count
+
+    def steer(self, symbols: Array, told: Array, rng: Rng | None = None) -> Array:
+        beams, along = _beams(told), np.float32(np.sqrt(self.share)) * symbols
+        if self.share == 1:
+            return beams * along[:, None]
+        radiated = private_gaussian(told.size, rng).reshape(told.shape)
+        radiated *= np.float32(np.sqrt((1 - self.share) / (self.count - 1)))
+        along -= np.einsum("ij,ij->i", beams.conj(), radiated)
+        radiated += beams * along[:, None]
+        return radiated
+
+    def bobs_gains(self, gains: Array) -> Array:
+        return np.float32(np.sqrt(self.share)) * _sizes(gains)
+
+    def overhear(
+        self, radiated: Array, gains: Array, told: Array, eve: Rayleigh, noise: Noise
+    ) -> tuple[Array, Array]:
+        """Her best linear combiner, which loses nothing, since all that disturbs her is Gaussian.
+
+        It is scaled to leave her own noise variance. The symbols' gain is in the first column.
+        """
+        changes = np.ones(len(gains), bool)
+        changes[1:] = (gains[1:, 0] != gains[:-1, 0]) | (told[1:, 0] != told[:-1, 0])
+        gains = gains.reshape(len(gains), eve.antennas, self.count)
+        still, blocks = gains[changes].astype(complex), np.cumsum(changes) - 1
+        beams = _beams(told[changes]).astype(complex)[..., None]
+        beams /= np.linalg.norm(beams, axis=1, keepdims=True)
+        wanted = still @ beams
+        others = still - wanted @ beams.conj().swapaxes(1, 2)
+        disturbance = others @ others.conj().swapaxes(1, 2) * (1 - self.share) / (self.count - 1)
+        disturbance += eve.noise_variance * np.eye(eve.antennas)
+        weights = np.linalg.solve(disturbance, wanted).conj()
+        quality = np.maximum((weights * wanted).real.sum(axis=(1, 2)), 1e-30)
+        weights = weights[..., 0] * np.sqrt(eve.noise_variance / quality)[:, None]
+        heard = eve.add_noise(np.einsum("ikj,ij->ik", gains, radiated), noise)
+        combined = np.zeros(told.shape, np.complex64)
+        combined[:, 0] = np.sqrt(self.share * eve.noise_variance * quality)[blocks]
+        return np.einsum("ik,ik->i", weights.astype(np.complex64)[blocks], heard), combined
