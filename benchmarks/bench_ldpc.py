@@ -17,6 +17,11 @@ from .harness import Result, compare, speed
 
 LENGTH, ITERATIONS, BATCH = 8000, 20, 32
 WATERFALL_SNR = -1.83
+RULES = {
+    "sum-product": _kernels.CheckRule.sum_product,
+    "approximate min*": _kernels.CheckRule.min_star,
+    "min-sum": _kernels.CheckRule.min_sum,
+}
 
 
 def _llrs(noise: Array, snr: float) -> Array:
@@ -25,14 +30,14 @@ def _llrs(noise: Array, snr: float) -> Array:
     return (np.sqrt(2 * mean) * noise - mean).astype(np.float32)
 
 
-def _decode(checks: ParityChecks, llrs: Array, iterations: int, min_sum: bool) -> Array:
-    return _kernels.BeliefPropagation(checks.kernel, len(llrs)).run(llrs, iterations, min_sum)[1]
+def _decode(checks: ParityChecks, llrs: Array, iterations: int, rule: _kernels.CheckRule) -> Array:
+    return _kernels.propagate(checks.kernel, llrs, iterations, rule)[1]
 
 
-def _loss(checks: ParityChecks, noise: Array, exact: int, min_sum: bool) -> float:
+def _loss(checks: ParityChecks, noise: Array, exact: int, rule: _kernels.CheckRule) -> float:
     """The extra SNR, in dB, at which we lose no more of the same frames than exact decoding."""
     for extra in np.arange(0, 1, 0.005):
-        words = _decode(checks, _llrs(noise, WATERFALL_SNR + extra), 100, min_sum)
+        words = _decode(checks, _llrs(noise, WATERFALL_SNR + extra), 100, rule)
         if words.any(axis=1).sum() <= exact:
             return float(extra)
     return float("inf")
@@ -51,13 +56,13 @@ def run() -> Iterator[Result]:
     with tempfile.TemporaryDirectory() as folder:
         peer, source = Path(folder, "peer"), Path(__file__).with_name("itpp_ldpc.cc")
         subprocess.run(["g++", "-O2", source, "-litpp", "-o", peer], check=True)
-        for rule, min_sum in (("sum-product", False), ("min-sum", True)):
-            decode = partial(_decode, checks, llrs, ITERATIONS, min_sum)
+        for name, rule in RULES.items():
+            decode = partial(_decode, checks, llrs, ITERATIONS, rule)
             yield compare(
-                f"LDPC {rule}, {BATCH} frames at once",
+                f"LDPC {name}, {BATCH} frames at once",
                 "edge updates/s",
                 partial(speed, decode, BATCH * ITERATIONS * edges),
                 "IT++",
                 lambda: float(subprocess.check_output([peer], input=problem, text=True)),
-                f"{_loss(checks, noise, exact, min_sum):.3f} dB from exact sum-product",
+                f"{_loss(checks, noise, exact, rule):.3f} dB from exact sum-product",
             )

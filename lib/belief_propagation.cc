@@ -1,5 +1,4 @@
 #include <gnuradio/wiretap/belief_propagation.h>
-#include <gnuradio/wiretap/require.h>
 
 #include "buffers.h"
 
@@ -45,40 +44,142 @@ HWY_INLINE const int16_t* transposed(int16_t* tile, int16_t* spare, size_t rows,
 // Vectors of scratch for each edge of a check.
 constexpr size_t kScratch = 5;
 
-template <size_t kMostLanes>
-class Lanes final : public BeliefPropagation::Group {
-    using D = hn::CappedTag<int16_t, kMostLanes>;
+// Edges by which the fetching of posteriors runs ahead.
+constexpr size_t kAhead = 24;
+
+template <size_t kLanes>
+class Lanes final : public BeliefPropagation {
+    using D = hn::CappedTag<int16_t, kLanes>;
     using DU = hn::RebindToUnsigned<D>;
     using V = hn::Vec<D>;
-    using Rule = BeliefPropagation::Rule;
 
 public:
-    Lanes(const SparseMatrix& checks, size_t frames)
+    explicit Lanes(const SparseMatrix& checks)
         : checks_(checks),
           length_(checks.columns.size()),
-          frames_(std::min(frames, hn::Lanes(D()))),
-          channel_(zeros<int16_t>(length_ * hn::Lanes(D()))),
-          posterior_(zeros<int16_t>(length_ * hn::Lanes(D()))),
-          messages_(zeros<int16_t>(checks.rows.index.size() * hn::Lanes(D()))) {
+          vectors_(2 * length_ + checks.rows.index.size()),
+          state_(allocate<int16_t>(vectors_ * lanes())),
+          channel_(state_.get()),
+          posterior_(channel_ + length_ * lanes()),
+          messages_(posterior_ + length_ * lanes()) {
         size_t widest = 0;
         for (size_t row = 0; row < checks.rows.size(); ++row) {
             widest = std::max(widest, checks.rows[row].size());
         }
-        scratch_ = allocate<int16_t>(kScratch * widest * hn::Lanes(D()));
+        scratch_ = allocate<int16_t>(kScratch * widest * lanes());
     }
 
-    size_t frames() const override { return frames_; }
+    size_t lanes() const override { return hn::Lanes(D()); }
+    const int16_t* state() const override { return state_.get(); }
+    void clear() override { std::fill_n(state_.get(), vectors_ * lanes(), 0); }
 
-    void run(const float* llrs, size_t iterations, Rule rule, float* extrinsic, uint8_t* bits,
-             bool* solved) override {
-        load(llrs);
-        HWY_ALIGN int16_t faults[kMostLanes] = {};
+    void iterate(Rule rule, size_t iterations) override {
         for (size_t i = 0; i < iterations; ++i) {
-            rule == Rule::kMinSum ? sweep<Rule::kMinSum>() : sweep<Rule::kSumProduct>();
+            if (rule == Rule::kSumProduct) sweep<Rule::kSumProduct>();
+            if (rule == Rule::kMinSum) sweep<Rule::kMinSum>();
+            if (rule == Rule::kMinStar) sweep<Rule::kMinStar>();
         }
-        hn::Store(find_faults(), D(), faults);
-        for (size_t f = 0; f < frames_; ++f) solved[f] = faults[f] >= 0;
-        store(extrinsic, bits);
+    }
+
+    void adopt(const BeliefPropagation& other, const std::vector<Move>& moves) override {
+        const size_t stride = other.lanes();
+        for (size_t first = 0; first < vectors_; first += kTile) {
+            const size_t count = std::min(kTile, vectors_ - first);
+            for (const Move& move : moves) {
+                const int16_t* from = other.state() + first * stride + move.from;
+                int16_t* to = state_.get() + first * lanes() + move.to;
+                for (size_t i = 0; i < count; ++i) to[i * lanes()] = from[i * stride];
+            }
+        }
+    }
+
+    LaneSet solved(LaneSet among) const override {
+        const D d;
+        const int16_t* posterior = posterior_;
+        V faults = hn::Zero(d);
+        for (size_t row = 0; row < checks_.rows.size(); ++row) {
+            V parity = hn::Zero(d);
+            for (int32_t v : checks_.rows[row]) parity = hn::Xor(parity, at(posterior, v));
+            faults = hn::Or(faults, parity);
+            if (row % 16 == 0 && !(among & ~negative(faults))) return 0;
+        }
+        for (size_t v = 0; v < length_; ++v) {
+            faults = hn::Or(faults, hn::VecFromMask(d, hn::Eq(at(posterior, v), hn::Zero(d))));
+        }
+        return among & ~negative(faults);
+    }
+
+    void load(const Order& order, const float* const* llrs) override {
+        const hn::CappedTag<float, kTile> df;
+        const hn::Rebind<int16_t, decltype(df)> di;
+        const auto limit = hn::Set(df, kLargestInput);
+        HWY_ALIGN float row[kTile] = {};
+        HWY_ALIGN int16_t tile[kTile * kLanes], spare[kTile * kLanes];
+        for (size_t first = 0, size = order.columns.size(); first < size; first += kTile) {
+            const size_t count = std::min(kTile, size - first);
+            for (size_t i = first; i < first + count; ++i) fetch(order.columns[i]);
+            for (size_t f = 0; f < lanes(); ++f) {
+                if (!llrs[f]) {
+                    std::fill_n(tile + f * kTile, kTile, 0);
+                    continue;
+                }
+                const float* source = llrs[f] + first;
+                if (count < kTile) source = std::copy_n(source, count, row) - count;
+                for (size_t i = 0; i < kTile; i += hn::Lanes(df)) {
+                    auto llr = hn::LoadU(df, source + i);
+                    llr = hn::IfThenElseZero(hn::Eq(llr, llr), llr);
+                    llr = hn::Min(hn::Max(llr, hn::Neg(limit)), limit);
+                    const auto fixed = hn::NearestInt(hn::Mul(llr, hn::Set(df, -kScale)));
+                    hn::Store(hn::DemoteTo(di, fixed), di, tile + f * kTile + i);
+                }
+            }
+            const int16_t* columns = transposed(tile, spare, lanes(), lanes() * kTile);
+            for (size_t i = 0; i < count; ++i) {
+                const size_t v = order.columns[first + i];
+                const V rest = hn::SaturatedSub(at(posterior_, v), at(channel_, v));
+                const V sum = hn::SaturatedAdd(rest, flipped(at(columns, i), order, first + i));
+                put(sum, posterior_, v);
+                put(hn::Sub(sum, rest), channel_, v);
+            }
+        }
+    }
+
+    void decide(const std::vector<int32_t>& columns, uint8_t* const* bits) const override {
+        constexpr size_t kRun = 1024;
+        LaneSet ones[kRun];
+        for (size_t first = 0; first < columns.size(); first += kRun) {
+            const size_t count = std::min(kRun, columns.size() - first);
+            for (size_t i = 0; i < count; ++i) {
+                ones[i] = negative(at(posterior_, columns[first + i]));
+            }
+            for (size_t f = 0; f < lanes(); ++f) {
+                uint8_t* HWY_RESTRICT out = bits[f];
+                for (size_t i = 0; out && i < count; ++i) out[first + i] = ones[i] >> f & 1;
+            }
+        }
+    }
+
+    void extrinsic(const Order& order, float* const* llrs) const override {
+        HWY_ALIGN int16_t tile[kTile * kLanes] = {}, spare[kTile * kLanes];
+        for (size_t first = 0, size = order.columns.size(); first < size; first += kTile) {
+            const size_t count = std::min(kTile, size - first);
+            for (size_t i = 0; i < count; ++i) {
+                const size_t v = order.columns[first + i];
+                put(hn::SaturatedSub(at(posterior_, v), at(channel_, v)), tile, i);
+            }
+            float scales[kTile];
+            for (size_t i = 0; i < count; ++i) {
+                const bool flip = !order.flips.empty() && order.flips[first + i];
+                scales[i] = (2 * flip - 1) * (1.0f / kScale);
+            }
+            const int16_t* row = transposed(tile, spare, kTile, lanes() * kTile);
+            for (size_t f = 0; f < lanes(); ++f, row += kTile) {
+                float* HWY_RESTRICT out = llrs[f];
+                // Seeded sweeps depend on the lowest bit being dropped.
+                for (size_t i = 0; out && i < count; ++i)
+                    out[first + i] = (row[i] & ~1) * scales[i];
+            }
+        }
     }
 
 private:
@@ -87,6 +188,28 @@ private:
     }
     static HWY_INLINE void put(V value, int16_t* array, size_t i) {
         hn::Store(value, D(), array + i * hn::Lanes(D()));
+    }
+    HWY_INLINE void fetch(size_t v) const {
+        __builtin_prefetch(posterior_ + v * lanes());
+        __builtin_prefetch(channel_ + v * lanes());
+    }
+    static HWY_INLINE LaneSet negative(V value) {
+        uint8_t bytes[8] = {};
+        hn::StoreMaskBits(D(), hn::Lt(value, hn::Zero(D())), bytes);
+        LaneSet set;
+        hwy::CopyBytes<sizeof set>(bytes, &set);
+        return set;
+    }
+    // Negates where `sign` is all ones.
+    static HWY_INLINE V with_sign(V value, V sign) { return hn::Sub(hn::Xor(value, sign), sign); }
+    static HWY_INLINE V flipped(V value, const Order& order, size_t j) {
+        if (order.flips.empty()) return value;
+        return with_sign(value, hn::Set(D(), -int16_t(order.flips[j] != 0)));
+    }
+    // Unsigned, the size of the most negative value is right too.
+    static HWY_INLINE V size_of(V value) {
+        const auto size = hn::BitCast(DU(), hn::Abs(value));
+        return hn::BitCast(D(), hn::Min(size, hn::Set(DU(), kLargestMessage)));
     }
     static HWY_INLINE V excess(V a, V b) {
         return hn::BitCast(D(), hn::SaturatedSub(hn::BitCast(DU(), a), hn::BitCast(DU(), b)));
@@ -107,11 +230,21 @@ private:
     void sweep() {
         const Adjacency& rows = checks_.rows;
         const int32_t *start = rows.start.data(), *variables = rows.index.data();
-        int16_t *messages = messages_.get(), *posterior = posterior_.get();
+        int16_t *messages = messages_, *posterior = posterior_;
+        const int32_t *fetched = variables, *end = variables + rows.index.size();
         for (size_t row = 0, height = rows.size(); row < height; ++row) {
             const int32_t* variable = variables + start[row];
             int16_t* message = messages + start[row] * hn::Lanes(D());
-            switch (const size_t degree = start[row + 1] - start[row]) {
+            const size_t degree = start[row + 1] - start[row];
+            for (size_t i = std::min<size_t>(end - fetched, variable - fetched + degree + kAhead);
+                 i; --i) {
+                __builtin_prefetch(posterior + *fetched++ * hn::Lanes(D()));
+            }
+            if (kRule == Rule::kMinStar && degree > 3) {
+                update_weakest(variable, degree, message, posterior, scratch_.get());
+                continue;
+            }
+            switch (degree) {
                 case 0:
                     break;
                 case 3:
@@ -136,7 +269,7 @@ private:
     template <Rule kRule, size_t kDegree>
     static HWY_INLINE void update_unrolled(const int32_t* variable, int16_t* message,
                                            int16_t* posterior) {
-        HWY_ALIGN int16_t scratch[kScratch * kDegree * kMostLanes];
+        HWY_ALIGN int16_t scratch[kScratch * kDegree * kLanes];
         update<kRule>(variable, kDegree, message, posterior, scratch);
     }
 
@@ -150,21 +283,18 @@ private:
         int16_t* incoming = scratch;
         int16_t* below = incoming + degree * hn::Lanes(d);
         int16_t* elsewhere = below + 2 * degree * hn::Lanes(d);
-        const auto largest = hn::Set(DU(), kLargestMessage);
         V parity = hn::Zero(d);
         for (size_t i = 0; i < degree; ++i) {
             const V value = hn::SaturatedSub(at(posterior, variable[i]), at(message, i));
             parity = hn::Xor(parity, value);
             put(value, incoming, i);
-            // Unsigned, the size of the most negative value is right too.
-            put(hn::BitCast(d, hn::Min(hn::BitCast(DU(), hn::Abs(value)), largest)), below,
-                degree + i);
+            put(size_of(value), below, degree + i);
         }
         for (size_t node = degree - 1; node > 1; --node) {
             put(combine<kRule>(at(below, 2 * node), at(below, 2 * node + 1)), below, node);
         }
         if (degree == 1) {
-            put(hn::BitCast(d, largest), elsewhere, 1);
+            put(hn::Set(d, kLargestMessage), elsewhere, 1);
         } else {
             put(at(below, 3), elsewhere, 2);
             put(at(below, 2), elsewhere, 3);
@@ -178,96 +308,57 @@ private:
             V others = at(elsewhere, degree + i);
             if (kRule == Rule::kMinSum && degree > 2) others = excess(others, hn::Set(d, kOffset));
             const V sign = hn::ShiftRight<15>(hn::Xor(parity, value));
-            const V sum = hn::SaturatedAdd(value, hn::Sub(hn::Xor(others, sign), sign));
+            const V sum = hn::SaturatedAdd(value, with_sign(others, sign));
             put(sum, posterior, variable[i]);
             // Keeping what was really added, after saturation, lets the next pass take it back.
             put(hn::Sub(sum, value), message, i);
         }
     }
 
-    // Makes negative the lanes that break a check or have an undecided bit.
-    V find_faults() const {
+    // Approximate min*: one `combine` for each edge, where sum-product takes three.
+    static HWY_INLINE void update_weakest(const int32_t* HWY_RESTRICT variable, size_t degree,
+                                          int16_t* HWY_RESTRICT message,
+                                          int16_t* HWY_RESTRICT posterior,
+                                          int16_t* HWY_RESTRICT scratch) {
         const D d;
-        const V used = hn::VecFromMask(d, hn::FirstN(d, frames_));
-        const int16_t* posterior = posterior_.get();
-        V faults = hn::Zero(d);
-        for (size_t row = 0; row < checks_.rows.size(); ++row) {
-            V parity = hn::Zero(d);
-            for (int32_t v : checks_.rows[row]) parity = hn::Xor(parity, at(posterior, v));
-            faults = hn::Or(faults, hn::And(parity, used));
-            const bool look = row % 16 == 0;
-            if (look && hn::CountTrue(d, hn::Lt(faults, hn::Zero(d))) == frames_) return faults;
+        int16_t *incoming = scratch, *sizes = incoming + degree * hn::Lanes(d);
+        int16_t* queue = sizes + degree * hn::Lanes(d);
+        V parity = hn::Zero(d), weakest = hn::Set(d, kLargestMessage);
+        for (size_t i = 0; i < degree; ++i) {
+            const V value = hn::SaturatedSub(at(posterior, variable[i]), at(message, i));
+            const V size = size_of(value);
+            parity = hn::Xor(parity, value);
+            put(value, incoming, i), put(size, sizes, i), put(hn::Max(size, weakest), queue, i);
+            weakest = hn::Min(size, weakest);
         }
-        for (size_t v = 0; v < length_; ++v) {
-            faults =
-                hn::Or(faults, hn::IfThenElseZero(hn::Eq(at(posterior, v), hn::Zero(d)), used));
+        // Items 1 to degree - 1 are all sizes but the weakest. Pairs are combined onto the end.
+        size_t last = degree - 1;
+        for (size_t i = 1; i < last; i += 2) {
+            put(combine<Rule::kMinStar>(at(queue, i), at(queue, i + 1)), queue, ++last);
         }
-        return faults;
-    }
-
-    void load(const float* llrs) {
-        const hn::CappedTag<float, kTile> df;
-        const hn::Rebind<int16_t, decltype(df)> di;
-        const size_t lanes = hn::Lanes(D());
-        const auto limit = hn::Set(df, kLargestInput);
-        HWY_ALIGN float row[kTile] = {};
-        HWY_ALIGN int16_t tile[kTile * kMostLanes], spare[kTile * kMostLanes];
-        for (size_t first = 0; first < length_; first += kTile) {
-            const size_t count = std::min(kTile, length_ - first);
-            std::fill(tile + frames_ * kTile, tile + lanes * kTile, 0);
-            for (size_t f = 0; f < frames_; ++f) {
-                const float* source = llrs + f * length_ + first;
-                if (count < kTile) source = std::copy_n(source, count, row) - count;
-                for (size_t i = 0; i < kTile; i += hn::Lanes(df)) {
-                    auto llr = hn::LoadU(df, source + i);
-                    llr = hn::IfThenElseZero(hn::Eq(llr, llr), llr);
-                    llr = hn::Min(hn::Max(llr, hn::Neg(limit)), limit);
-                    const auto fixed = hn::NearestInt(hn::Mul(llr, hn::Set(df, -kScale)));
-                    hn::Store(hn::DemoteTo(di, fixed), di, tile + f * kTile + i);
-                }
-            }
-            const int16_t* columns = transposed(tile, spare, lanes, lanes * kTile);
-            for (size_t i = 0, v = first; i < count; ++i, ++v) {
-                const V rest = hn::SaturatedSub(at(posterior_.get(), v), at(channel_.get(), v));
-                const V sum = hn::SaturatedAdd(rest, at(columns, i));
-                put(sum, posterior_.get(), v);
-                put(hn::Sub(sum, rest), channel_.get(), v);
-            }
-        }
-    }
-
-    void store(float* HWY_RESTRICT extrinsic, uint8_t* HWY_RESTRICT bits) const {
-        const size_t lanes = hn::Lanes(D());
-        HWY_ALIGN int16_t tile[kTile * kMostLanes] = {}, spare[kTile * kMostLanes];
-        for (size_t first = 0; first < length_; first += kTile) {
-            const size_t count = std::min(kTile, length_ - first);
-            // The decision rides in the lowest bit, which halves the work of transposing.
-            for (size_t i = 0; i < count; ++i) {
-                const V sum = at(posterior_.get(), first + i);
-                const V rest = hn::SaturatedSub(sum, at(channel_.get(), first + i));
-                const V bit = hn::BitCast(D(), hn::ShiftRight<15>(hn::BitCast(DU(), sum)));
-                put(hn::Or(hn::AndNot(hn::Set(D(), 1), rest), bit), tile, i);
-            }
-            const int16_t* row = transposed(tile, spare, kTile, lanes * kTile);
-            for (size_t f = 0; f < frames_; ++f, row += kTile) {
-                for (size_t i = 0; i < count; ++i) {
-                    extrinsic[f * length_ + first + i] = (row[i] & ~1) * (-1.0f / kScale);
-                    bits[f * length_ + first + i] = row[i] & 1;
-                }
-            }
+        const V odd = hn::ShiftRight<15>(parity), rest = at(queue, last);
+        const V to_weakest = with_sign(rest, odd);
+        const V to_others = with_sign(combine<Rule::kMinStar>(rest, weakest), odd);
+        for (size_t i = 0; i < degree; ++i) {
+            const V value = at(incoming, i);
+            const V reply = hn::IfThenElse(hn::Eq(at(sizes, i), weakest), to_weakest, to_others);
+            const V sum = hn::SaturatedAdd(value, with_sign(reply, hn::ShiftRight<15>(value)));
+            put(sum, posterior, variable[i]);
+            put(hn::Sub(sum, value), message, i);
         }
     }
 
     const SparseMatrix& checks_;
-    size_t length_, frames_;
-    Buffer<int16_t> channel_, posterior_, messages_, scratch_;
+    size_t length_, vectors_;
+    Buffer<int16_t> state_, scratch_;
+    int16_t *channel_, *posterior_, *messages_;
 };
 
 // Narrow vectors serve small batches: they are faster, and need less of the cache.
-BeliefPropagation::Group* new_group(const SparseMatrix& checks, size_t frames) {
-    if (frames <= 8) return new Lanes<8>(checks, frames);
-    if (frames <= 16) return new Lanes<16>(checks, frames);
-    return new Lanes<32>(checks, frames);
+BeliefPropagation* new_lanes(const SparseMatrix& checks, size_t frames) {
+    if (frames <= 8) return new Lanes<8>(checks);
+    if (frames <= 16) return new Lanes<16>(checks);
+    return new Lanes<BeliefPropagation::kMostLanes>(checks);
 }
 
 }  // namespace gr::wiretap::HWY_NAMESPACE
@@ -276,28 +367,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::wiretap {
 
-HWY_EXPORT(new_group);
+HWY_EXPORT(new_lanes);
 
-BeliefPropagation::BeliefPropagation(std::shared_ptr<const SparseMatrix> checks, size_t frames)
-    : checks_(std::move(checks)), frames_(frames) {
-    require(checks_ != nullptr, "the decoder needs a matrix");
-    // Each group has a fixed cost too, which dwarfs a tiny matrix.
-    require(frames <= (size_t{1} << 32) / (checks_->rows.index.size() + length() + 256),
-            "the batch is too large; decode fewer frames at once");
-    for (size_t left = frames; left; left -= groups_.back()->frames()) {
-        groups_.emplace_back(HWY_DYNAMIC_DISPATCH(new_group)(*checks_, left));
-    }
-}
-
-void BeliefPropagation::run(const float* llrs, size_t iterations, Rule rule, float* extrinsic,
-                            uint8_t* bits, bool* solved) {
-    size_t first = 0;
-    for (const auto& group : groups_) {
-        const size_t offset = first * length();
-        group->run(llrs + offset, iterations, rule, extrinsic + offset, bits + offset,
-                   solved + first);
-        first += group->frames();
-    }
+std::unique_ptr<BeliefPropagation> BeliefPropagation::make(const SparseMatrix& checks,
+                                                           size_t frames) {
+    return std::unique_ptr<BeliefPropagation>(HWY_DYNAMIC_DISPATCH(new_lanes)(checks, frames));
 }
 
 }  // namespace gr::wiretap

@@ -68,12 +68,35 @@ uint64_t residue(const SparseMatrix& matrix, int32_t row, const std::vector<uint
     return sum;
 }
 
+// Frames go in and out of slices eight at a time, in runs of bytes that compile to SIMD.
+constexpr size_t kRun = 512;
+
 // Bit f of slices[i] becomes bits[f][i], so that one XOR serves up to 64 frames.
 void slice(const uint8_t* bits, size_t frames, std::vector<uint64_t>& slices) {
     std::fill(slices.begin(), slices.end(), 0);
-    for (size_t f = 0; bits && f < frames; ++f) {
-        for (size_t i = 0; i < slices.size(); ++i) {
-            slices[i] |= uint64_t{bits[f * slices.size() + i] & 1u} << f;
+    for (size_t first = 0, size = slices.size(); bits && first < size; first += kRun) {
+        const size_t count = std::min(kRun, size - first);
+        for (size_t base = 0; base < frames; base += 8) {
+            uint8_t eight[kRun] = {};
+            for (size_t f = std::min(frames, base + 8); f-- > base;) {
+                const uint8_t* row = bits + f * size + first;
+                for (size_t i = 0; i < count; ++i) eight[i] = 2 * eight[i] + (row[i] & 1);
+            }
+            for (size_t i = 0; i < count; ++i) slices[first + i] |= uint64_t{eight[i]} << base;
+        }
+    }
+}
+
+void unslice(const std::vector<uint64_t>& slices, size_t frames, uint8_t* bits) {
+    for (size_t first = 0, size = slices.size(); first < size; first += kRun) {
+        const size_t count = std::min(kRun, size - first);
+        for (size_t base = 0; base < frames; base += 8) {
+            uint8_t eight[kRun];
+            for (size_t i = 0; i < count; ++i) eight[i] = slices[first + i] >> base;
+            for (size_t f = base; f < std::min(frames, base + 8); ++f) {
+                uint8_t* row = bits + f * size + first;
+                for (size_t i = 0; i < count; ++i) row[i] = eight[i] & 1, eight[i] >>= 1;
+            }
         }
     }
 }
@@ -199,40 +222,59 @@ void Gf2Solver::substitute(std::vector<uint64_t>& word,
     }
 }
 
+void Gf2Solver::complete(std::vector<uint64_t>& word, const std::vector<uint64_t>& syndrome) const {
+    substitute(word, syndrome);
+    if (dense_columns_.empty()) return;
+    std::vector<uint64_t> residues(gap());
+    for (size_t g = 0; g < gap(); ++g)
+        residues[g] = residue(*matrix_, gap_rows_[g], word, syndrome);
+    const uint64_t* inverse = inverse_.data();
+    for (int32_t column : dense_columns_) {
+        uint64_t correction = 0;
+        for (size_t base = 0; base < gap(); base += 64) {
+            for (uint64_t rows = *inverse++; rows; rows &= rows - 1) {
+                correction ^= residues[base + __builtin_ctzll(rows)];
+            }
+        }
+        word[column] ^= correction;
+    }
+    substitute(word, syndrome);
+}
+
 void Gf2Solver::solve(uint8_t* words, const uint8_t* syndromes, size_t frames,
                       bool* consistent) const {
     const size_t width = matrix_->columns.size(), height = matrix_->rows.size();
-    std::vector<uint64_t> word(width), syndrome(height), residues(gap());
+    std::vector<uint64_t> word(width), syndrome(height);
     for (size_t first = 0; first < frames; first += 64) {
         const size_t count = std::min<size_t>(64, frames - first);
         slice(words + first * width, count, word);
         slice(syndromes ? syndromes + first * height : nullptr, count, syndrome);
-        substitute(word, syndrome);
-        if (!dense_columns_.empty()) {
-            for (size_t g = 0; g < gap(); ++g) {
-                residues[g] = residue(*matrix_, gap_rows_[g], word, syndrome);
-            }
-            const uint64_t* inverse = inverse_.data();
-            for (int32_t column : dense_columns_) {
-                uint64_t correction = 0;
-                for (size_t base = 0; base < gap(); base += 64) {
-                    for (uint64_t rows = *inverse++; rows; rows &= rows - 1) {
-                        correction ^= residues[base + __builtin_ctzll(rows)];
-                    }
-                }
-                word[column] ^= correction;
-            }
-            substitute(word, syndrome);
-        }
+        complete(word, syndrome);
         uint64_t violated = 0;
         for (size_t row = 0; row < height; ++row)
             violated |= residue(*matrix_, row, word, syndrome);
-        for (size_t f = 0; f < count; ++f) {
-            uint8_t* out = words + (first + f) * width;
-            const uint64_t* in = word.data();
-            for (size_t c = 0; c < width; ++c) out[c] = in[c] >> f & 1;
-            consistent[first + f] = !(violated >> f & 1);
-        }
+        unslice(word, count, words + first * width);
+        for (size_t f = 0; f < count; ++f) consistent[first + f] = !(violated >> f & 1);
+    }
+}
+
+void Gf2Solver::encode(const std::vector<int32_t>& given, const uint8_t* bits, size_t frames,
+                       const std::vector<int32_t>& wanted, uint8_t* out) const {
+    const size_t width = matrix_->columns.size();
+    for (const auto* columns : {&given, &wanted}) {
+        for (size_t c : *columns) require(c < width, "a column is out of range");
+    }
+    std::vector<uint64_t> word, zeros(matrix_->rows.size()), slices;
+    for (size_t first = 0; first < frames; first += 64) {
+        const size_t count = std::min<size_t>(64, frames - first);
+        slices.resize(given.size());
+        slice(bits + first * given.size(), count, slices);
+        word.assign(width, 0);
+        for (size_t i = 0; i < given.size(); ++i) word[given[i]] = slices[i];
+        complete(word, zeros);
+        slices.resize(wanted.size());
+        for (size_t i = 0; i < wanted.size(); ++i) slices[i] = word[wanted[i]];
+        unslice(slices, count, out + first * wanted.size());
     }
 }
 

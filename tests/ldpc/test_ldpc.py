@@ -1,11 +1,16 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from gnuradio.wiretap import Ensemble, InputError, LdpcCode, ParityChecks, _kernels
-from gnuradio.wiretap.core.linear import FixedEvidence
+from gnuradio.wiretap.core.linear import Evidence, FixedEvidence, ShiftedEvidence
+from gnuradio.wiretap.ldpc.decoder import turbo_decode
 from gnuradio.wiretap.schemes.isi import paper
 from hypothesis import given, strategies as st
 from support import regular_ldpc
 from twins import ldpc as twin
+
+RULES = _kernels.CheckRule
 
 
 def awgn_llrs(words, snr, noise):
@@ -99,7 +104,7 @@ def test_message_columns_must_be_an_information_set(message):
 def test_one_check_equals_the_exact_rule(degree, frames, simd, rng):
     checks = ParityChecks.of(np.ones((1, degree)))
     llrs = rng.normal(0, 4, size=(frames, degree)).astype(np.float32)
-    extrinsic, bits, _ = _kernels.BeliefPropagation(checks.kernel, frames).run(llrs, 1)
+    extrinsic, bits, _ = _kernels.propagate(checks.kernel, llrs, 1, RULES.sum_product)
     exact = np.array([twin.sum_product(checks.to_sparse(), row, 1) for row in llrs]) - llrs
     # The cubic is at most 0.045 off in each of the degree - 2 steps; rounding adds 0.02.
     limit = 0.02 + 0.045 * min(max(degree - 2, 0), 4)
@@ -112,7 +117,7 @@ def test_one_check_equals_the_exact_rule(degree, frames, simd, rng):
 def test_min_sum_sends_the_weakest_other_bit_less_an_offset(degree, simd, rng):
     checks = ParityChecks.of(np.ones((1, degree)))
     llrs = rng.normal(0, 4, size=(41, degree)).astype(np.float32)
-    extrinsic = _kernels.BeliefPropagation(checks.kernel, 41).run(llrs, 1, min_sum=True)[0]
+    extrinsic = _kernels.propagate(checks.kernel, llrs, 1, RULES.min_sum)[0]
     for edge in range(degree):
         others = np.delete(llrs, edge, axis=1)
         size = np.maximum(np.abs(others).min(axis=1) - 0.4 * (degree > 2), 0)
@@ -120,8 +125,22 @@ def test_min_sum_sends_the_weakest_other_bit_less_an_offset(degree, simd, rng):
         np.testing.assert_allclose(extrinsic[:, edge], np.where(odd, size, -size), atol=0.02)
 
 
-def test_decoder_is_within_a_twentieth_of_a_db_of_exact_sum_product(rng):
-    code, snr = regular_ldpc(2000, 1000, rng), -1.7
+@pytest.mark.parametrize("degree", [4, 5, 6, 7, 20])
+def test_min_star_is_exact_for_the_weakest_bit_and_sends_the_others_the_whole(degree, simd, rng):
+    checks = ParityChecks.of(np.ones((1, degree)))
+    sizes = [rng.permutation(80)[:degree] / 10 + 0.05 for _ in range(41)]
+    llrs = (sizes * rng.choice([-1, 1], (41, degree))).astype(np.float32)
+    extrinsic = _kernels.propagate(checks.kernel, llrs, 1, RULES.min_star)[0]
+    exact = np.array([twin.sum_product(checks.to_sparse(), row, 1) for row in llrs]) - llrs
+    whole = 2 * np.arctanh(np.tanh(np.abs(llrs) / 2).prod(axis=1, keepdims=True))
+    weakest = np.abs(llrs) == np.abs(llrs).min(axis=1, keepdims=True)
+    expected = np.where(weakest, exact, np.sign(exact) * whole)
+    np.testing.assert_allclose(extrinsic, expected, atol=0.02 + 0.045 * min(degree - 1, 4))
+
+
+@pytest.mark.parametrize("quick", [False, True])
+def test_decoder_is_within_a_twentieth_of_a_db_of_exact_sum_product(quick, rng):
+    code, snr = replace(regular_ldpc(2000, 1000, rng), quick=quick), -1.7
     message = rng.integers(2, size=(96, code.dimension))
     words, noise = code.encode(message), rng.normal(size=(96, 2000))
     matrix = code.checks.to_sparse()[:, code.sent]
@@ -132,13 +151,60 @@ def test_decoder_is_within_a_twentieth_of_a_db_of_exact_sum_product(rng):
     assert (bits == message)[ok].all()
 
 
-def test_a_frame_decodes_the_same_alone_and_in_company(simd, rng):
-    code = regular_ldpc(500, 250, rng)
-    words = code.encode(rng.integers(2, size=(35, code.dimension)))
-    llrs = awgn_llrs(words, -1.7, rng.normal(size=words.shape))
-    together = code.decode(FixedEvidence(llrs))
-    alone = [code.decode(FixedEvidence(row[None])).bits[0] for row in llrs]
-    assert 0 < together.ok.sum() < 35 and (together.bits == alone).all()
+class Echo(Evidence):
+    """A detector that adds a little of each prior to the next bit, and notes whom it is asked."""
+
+    iterative = True
+
+    def __init__(self, llrs):
+        self.seen, self.frames, self.asked = llrs, len(llrs), []
+
+    def llrs(self, frames, priors=None):
+        self.asked.extend(frames)
+        return self.seen[frames] + (0 if priors is None else np.roll(priors, 1, axis=1) / 100)
+
+
+@pytest.mark.parametrize("quick", [False, True])
+@pytest.mark.parametrize("kind", [FixedEvidence, Echo])
+def test_a_frame_decodes_the_same_alone_and_in_company(kind, quick, simd, rng):
+    code = regular_ldpc(300, 150, rng, punctured=10)
+    words = code.encode(rng.integers(2, size=(70, code.dimension)))
+    llrs = awgn_llrs(words, rng.uniform(-2, 1, (70, 1)), rng.normal(size=words.shape))
+    together = turbo_decode(code.checks, code.sent, kind(llrs), quick=quick)
+    assert 0 < together.solved.sum() < 70 and len(set(together.rounds)) > 4
+    for frame, row in enumerate(llrs):
+        alone = turbo_decode(code.checks, code.sent, kind(row[None]), quick=quick)
+        np.testing.assert_equal([part[frame] for part in together], [part[0] for part in alone])
+
+
+def test_the_detector_is_asked_about_no_finished_frame(rng):
+    code = regular_ldpc(300, 150, rng)
+    evidence = Echo(awgn_llrs(np.zeros((40, 300)), -1.5, rng.normal(size=(40, 300))))
+    rounds = turbo_decode(code.checks, code.sent, evidence).rounds
+    assert (np.bincount(evidence.asked) == rounds).all()
+
+
+@pytest.mark.parametrize("kind", [FixedEvidence, Echo])
+def test_a_coset_in_the_kernel_equals_flipped_evidence(kind, simd, rng):
+    code = regular_ldpc(300, 150, rng, punctured=10)
+    coset = rng.integers(2, size=290, dtype=np.uint8)
+    message = rng.integers(2, size=(20, code.dimension))
+    words = code.encode(message) ^ coset
+    llrs = awgn_llrs(words, -1.2, rng.normal(size=words.shape))
+    llrs[3] = np.where(rng.random(290) < 0.2, 0, 100.0 * words[3] - 50)
+    inside = code.decode(ShiftedEvidence(kind(llrs), coset))
+    outside = code.decode(ShiftedEvidence(kind(llrs), np.tile(coset, (20, 1))))
+    np.testing.assert_equal(inside, outside)
+    assert inside.ok[3] and not inside.ok.all() and (inside.bits == message)[inside.ok].all()
+
+
+@pytest.mark.parametrize("frames", [1, 9, 70])
+def test_the_encoder_gives_systematic_codewords(frames, rng):
+    code = regular_ldpc(1100, 550, rng)
+    message = rng.integers(2, size=(frames, code.dimension))
+    words = code.encode(message)[:, np.argsort(code.sent)]
+    assert (words[:, code.message] == message).all()
+    assert not (code.checks.to_sparse() @ words.T % 2).any()
 
 
 def test_useless_llrs_give_a_flagged_frame_and_spoil_no_other(simd, rng):

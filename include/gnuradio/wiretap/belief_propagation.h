@@ -6,37 +6,56 @@
 
 namespace gr::wiretap {
 
-// Layered decoding of a batch of frames, one frame in each 16-bit SIMD lane.
-// Check messages persist from one `run` to the next, as a turbo decoder needs.
+// Layered decoding of as many frames as fill one vector, a frame in each 16-bit lane. No lane's
+// result depends on another's. LLRs are positive for 1, and NaN means unknown.
 class BeliefPropagation {
 public:
-    // Offset min-sum is the faster, and the weaker on faint evidence. One may follow the other.
-    enum class Rule { kSumProduct, kMinSum };
+    static constexpr size_t kMostLanes = 32;
 
-    BeliefPropagation(std::shared_ptr<const SparseMatrix> checks, size_t frames);
+    // Offset min-sum is the fastest, and weak on faint evidence. Approximate min* (Jones, Valles,
+    // Smith and Villasenor) is sum-product for a check's weakest bit, and sends the others one
+    // size. Any rule may follow any other.
+    enum class Rule { kSumProduct, kMinSum, kMinStar };
 
-    size_t frames() const { return frames_; }
-    size_t length() const { return checks_->columns.size(); }
+    // One bit for each lane.
+    using LaneSet = uint32_t;
 
-    // Takes new channel LLRs (positive means 1; NaN means unknown), and runs exactly `iterations`,
-    // so that no frame's result depends on its companions. `llrs` and `extrinsic` are
-    // [frames][length]. A frame is solved when the signs of llrs + extrinsic satisfy every check
-    // and none is zero; `bits` gets those signs.
-    void run(const float* llrs, size_t iterations, Rule rule, float* extrinsic, uint8_t* bits,
-             bool* solved);
-
-    // As many frames as fill one vector.
-    struct Group {
-        virtual ~Group() = default;
-        virtual size_t frames() const = 0;
-        virtual void run(const float* llrs, size_t iterations, Rule rule, float* extrinsic,
-                         uint8_t* bits, bool* solved) = 0;
+    // Item j of a frame is column columns[j], inverted where `flips` has a 1. `flips` may be empty.
+    struct Order {
+        std::vector<int32_t> columns;
+        std::vector<uint8_t> flips;
     };
 
-private:
-    std::shared_ptr<const SparseMatrix> checks_;
-    size_t frames_;
-    std::vector<std::unique_ptr<Group>> groups_;
+    // The widest decoder that `frames` can make use of. `checks` must outlive it.
+    // Call `clear` first.
+    static std::unique_ptr<BeliefPropagation> make(const SparseMatrix& checks, size_t frames);
+
+    virtual ~BeliefPropagation() = default;
+    virtual size_t lanes() const = 0;
+
+    // Forgets everything.
+    virtual void clear() = 0;
+
+    // Takes new channel LLRs from a pointer for each lane, or null. Check messages stay.
+    virtual void load(const Order& order, const float* const* llrs) = 0;
+
+    virtual void iterate(Rule rule, size_t iterations) = 0;
+
+    // Those of `among` whose decisions satisfy every check, with none undecided.
+    virtual LaneSet solved(LaneSet among) const = 0;
+
+    // These write to a pointer for each lane, unless it is null. `decide` applies no flips.
+    virtual void decide(const std::vector<int32_t>& columns, uint8_t* const* bits) const = 0;
+    virtual void extrinsic(const Order& order, float* const* llrs) const = 0;
+
+    // Carries on with frames of another decoder of the same matrix.
+    struct Move {
+        size_t from, to;
+    };
+    virtual void adopt(const BeliefPropagation& other, const std::vector<Move>& moves) = 0;
+
+    // Channel LLRs, posteriors and check messages, [2 * columns + edges][lanes].
+    virtual const int16_t* state() const = 0;
 };
 
 }  // namespace gr::wiretap

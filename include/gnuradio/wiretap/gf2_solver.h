@@ -31,12 +31,18 @@ public:
     // for zeros. `consistent` tells for each frame whether every equation then holds.
     void solve(uint8_t* words, const uint8_t* syndromes, size_t frames, bool* consistent) const;
 
+    // Sets the `given` columns to `bits`, [frames][given], and all others to zero. Solves H x = 0,
+    // and writes the `wanted` columns to `out`, [frames][wanted].
+    void encode(const std::vector<int32_t>& given, const uint8_t* bits, size_t frames,
+                const std::vector<int32_t>& wanted, uint8_t* out) const;
+
     struct Pivot {
         int32_t row, column;
     };
 
 private:
     void eliminate(const std::vector<int32_t>& set_aside);
+    void complete(std::vector<uint64_t>& word, const std::vector<uint64_t>& syndrome) const;
     void substitute(std::vector<uint64_t>& word, const std::vector<uint64_t>& syndrome) const;
 
     std::shared_ptr<const SparseMatrix> matrix_;

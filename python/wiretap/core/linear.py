@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,14 @@ class Evidence(ABC):
     def llrs(self, frames: Array, priors: Array | None = None) -> Array:
         """Extrinsic LLRs, [len(frames), length], of the listed frames. Positive means 1."""
 
+    def all_llrs(self) -> Array:
+        """The LLRs of every frame, without priors. They may be no copy, so leave them unchanged."""
+        return self.llrs(np.arange(self.frames))
+
+    def unshifted(self) -> tuple["Evidence", Array | None]:
+        """Evidence on x + coset, and that coset, for a decoder that can flip signs at no cost."""
+        return self, None
+
 
 class FixedEvidence(Evidence):
     """LLRs that priors cannot improve, as from a memoryless channel."""
@@ -44,15 +53,24 @@ class FixedEvidence(Evidence):
     def llrs(self, frames: Array, priors: Array | None = None) -> Array:
         return self._llrs[frames]
 
+    def all_llrs(self) -> Array:
+        return self._llrs
+
 
 class ShiftedEvidence(Evidence):
     """Evidence on x from evidence on x + coset. `coset` is [length] or [frames, length]."""
 
     def __init__(self, evidence: Evidence, coset: Array) -> None:
-        self._evidence = evidence
+        self._evidence, self._coset = evidence, coset
         self.frames, self.iterative = evidence.frames, evidence.iterative
-        signs = 1 - 2 * coset.astype(np.float32)
-        self._signs = np.broadcast_to(signs, (self.frames, coset.shape[-1]))
+
+    @cached_property
+    def _signs(self) -> Array:
+        signs = 1 - 2 * self._coset.astype(np.float32)
+        return np.broadcast_to(signs, (self.frames, signs.shape[-1]))
+
+    def unshifted(self) -> tuple[Evidence, Array | None]:
+        return (self._evidence, self._coset) if self._coset.ndim == 1 else (self, None)
 
     def llrs(self, frames: Array, priors: Array | None = None) -> Array:
         signs = self._signs[frames]

@@ -33,6 +33,8 @@ def _information_set(checks: ParityChecks, count: int, rng: Rng) -> tuple[Array,
 class LdpcCode(LinearCode):
     """Message bit i is column `message[i]` of a codeword, and sent bit j is column `sent[j]`.
 
+    A `quick` code is decoded by approximate min*, which suits checks of high degree.
+
     >>> code = LdpcCode.of(ParityChecks.of([[1, 1, 0], [0, 1, 1]]))
     >>> code.encode([[1]])
     array([[1, 1, 1]], dtype=uint8)
@@ -41,8 +43,10 @@ class LdpcCode(LinearCode):
     checks: ParityChecks
     message: Array
     sent: Array
+    quick: bool = False
 
     def __post_init__(self) -> None:
+        require(isinstance(self.quick, bool), f"quick is true or false, not {self.quick!r:.40}")
         width = self.checks.width
         message = frozen_indices(self.message, width, "the message columns")
         settle(self, message=message, sent=frozen_indices(self.sent, width, "the sent columns"))
@@ -87,7 +91,8 @@ class LdpcCode(LinearCode):
         sent = np.column_stack([code.sent + offset for code, offset in shifted]).ravel()
         message = np.concatenate([code.message + offset for code, offset in shifted])
         message = message[np.argsort(np.isin(message, sent), kind="stable")]
-        return cls(ParityChecks.diagonal([code.checks for code in subcodes]), message, sent)
+        checks = ParityChecks.diagonal([code.checks for code in subcodes])
+        return cls(checks, message, sent, all(code.quick for code in subcodes))
 
     @property
     def dimension(self) -> int:
@@ -105,9 +110,7 @@ class LdpcCode(LinearCode):
 
     def encode(self, message: Array) -> Array:
         message = as_bits(message, self.dimension, "the message")
-        words = np.zeros((len(message), self.checks.width), np.uint8)
-        words[:, self.message] = message
-        return np.take(self._encoder.solve(words)[0], self.sent, axis=1)
+        return self._encoder.encode(self.message, message, self.sent)
 
     def decode(self, evidence: Evidence, told: Array | None = None) -> Decoded:
         """`told`, [frames, count], gives the decoder the first message bits."""
@@ -115,5 +118,7 @@ class LdpcCode(LinearCode):
         if told is not None:
             known = np.zeros((evidence.frames, self.checks.width), np.float32)
             known[:, self.message[: told.shape[1]]] = np.where(told, CERTAIN, -CERTAIN)
-        outcome = turbo_decode(self.checks, self.sent, evidence, known)
-        return Decoded(np.take(outcome.words, self.message, axis=1), outcome.solved)
+        outcome = turbo_decode(
+            self.checks, self.sent, evidence, known, wanted=self.message, quick=self.quick
+        )
+        return Decoded(outcome.words, outcome.solved)

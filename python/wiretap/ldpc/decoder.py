@@ -1,6 +1,5 @@
 """Belief propagation, in turns with the detector when that helps (turbo decoding)."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,16 +11,6 @@ from ..core.workers import checkpoint
 from .erasures import fill_erasures, only_erasures
 from .matrix import ParityChecks
 
-ROUNDS = 100
-"""The most passes of the detector."""
-
-ITERATIONS = 6
-"""Layered iterations in one round. For a batch they cost less than the detector's pass."""
-
-# A frame is given up after this many rounds in which its confidence, from 0 to 1, stays put.
-_PATIENCE = 3
-_MOVEMENT = 3e-4
-
 
 class Outcome(NamedTuple):
     """[frames, columns] decisions, whether each frame is a codeword, and the rounds it took."""
@@ -31,80 +20,78 @@ class Outcome(NamedTuple):
     rounds: Array
 
 
-def turbo_decode(
-    checks: ParityChecks, sent: Array, evidence: Evidence, known: Array | None = None
-) -> Outcome:
-    """Decodes each frame until it is a codeword or stops changing.
+class _ColumnEvidence(Evidence):
+    """Evidence on every column in order, from that on the `sent` ones and from `known` LLRs."""
 
-    A frame whose bits are all either certain or erased is solved exactly instead.
+    def __init__(self, evidence: Evidence, sent: Array, known: Array) -> None:
+        self._evidence, self._sent, self._known = evidence, sent, known
+        self.frames, self.iterative = evidence.frames, evidence.iterative
+
+    def llrs(self, frames: Array, priors: Array | None = None) -> Array:
+        priors = None if priors is None else np.take(priors, self._sent, axis=1)
+        llrs = self._evidence.llrs(frames, priors)
+        return _by_column(llrs, self._sent, self._known.shape[1]) + self._known[frames]
+
+
+def _by_column(llrs: Array, sent: Array, width: int) -> Array:
+    if np.array_equal(sent, np.arange(width)):
+        return llrs
+    # Looking each column up is much faster than scattering; unsent ones read a zero at the end.
+    source = np.full(width, len(sent))
+    source[sent] = np.arange(len(sent))
+    return np.take(np.pad(llrs, ((0, 0), (0, 1))), source, axis=1)
+
+
+def turbo_decode(
+    checks: ParityChecks,
+    sent: Array,
+    evidence: Evidence,
+    known: Array | None = None,
+    *,
+    wanted: Array | None = None,
+    quick: bool = False,
+) -> Outcome:
+    """Decodes each frame until it is a codeword or stops changing, in at most 100 rounds.
+
+    A round is six layered iterations and, where that helps, a pass of the detector. A frame whose
+    bits are all either certain or erased is solved exactly instead.
 
     Args:
         sent: the columns that `evidence` speaks of, in its order.
         known: [frames, columns] LLRs from elsewhere, such as what Frank is told.
+        wanted: the columns to return, if not all. They must determine the codeword.
+        quick: as in `LdpcCode`.
     """
-    # Looking each column up is much faster than scattering; unsent ones read a zero at the end.
-    source = np.full(checks.width, len(sent))
-    source[sent] = np.arange(len(sent))
-    in_order = len(sent) == checks.width and (source == np.arange(checks.width)).all()
-
-    def observe(frames: Array, extrinsic: Array | None) -> Array:
-        llrs = evidence.llrs(
-            frames, None if extrinsic is None else np.take(extrinsic, sent, axis=1)
-        )
-        if not in_order:
-            llrs = np.take(np.pad(llrs, ((0, 0), (0, 1))), source, axis=1)
-        return llrs if known is None else llrs + known[frames]
-
-    frames = np.arange(evidence.frames)
-    llrs = observe(frames, None)
+    every = np.arange(checks.width, dtype=np.int32)
+    if known is not None:
+        evidence, sent = _ColumnEvidence(evidence, sent, known), every
+    evidence, coset = evidence.unshifted()
+    flips = np.empty(0, np.uint8) if coset is None else coset
+    columns = every if wanted is None else wanted
+    decoder = _kernels.LdpcDecoder(checks.kernel, sent, flips, columns, quick)
+    llrs = evidence.all_llrs()
     if evidence.iterative:
-        return _propagate(checks, llrs, observe)
-    outcome, noisy = _blank(*llrs.shape), ~only_erasures(llrs)
-    if not noisy.all():
-        exact = ~noisy
-        decoded, possible = fill_erasures(checks, llrs[exact] if noisy.any() else llrs)
-        outcome.words[exact], outcome.solved[exact], noisy[exact] = *decoded, ~possible
-    if noisy.any():
-        for whole, part in zip(outcome, _propagate(checks, llrs[noisy], None), strict=True):
-            whole[noisy] = part
-    return outcome
 
+        def detect(frames: Array, priors: Array) -> Array:
+            checkpoint()
+            return evidence.llrs(frames, priors)
 
-def _blank(frames: int, width: int) -> Outcome:
-    words = np.zeros((frames, width), np.uint8)
-    return Outcome(words, np.zeros(frames, bool), np.zeros(frames, int))
+        return Outcome(*decoder.turbo_decode(llrs, detect))
 
-
-def _propagate(
-    checks: ParityChecks, llrs: Array, observe: Callable[[Array, Array], Array] | None
-) -> Outcome:
-    """`observe(frames, extrinsic)` gives those frames' new LLRs; without it, they stay."""
+    exact = only_erasures(llrs)
+    if not exact.any():
+        return Outcome(*decoder.decode(llrs, checkpoint))
+    seen = llrs if exact.all() else llrs[exact]
+    seen = seen if coset is None else np.where(coset, -seen, seen)
+    (words, solved), possible = fill_erasures(checks, _by_column(seen, sent, checks.width))
     frames = len(llrs)
-    decoder, outcome = _kernels.BeliefPropagation(checks.kernel, frames), _blank(*llrs.shape)
-    level, idle, active = np.zeros(frames), np.zeros(frames, int), np.arange(frames)
-    for number in range(ROUNDS):
-        checkpoint()
-        # Min-sum goes first where it does no harm: it finishes easy frames, and starts the rest.
-        min_sum = observe is None and number == 0
-        extrinsic, bits, solved = decoder.run(llrs, ITERATIONS, min_sum)
-        # On weak evidence the checks can settle on a near neighbour of the right codeword. The
-        # detector sees through that at once, so a codeword must last one more round.
-        settled = solved[active]
-        if observe:
-            unchanged = (outcome.words[active] == bits[active]).all(axis=1)
-            settled = settled & outcome.solved[active] & unchanged
-        outcome.words[active], outcome.solved[active] = bits[active], solved[active]
-        outcome.rounds[active] += 1
-
-        active = active[~settled]
-        size = np.minimum(np.abs(llrs[active] + extrinsic[active]), np.float32(1e3))
-        confidence = (size / (size + 2)).mean(axis=1)
-        moved = (np.abs(confidence - level[active]) > _MOVEMENT) | solved[active]
-        idle[active] = np.where(moved, 0, idle[active] + 1)
-        level[active] = np.where(moved, confidence, level[active])
-        active = active[idle[active] < _PATIENCE]
-        if not active.size:
-            break
-        if observe:
-            llrs[active] = observe(active, extrinsic[active])
+    outcome = Outcome(
+        np.empty((frames, len(columns)), np.uint8), np.empty(frames, bool), np.zeros(frames, int)
+    )
+    outcome.words[exact] = words if wanted is None else np.take(words, wanted, axis=1)
+    outcome.solved[exact] = solved
+    noisy = ~exact
+    noisy[exact] = ~possible
+    for whole, part in zip(outcome, decoder.decode(llrs[noisy], checkpoint), strict=True):
+        whole[noisy] = part
     return outcome

@@ -13,7 +13,14 @@ _ERASED = 2
 
 def only_erasures(llrs: Array) -> Array:
     """For each frame, whether every bit is either certain or wholly unknown."""
-    return ((llrs == 0) | (np.abs(llrs) >= CERTAIN)).all(axis=1)
+
+    def holds(part: Array) -> Array:
+        return np.asarray(((part == 0) | (np.abs(part) >= CERTAIN)).all(axis=1))
+
+    # A glance settles nearly every noisy frame.
+    found = holds(llrs[:, :64])
+    found[found] = holds(llrs if found.all() else llrs[found])
+    return found
 
 
 def fill_erasures(checks: ParityChecks, llrs: Array) -> tuple[Decoded, Array]:

@@ -1,12 +1,11 @@
 """The public seed of the hashing layer, and its Toeplitz product."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-from scipy import fft
 
-from ..core.arrays import Array, Rng, frozen_bits, random_bits, settle
+from .. import _kernels
+from ..core.arrays import Array, Rng, as_frames, frozen_bits, random_bits, settle
 from ..core.errors import require
 from ..core.immutable import Immutable
 
@@ -40,19 +39,9 @@ class ToeplitzHash(Immutable):
     def inputs(self) -> int:
         return len(self.diagonals) - self.outputs + 1
 
-    @cached_property
-    def _spectrum(self) -> tuple[int, Array]:
-        size = fft.next_fast_len(len(self.diagonals), real=True)
-        return size, fft.rfft(self.diagonals.astype(float), size)
-
     def __call__(self, bits: Array) -> Array:
-        """[frames, inputs] to [frames, outputs], by a cyclic convolution.
-
-        In double precision its sums are off by under 1e-6 at any size, so rounding is safe.
-        """
-        if not self.inputs:
-            return np.tile(self.pad, (len(bits), 1))
-        size, spectrum = self._spectrum
-        sums = fft.irfft(fft.rfft(bits.astype(float), size) * spectrum, size)
-        wanted = sums[:, self.inputs - 1 : self.inputs - 1 + self.outputs]
-        return (wanted + 0.5).astype(np.int32).astype(np.uint8) & 1 ^ self.pad
+        """[frames, inputs] to [frames, outputs]."""
+        bits = as_frames(bits, self.inputs, np.uint8, "the hash's input")
+        hashed: Array = _kernels.toeplitz_product(self.diagonals, bits)
+        hashed ^= self.pad
+        return hashed
