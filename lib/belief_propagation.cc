@@ -96,10 +96,16 @@ public:
     LaneSet solved(LaneSet among) const override {
         const D d;
         const int16_t* posterior = posterior_;
+        const int32_t* end = checks_.rows.index.data() + checks_.rows.index.size();
         V faults = hn::Zero(d);
         for (size_t row = 0; row < checks_.rows.size(); ++row) {
             V parity = hn::Zero(d);
-            for (int32_t v : checks_.rows[row]) parity = hn::Xor(parity, at(posterior, v));
+            const auto variables = checks_.rows[row];
+            const size_t ahead = std::min<size_t>(2 * kAhead, end - variables.end());
+            for (const int32_t& v : variables) {
+                __builtin_prefetch(posterior + (&v)[ahead] * lanes());
+                parity = hn::Xor(parity, at(posterior, v));
+            }
             faults = hn::Or(faults, parity);
             if (row % 16 == 0 && !(among & ~negative(faults))) return 0;
         }
@@ -231,52 +237,50 @@ private:
         const Adjacency& rows = checks_.rows;
         const int32_t *start = rows.start.data(), *variables = rows.index.data();
         int16_t *messages = messages_, *posterior = posterior_;
-        const int32_t *fetched = variables, *end = variables + rows.index.size();
+        const size_t edges = rows.index.size();
         for (size_t row = 0, height = rows.size(); row < height; ++row) {
             const int32_t* variable = variables + start[row];
             int16_t* message = messages + start[row] * hn::Lanes(D());
             const size_t degree = start[row + 1] - start[row];
-            for (size_t i = std::min<size_t>(end - fetched, variable - fetched + degree + kAhead);
-                 i; --i) {
-                __builtin_prefetch(posterior + *fetched++ * hn::Lanes(D()));
-            }
+            const int32_t* ahead = variable + std::min<size_t>(kAhead, edges - start[row + 1]);
             if (kRule == Rule::kMinStar && degree > 3) {
-                update_weakest(variable, degree, message, posterior, scratch_.get());
+                update_weakest(variable, ahead, degree, message, posterior, scratch_.get());
                 continue;
             }
             switch (degree) {
                 case 0:
                     break;
                 case 3:
-                    update_unrolled<kRule, 3>(variable, message, posterior);
+                    update_unrolled<kRule, 3>(variable, ahead, message, posterior);
                     break;
                 case 4:
-                    update_unrolled<kRule, 4>(variable, message, posterior);
+                    update_unrolled<kRule, 4>(variable, ahead, message, posterior);
                     break;
                 case 5:
-                    update_unrolled<kRule, 5>(variable, message, posterior);
+                    update_unrolled<kRule, 5>(variable, ahead, message, posterior);
                     break;
                 case 6:
-                    update_unrolled<kRule, 6>(variable, message, posterior);
+                    update_unrolled<kRule, 6>(variable, ahead, message, posterior);
                     break;
                 default:
-                    update<kRule>(variable, degree, message, posterior, scratch_.get());
+                    update<kRule>(variable, ahead, degree, message, posterior, scratch_.get());
             }
         }
     }
 
     // With a constant degree and local scratch, the compiler keeps a check in registers.
     template <Rule kRule, size_t kDegree>
-    static HWY_INLINE void update_unrolled(const int32_t* variable, int16_t* message,
-                                           int16_t* posterior) {
+    static HWY_INLINE void update_unrolled(const int32_t* variable, const int32_t* ahead,
+                                           int16_t* message, int16_t* posterior) {
         HWY_ALIGN int16_t scratch[kScratch * kDegree * kLanes];
-        update<kRule>(variable, kDegree, message, posterior, scratch);
+        update<kRule>(variable, ahead, kDegree, message, posterior, scratch);
     }
 
     // The edges are the leaves of a binary tree, in which node i has the children 2i and 2i + 1.
     // That takes as many steps as two running products, but few of them wait on each other.
     template <Rule kRule>
-    static HWY_INLINE void update(const int32_t* HWY_RESTRICT variable, size_t degree,
+    static HWY_INLINE void update(const int32_t* HWY_RESTRICT variable,
+                                  const int32_t* HWY_RESTRICT ahead, size_t degree,
                                   int16_t* HWY_RESTRICT message, int16_t* HWY_RESTRICT posterior,
                                   int16_t* HWY_RESTRICT scratch) {
         const D d;
@@ -285,6 +289,7 @@ private:
         int16_t* elsewhere = below + 2 * degree * hn::Lanes(d);
         V parity = hn::Zero(d);
         for (size_t i = 0; i < degree; ++i) {
+            __builtin_prefetch(posterior + ahead[i] * hn::Lanes(d));
             const V value = hn::SaturatedSub(at(posterior, variable[i]), at(message, i));
             parity = hn::Xor(parity, value);
             put(value, incoming, i);
@@ -316,32 +321,40 @@ private:
     }
 
     // Approximate min*: one `combine` for each edge, where sum-product takes three.
-    static HWY_INLINE void update_weakest(const int32_t* HWY_RESTRICT variable, size_t degree,
+    static HWY_INLINE void update_weakest(const int32_t* HWY_RESTRICT variable,
+                                          const int32_t* HWY_RESTRICT ahead, size_t degree,
                                           int16_t* HWY_RESTRICT message,
                                           int16_t* HWY_RESTRICT posterior,
-                                          int16_t* HWY_RESTRICT scratch) {
+                                          int16_t* HWY_RESTRICT incoming) {
+        constexpr Rule kRule = Rule::kMinStar;
         const D d;
-        int16_t *incoming = scratch, *sizes = incoming + degree * hn::Lanes(d);
-        int16_t* queue = sizes + degree * hn::Lanes(d);
         V parity = hn::Zero(d), weakest = hn::Set(d, kLargestMessage);
-        for (size_t i = 0; i < degree; ++i) {
+        // Reads an edge, and returns the size that is not the weakest so far.
+        const auto read = [&](size_t i) HWY_ATTR {
+            __builtin_prefetch(posterior + ahead[i] * hn::Lanes(d));
             const V value = hn::SaturatedSub(at(posterior, variable[i]), at(message, i));
-            const V size = size_of(value);
-            parity = hn::Xor(parity, value);
-            put(value, incoming, i), put(size, sizes, i), put(hn::Max(size, weakest), queue, i);
-            weakest = hn::Min(size, weakest);
+            const V size = size_of(value), other = hn::Max(size, weakest);
+            parity = hn::Xor(parity, value), weakest = hn::Min(size, weakest);
+            put(value, incoming, i);
+            return other;
+        };
+        read(0);
+        // Two running results, so that neither waits on its own latency.
+        V left = read(1), right = read(2);
+        size_t i = 3;
+        for (; i + 1 < degree; i += 2) {
+            left = combine<kRule>(left, read(i));
+            right = combine<kRule>(right, read(i + 1));
         }
-        // Items 1 to degree - 1 are all sizes but the weakest. Pairs are combined onto the end.
-        size_t last = degree - 1;
-        for (size_t i = 1; i < last; i += 2) {
-            put(combine<Rule::kMinStar>(at(queue, i), at(queue, i + 1)), queue, ++last);
-        }
-        const V odd = hn::ShiftRight<15>(parity), rest = at(queue, last);
-        const V to_weakest = with_sign(rest, odd);
-        const V to_others = with_sign(combine<Rule::kMinStar>(rest, weakest), odd);
-        for (size_t i = 0; i < degree; ++i) {
+        if (i < degree) left = combine<kRule>(left, read(i));
+        const V odd = hn::ShiftRight<15>(parity), rest = combine<kRule>(left, right);
+        const V to_others = with_sign(combine<kRule>(rest, weakest), odd);
+        const V difference = hn::Xor(with_sign(rest, odd), to_others);
+#pragma GCC unroll 2
+        for (i = 0; i < degree; ++i) {
             const V value = at(incoming, i);
-            const V reply = hn::IfThenElse(hn::Eq(at(sizes, i), weakest), to_weakest, to_others);
+            const V is_weakest = hn::VecFromMask(d, hn::Eq(hn::Abs(value), weakest));
+            const V reply = hn::Xor(to_others, hn::And(is_weakest, difference));
             const V sum = hn::SaturatedAdd(value, with_sign(reply, hn::ShiftRight<15>(value)));
             put(sum, posterior, variable[i]);
             put(hn::Sub(sum, value), message, i);
