@@ -1,10 +1,12 @@
 """BCJR on the 200-state superchannel against gr-trellis. Both start from ready branch metrics."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 from gnuradio import blocks, trellis
+from gnuradio.wiretap import _kernels
 from gnuradio.wiretap.modulation.trellis import Modulator
 from gnuradio.wiretap.schemes.isi import paper
 from gnuradio.wiretap.trellis import Superchannel
@@ -19,7 +21,6 @@ def run() -> Iterator[Result]:
     code = paper.trellis_code()
     superchannel = Superchannel(code, paper.BOB)
     samples = superchannel.simulate(1, SECTIONS, rng)[1]
-    evidence = Modulator(code, SECTIONS).detect(samples, paper.BOB)
     priors = rng.normal(size=(1, SECTIONS)).astype(np.float32)
 
     tables = (table.ravel().tolist() for table in (superchannel.next_state, superchannel.label))
@@ -33,10 +34,16 @@ def run() -> Iterator[Result]:
         graph.connect(blocks.vector_source_f(metrics.ravel()), (siso, 1))
         graph.connect(siso, blocks.null_sink(4))
 
-    yield compare(
-        "BCJR, 200 states",
-        "sections/s",
-        lambda: speed(lambda: evidence.llrs([0], priors), SECTIONS),
-        "gr-trellis siso_f sum-product",
-        lambda: graph_speed(peer, SECTIONS),
-    )
+    targets = _kernels.simd_targets()
+    for target in [targets[0], *({"AVX2"} & set(targets[1:]))]:
+        # A detector keeps the target that it was built with.
+        _kernels.force_simd_target(target)
+        evidence = Modulator(code, SECTIONS).detect(samples, paper.BOB)
+        _kernels.force_simd_target("")
+        yield compare(
+            f"BCJR, 200 states, {target}",
+            "sections/s",
+            partial(speed, partial(evidence.llrs, [0], priors), SECTIONS),
+            "gr-trellis siso_f sum-product",
+            lambda: graph_speed(peer, SECTIONS),
+        )

@@ -162,56 +162,127 @@ HWY_INLINE Vector step_backward(const Trellis& trellis, const float* HWY_RESTRIC
 
 // With one input bit, both inputs' weights stay in registers. The steps below then work from the
 // labels' likelihoods, and need no pass over the kinds.
+//
+// Their arrays hold `kWide` vectors for each item, one or two. Two share the reading of the tables,
+// and fill each other's waits on the running sums.
 
-HWY_INLINE Vector path(const Trellis::Pair& pair, size_t branch, const float* likelihood,
-                       const float* states) {
-    return hn::Mul(via(states, pair.state[branch]), via(likelihood, pair.label[branch]));
+// The trellis's tables, arranged so that the steps below, which are bound by loads, make few.
+// Offsets are in bytes. The forward probabilities lie in the order in which they are found.
+struct ByteTables {
+    // Two offsets each, the first in the lower half.
+    struct Pair {
+        uint64_t states, labels;
+    };
+
+    ByteTables(const Trellis& trellis, size_t lanes) : place(trellis.states()) {
+        const size_t item = lanes * sizeof(float), step = Trellis::kLinkStep;
+        for (size_t s = 0; s < place.size(); ++s) place[s] = s * item;
+        size_t found = 0;
+        for (const auto& list : trellis.joins) {
+            for (const auto& join : list) place[join.state / step] = found++ * item;
+        }
+        const auto both = [&](const uint32_t* links) {
+            return (links[0] / step | uint64_t{links[1] / step} << 32) * item;
+        };
+        for (const auto& fork : trellis.forks)
+            forks.push_back({both(fork.state), both(fork.label)});
+        for (size_t ones = 0; ones <= 2; ++ones) {
+            for (const auto& join : trellis.joins[ones]) {
+                const uint64_t a = place[join.from.state[0] / step],
+                               b = place[join.from.state[1] / step];
+                joins[ones].push_back({a | b << 32, both(join.from.label)});
+            }
+        }
+    }
+
+    std::vector<uint32_t> place;  // of each state's forward probability
+    std::vector<Pair> forks, joins[3];
+};
+
+HWY_INLINE const float* after(const float* array, size_t bytes) {
+    return reinterpret_cast<const float*>(reinterpret_cast<const char*>(array) + bytes);
 }
+
+// One branch's state and label.
+struct Branch {
+    HWY_INLINE Branch(const ByteTables::Pair& pair, size_t i)
+        : state(uint32_t(pair.states >> 32 * i)), label(uint32_t(pair.labels >> 32 * i)) {}
+    HWY_INLINE Vector weight(const float* likelihood, const float* states, size_t k) const {
+        return hn::Mul(at(after(states, state), k), at(after(likelihood, label), k));
+    }
+    size_t state, label;
+};
 
 // `step_forward` for a butterfly.
-HWY_INLINE Vector join_states(const Trellis& trellis, const float* HWY_RESTRICT likelihood,
-                              const float* input, const float* HWY_RESTRICT alpha,
-                              float* HWY_RESTRICT next) {
+template <size_t kWide>
+HWY_INLINE void join_states(const ByteTables& tables, const float* HWY_RESTRICT likelihood,
+                            const float* input, const float* HWY_RESTRICT alpha,
+                            float* HWY_RESTRICT next, float* total) {
     const Floats d;
-    auto total = hn::Zero(d);
+    auto first = hn::Zero(d), second = first;
+    size_t s = 0;
     for (size_t ones = 0; ones <= 2; ++ones) {
-        const auto lower = at(input, ones / 2), higher = at(input, ones > 0);
+        const float* lower = input + ones / 2 * kWide * hn::Lanes(d);
+        const float* higher = input + (ones > 0) * kWide * hn::Lanes(d);
+        const auto lower0 = at(lower, 0), lower1 = at(lower, kWide - 1);
+        const auto higher0 = at(higher, 0), higher1 = at(higher, kWide - 1);
 #pragma GCC unroll 4
-        for (const Trellis::Join& join : trellis.joins[ones]) {
-            auto sum = hn::MulAdd(path(join.from, 0, likelihood, alpha), lower, hn::Set(d, kFloor));
-            sum = hn::MulAdd(path(join.from, 1, likelihood, alpha), higher, sum);
-            put(sum, next + join.state * hn::Lanes(d) / Trellis::kLinkStep, 0);
-            total = hn::Add(total, sum);
+        for (const ByteTables::Pair& join : tables.joins[ones]) {
+            const Branch a(join, 0), b(join, 1);
+            const auto state = [&](size_t k, Vector low, Vector high) HWY_ATTR {
+                auto sum = hn::MulAdd(a.weight(likelihood, alpha, k), low, hn::Set(d, kFloor));
+                sum = hn::MulAdd(b.weight(likelihood, alpha, k), high, sum);
+                put(sum, next, s++);
+                return sum;
+            };
+            first = hn::Add(first, state(0, lower0, higher0));
+            if (kWide == 2) second = hn::Add(second, state(1, lower1, higher1));
         }
     }
-    return total;
+    put(first, total, 0);
+    if (kWide == 2) put(second, total, 1);
 }
 
-// `step_backward` for one input bit. Without `alpha`, the posterior comes out as zero.
-HWY_INLINE Vector fork_states(const Trellis& trellis, const float* HWY_RESTRICT likelihood,
-                              const float* input, const float* HWY_RESTRICT beta,
-                              const float* HWY_RESTRICT alpha, float* HWY_RESTRICT previous,
-                              float* HWY_RESTRICT posterior) {
+// `step_backward` for one input bit. `alpha` and `posterior` are used only with `kPosterior`.
+template <size_t kWide, bool kPosterior>
+HWY_INLINE void fork_states(const ByteTables& tables, const float* HWY_RESTRICT likelihood,
+                            const float* input, const float* HWY_RESTRICT beta,
+                            const float* HWY_RESTRICT alpha, float* HWY_RESTRICT previous,
+                            float* HWY_RESTRICT posterior, float* total) {
     const Floats d;
-    const auto weight_zero = at(input, 0), weight_one = at(input, 1);
-    auto total = hn::Zero(d), zero = total, one = total;
+    const auto low0 = at(input, 0), low1 = at(input, kWide - 1);
+    const auto high0 = at(input, kWide), high1 = at(input, 2 * kWide - 1);
+    auto first = hn::Zero(d), zero0 = first, one0 = first;
+    auto second = first, zero1 = first, one1 = first;
+    const uint32_t* place = tables.place.data();
     size_t s = 0;
 #pragma GCC unroll 4
-    for (const Trellis::Pair& fork : trellis.forks) {
-        const auto by_zero = path(fork, 0, likelihood, beta);
-        const auto by_one = path(fork, 1, likelihood, beta);
-        if (alpha) {
-            zero = hn::MulAdd(at(alpha, s), by_zero, zero);
-            one = hn::MulAdd(at(alpha, s), by_one, one);
-        }
-        auto sum = hn::MulAdd(by_zero, weight_zero, hn::Set(d, kFloor));
-        sum = hn::MulAdd(by_one, weight_one, sum);
-        put(sum, previous, s++);
-        total = hn::Add(total, sum);
+    for (const ByteTables::Pair& fork : tables.forks) {
+        const Branch a(fork, 0), b(fork, 1);
+        const float* here = kPosterior ? after(alpha, *place++) : nullptr;
+        const auto state = [&](size_t k, Vector low, Vector high, Vector& zero,
+                               Vector& one) HWY_ATTR {
+            const auto by_zero = a.weight(likelihood, beta, k);
+            const auto by_one = b.weight(likelihood, beta, k);
+            if (kPosterior) {
+                zero = hn::MulAdd(at(here, k), by_zero, zero);
+                one = hn::MulAdd(at(here, k), by_one, one);
+            }
+            const auto sum = hn::MulAdd(by_one, high, hn::MulAdd(by_zero, low, hn::Set(d, kFloor)));
+            put(sum, previous, s++);
+            return sum;
+        };
+        first = hn::Add(first, state(0, low0, high0, zero0, one0));
+        if (kWide == 2) second = hn::Add(second, state(1, low1, high1, zero1, one1));
     }
-    put(hn::Mul(zero, weight_zero), posterior, 0);
-    put(hn::Mul(one, weight_one), posterior, 1);
-    return total;
+    put(first, total, 0);
+    if (kWide == 2) put(second, total, 1);
+    if (!kPosterior) return;
+    put(hn::Mul(zero0, low0), posterior, 0);
+    put(hn::Mul(one0, high0), posterior, kWide);
+    if (kWide == 1) return;
+    put(hn::Mul(zero1, low1), posterior, 1);
+    put(hn::Mul(one1, high1), posterior, 3);
 }
 
 }  // namespace gr::wiretap::HWY_NAMESPACE
