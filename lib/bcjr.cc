@@ -42,30 +42,29 @@ public:
     static size_t lanes() { return kWide * hn::Lanes(Floats()); }
 
     void observe(const float* features) {
-        const size_t count = trellis_.features, labels = trellis_.labels();
+        const size_t count = trellis_.features;
         auto tile = allocate<float>(kTile * count * lanes());
-        auto row = allocate<float>(count * lanes()), found = allocate<float>(labels * lanes());
         for (size_t step = 0; step < steps_; ++step) {
             if (step % kTile == 0) gather(features, count, step, tile.get());
-            for (size_t k = 0; k < kWide; ++k) {
-                for (size_t f = 0; f < count; ++f) {
-                    put(at(tile.get(), (step % kTile * count + f) * kWide + k), row.get(), f);
-                }
-                label_likelihoods(trellis_, row.get(), found.get());
-                for (size_t i = 0; i < labels; ++i) {
-                    put(at(found.get(), i), likelihoods(step), i * kWide + k);
-                }
+            for (size_t k = 0; k < lanes(); k += hn::Lanes(Floats())) {
+                const float* row = &tile[step % kTile * count * lanes()];
+                label_likelihoods<kWide>(trellis_, row + k, likelihoods(step) + k);
             }
         }
     }
 
-    void extrinsic(const float* prior, float* out) const {
-        const size_t size = trellis_.states() * lanes(), stop = overlap_ + window_;
+    size_t part() const {
         const size_t longest = std::max(kHistory / trellis_.states(), overlap_ + 1);
         const size_t parts = (window_ + longest - 1) / longest;
-        const size_t part = (window_ + parts - 1) / parts;
+        return (window_ + parts - 1) / parts;
+    }
+    size_t history() const { return (part() + 1) * trellis_.states() * lanes(); }
+
+    void extrinsic(const float* prior, float* alpha, float* out) const {
+        const size_t size = trellis_.states() * lanes(), stop = overlap_ + window_;
+        const size_t part = this->part();
         Scratch scratch(*this, prior);
-        auto alpha = allocate<float>((part + 1) * size), spare = allocate<float>(2 * size);
+        auto spare = allocate<float>(2 * size);
         HWY_ALIGN float total[kWindows];
 
         float *now = &spare[0], *next = &spare[size];
@@ -77,11 +76,11 @@ public:
         }
         for (size_t first = overlap_; first < stop; first += part) {
             const size_t count = std::min(part, stop - first);
-            std::copy_n(now, size, alpha.get());
+            std::copy_n(now, size, alpha);
             for (size_t i = 0; i < count; ++i) {
                 advance(scratch, first + i, total, &alpha[i * size], &alpha[(i + 1) * size]);
             }
-            finish(scratch, first, count, alpha.get(), spare.get(), out);
+            finish(scratch, first, count, alpha, spare.get(), out);
             now = &alpha[count * size];
         }
     }
@@ -281,9 +280,12 @@ public:
 
     size_t bits() const override { return sections_ * trellis_->input_bits; }
 
-    void extrinsic(const float* prior, float* out) const override {
+    size_t workspace() const override { return groups_[0].history() + kWindows; }
+
+    void extrinsic(const float* prior, float* workspace, float* out) const override {
         [[maybe_unused]] FlushSubnormals guard;
-        for (const auto& group : groups_) group.extrinsic(prior, out);
+        workspace += -(reinterpret_cast<uintptr_t>(workspace) / sizeof(float)) % kWindows;
+        for (const auto& group : groups_) group.extrinsic(prior, workspace, out);
     }
 
 private:

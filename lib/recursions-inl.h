@@ -39,32 +39,47 @@ HWY_INLINE void put(Vector value, float* array, size_t index) {
 }
 
 // Turns logarithms into likelihoods relative to the best of them, which it returns.
+template <size_t kStride = 1>
 HWY_INLINE Vector exponentiate(float* values, size_t count) {
     const Floats d;
     const auto floor = hn::Set(d, kLogFloor);
     auto best = hn::Set(d, -3e38f);
-    for (size_t i = 0; i < count; ++i) best = hn::Max(best, at(values, i));
+    for (size_t i = 0; i < count; ++i) best = hn::Max(best, at(values, i * kStride));
     for (size_t i = 0; i < count; ++i) {
-        const auto gap = hn::Sub(at(values, i), best);
-        put(hn::Exp(d, hn::IfThenElse(hn::Gt(gap, floor), gap, floor)), values, i);
+        const auto gap = hn::Sub(at(values, i * kStride), best);
+        put(hn::Exp(d, hn::IfThenElse(hn::Gt(gap, floor), gap, floor)), values, i * kStride);
     }
     return best;
 }
 
-// The likelihood of each label, relative to the best one.
+// The likelihood of each label, relative to the best one. Both arrays skip `kStride` - 1 vectors.
+template <size_t kStride = 1>
 HWY_INLINE void label_likelihoods(const Trellis& trellis, const float* HWY_RESTRICT features,
                                   float* HWY_RESTRICT out) {
     const Floats d;
     const size_t labels = trellis.labels(), count = trellis.features;
     const float* weight = trellis.weights.data();
-    for (size_t label = 0; label < labels; ++label) {
+    size_t label = 0;
+    for (; label + 4 <= labels; label += 4, weight += 4 * count) {
+        auto a = hn::Zero(d), b = a, c = a, e = a;
+        for (size_t f = 0; f < count; ++f) {
+            const auto feature = at(features, f * kStride);
+            a = hn::MulAdd(feature, hn::Set(d, weight[f]), a);
+            b = hn::MulAdd(feature, hn::Set(d, weight[count + f]), b);
+            c = hn::MulAdd(feature, hn::Set(d, weight[2 * count + f]), c);
+            e = hn::MulAdd(feature, hn::Set(d, weight[3 * count + f]), e);
+        }
+        put(a, out, label * kStride), put(b, out, (label + 1) * kStride);
+        put(c, out, (label + 2) * kStride), put(e, out, (label + 3) * kStride);
+    }
+    for (; label < labels; ++label) {
         auto sum = hn::Zero(d);
         for (size_t f = 0; f < count; ++f) {
-            sum = hn::MulAdd(at(features, f), hn::Set(d, *weight++), sum);
+            sum = hn::MulAdd(at(features, f * kStride), hn::Set(d, *weight++), sum);
         }
-        put(sum, out, label);
+        put(sum, out, label * kStride);
     }
-    exponentiate(out, labels);
+    exponentiate<kStride>(out, labels);
 }
 
 // The weight of each kind of branch: its label's likelihood times its input's weight.

@@ -1,4 +1,7 @@
 #include <gnuradio/wiretap/bcjr.h>
+#include <pybind11/stl.h>
+
+#include <optional>
 
 #include "bindings.h"
 
@@ -61,6 +64,17 @@ Array<float> posteriors(const Trellis& trellis, const Array<float>& features,
     return out;
 }
 
+Array<float> extrinsic(const Bcjr& bcjr, const Array<float>& prior,
+                       std::optional<Array<float>> workspace) {
+    require_shape(prior, {py::ssize_t(bcjr.bits())}, "prior must have one LLR a bit");
+    if (!workspace) workspace.emplace(bcjr.workspace());
+    require(size_t(workspace->size()) >= bcjr.workspace(), "the workspace is too small");
+    Array<float> out(bcjr.bits());
+    float* memory = workspace->mutable_data();
+    without_gil([&] { bcjr.extrinsic(prior.data(), memory, out.mutable_data()); });
+    return out;
+}
+
 }  // namespace
 
 void bind_trellis(py::module_& module) {
@@ -91,12 +105,8 @@ void bind_trellis(py::module_& module) {
                     return Bcjr::make(trellis, features.data(), features.shape(0), overlap);
                 });
             }))
-        .def("extrinsic", [](const Bcjr& bcjr, const Array<float>& prior) {
-            require_shape(prior, {py::ssize_t(bcjr.bits())}, "prior must have one LLR a bit");
-            Array<float> out(bcjr.bits());
-            without_gil([&] { bcjr.extrinsic(prior.data(), out.mutable_data()); });
-            return out;
-        });
+        .def_property_readonly("workspace", &Bcjr::workspace)
+        .def("extrinsic", &extrinsic, py::arg("prior"), py::arg("workspace") = py::none());
 }
 
 }  // namespace gr::wiretap

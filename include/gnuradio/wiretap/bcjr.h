@@ -20,8 +20,11 @@ public:
     // Input bits in the frame: the size of both arguments of `extrinsic`.
     virtual size_t bits() const = 0;
 
+    // Floats of working memory for `extrinsic`. The frames of a batch can share it, one at a time.
+    virtual size_t workspace() const = 0;
+
     // Positive LLRs mean 1; bit b of a section is bit b of its input.
-    virtual void extrinsic(const float* prior, float* out) const = 0;
+    virtual void extrinsic(const float* prior, float* workspace, float* out) const = 0;
 };
 
 // For each of `blocks` independent blocks, in nats: the likelihood of the given labels, over the

@@ -46,13 +46,15 @@ class TrellisEvidence(Evidence):
             per_sample = features.reshape(len(frame), -1)
             per_sample[: superchannel.channel.memory] = 0
             self._detectors.append(_kernels.Bcjr(superchannel.kernel, features, OVERLAP))
+        sizes = [detector.workspace for detector in self._detectors]
+        self._workspace = np.empty(max(sizes, default=0), np.float32)
 
     def llrs(self, frames: Array, priors: Array | None = None) -> Array:
         llrs = np.empty((len(frames), len(self._no_priors)), np.float32)
         for row, frame in enumerate(frames):
             checkpoint()
             prior = self._no_priors if priors is None else priors[row]
-            llrs[row] = self._detectors[frame].extrinsic(prior)
+            llrs[row] = self._detectors[frame].extrinsic(prior, self._workspace)
         return llrs
 
 
