@@ -53,8 +53,10 @@ CALLS = {
         kernels.Trellis.path_log_share, floats(4), floats(3, 5, 2), bits(3, 5).astype(np.int32)
     ),
     "bcjr": on_trellis(
-        lambda t, seen, overlap, prior: kernels.Bcjr(t, seen, overlap).extrinsic(prior),
-        *(floats(37, 2), 4, floats(37)),
+        lambda t, seen, overlap, *rest: kernels.Bcjr(t, seen, overlap).extrinsic(
+            *map(np.copy, rest)
+        ),
+        *(floats(37, 2), 4, floats(37), floats(400)),
     ),
     "sova": on_trellis(stream, 5, floats(150, 2)),
     "sova_frames": on_trellis(kernels.sova_frames, floats(2, 19, 2), 5, True),
@@ -65,9 +67,24 @@ CALLS = {
         *(np.uint8([1, 0, 0, 1, 0, 0]), np.int32([4, 1]), bits(2, 6), bits(2, 3)),
     ),
     "propagate": on_matrix(
-        lambda matrix, frames, llrs: kernels.BeliefPropagation(matrix, frames).run(llrs, 3),
-        *(2, floats(2, 6)),
+        lambda matrix, llrs: kernels.propagate(matrix, llrs, 3, kernels.CheckRule.min_star),
+        floats(2, 6),
     ),
+    "encode": on_matrix(
+        lambda matrix, flags, *rest: kernels.Gf2Solver(matrix, flags, []).encode(*rest),
+        *(np.uint8([0, 0, 0, 1, 1, 1]), np.arange(3), bits(2, 3), np.arange(6)),
+    ),
+    "decode": on_matrix(
+        lambda matrix, llrs, *rest: kernels.LdpcDecoder(matrix, *rest, True).decode(llrs, int),
+        *(floats(2, 5), np.arange(5), bits(5), np.arange(3)),
+    ),
+    "turbo": on_matrix(
+        lambda matrix, llrs, new, *rest: kernels.LdpcDecoder(matrix, *rest, False).turbo_decode(
+            llrs, lambda frames, priors: new
+        ),
+        *(floats(1, 5), floats(1, 5), np.arange(5), bits(5), np.arange(3)),
+    ),
+    "toeplitz": (kernels.toeplitz_product, [bits(200), bits(2, 70)]),
 }
 
 
@@ -113,7 +130,8 @@ def test_a_huge_axis_of_an_empty_array_is_refused_not_looped_over():
 
 def test_sizes_that_would_fill_the_memory_are_refused():
     with pytest.raises(ValueError, match="batch is too large"):
-        kernels.BeliefPropagation(kernels.SparseMatrix(*MATRIX), 2**28)
+        decoder = kernels.LdpcDecoder(kernels.SparseMatrix(*MATRIX), [], [], [], False)
+        decoder.turbo_decode(np.empty((2**24, 0), "f4"), max)
     with pytest.raises(ValueError, match="edge types"):
         kernels.grow_edges(np.empty((0, 2**26), np.int32), [], [], 1)
 

@@ -5,11 +5,12 @@ The files in bundled/ are what counts. They never change once released, even if 
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
 from ..channels.fading import Rayleigh
+from ..channels.sets import parse_eves
 from ..core.arrays import Rng
 from ..ldpc import LdpcCode
 from ..schemes import Design, PuncturedCode, WiretapCode
@@ -18,6 +19,9 @@ from ..schemes.hashed.code import HashedCode
 from ..schemes.isi import paper
 from ..schemes.isi.design import design_isi
 from ..schemes.polar import design_polar
+from ..schemes.qam.beam import design_beam
+from ..schemes.qam.multicarrier import design_ofdm
+from ..schemes.qam.single import design_qam
 from ..schemes.tcsm import Mapper, TcsmCode, TcsmTrellis
 from ..schemes.two_edge import design_two_edge
 from .codefile import load_code
@@ -44,6 +48,23 @@ def _isi_proved(rng: Rng) -> WiretapCode:
     return cast(HashedCode, load_code("isi-hashed")).resized(margin_db=0.05, rng=rng)
 
 
+_FLAT = "awgn:snr=10", "awgn:snr=0"
+_ECHOES = paper.BOB, paper.EVE
+_ROUGH = paper.BOB, f"{replace(paper.EVE, snr=-5.01)}:tolerance=0.1"
+_FADING = "rayleigh:snr=20:coherence=50", "rayleigh:snr=100:coherence=50:antennas=2"
+
+
+def _spare(
+    design: Callable[..., HashedCode],
+    pair: tuple[Any, Any],
+    length: int,
+    margin_db: float,
+    **more: Any,
+) -> WiretapCode:
+    bob, eves = pair[0], parse_eves(pair[1])
+    return design(bob, eves.stronger(margin_db), length, progress=print, **more).knowing(eves)
+
+
 RECIPES: dict[str, Callable[[Rng], WiretapCode]] = {
     "isi-hashed": lambda rng: (
         design_isi(
@@ -53,6 +74,11 @@ RECIPES: dict[str, Callable[[Rng], WiretapCode]] = {
     "isi-proved": _isi_proved,
     "isi-punctured": lambda rng: paper_code(rng).audited(),
     "isi-punctured-short": lambda rng: paper_code(rng, short=True).audited(),
+    "qam": lambda rng: _spare(design_qam, _FLAT, 16384, 0.1, slack_db=0.3, errors=2e-4, rng=rng),
+    "qam-short": lambda rng: _spare(design_qam, _FLAT, 256, 0.1, errors=1e-4, rng=rng),
+    "ofdm": lambda rng: _spare(design_ofdm, _ECHOES, 100_000, 0.2, slack_db=0.08, rng=rng),
+    "ofdm-robust": lambda rng: _spare(design_ofdm, _ROUGH, 100_000, 0, slack_db=0.05, rng=rng),
+    "beam-4": lambda rng: _spare(design_beam, _FADING, 100_000, 0, slack_db=0.6, rng=rng),
     "two-edge": lambda rng: design_two_edge("bec:0.45", "bec:0.75", 20000, errors=2e-4, rng=rng),
     "tcsm-2": lambda rng: _tcsm(2),
     "tcsm-4": lambda rng: _tcsm(4),

@@ -102,4 +102,5 @@ def build(profile: Profile, classes: Array, rng: Rng) -> LdpcCode:
             counts = apportion(np.maximum(nodes, 0) + 1e-12 * (_DEGREES == 3), len(own))
             degrees[own] = rng.permutation(np.repeat(_DEGREES, counts))
     count = int(np.ceil(len(classes) * (1 - profile.rate)))
-    return LdpcCode.of(grow_matrix(degrees, apportion(np.ones(count), int(degrees.sum())), rng))
+    checks = grow_matrix(degrees, apportion(np.ones(count), int(degrees.sum())), rng)
+    return LdpcCode(checks, checks.free_columns, np.arange(len(classes)), quick=True)

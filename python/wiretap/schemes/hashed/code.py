@@ -1,5 +1,6 @@
 """The hashing layer: any linear code becomes a wiretap code with strong secrecy."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
@@ -26,6 +27,7 @@ from ..common.design import Design
 from .sizing import density_of, size_hash
 
 _LABELS = {
+    "eve_information_bits": "Eve's channel gives her at most, bits a frame",
     "points": "Points in the constellation",
     "power": "Mean power",
     "peak_to_average_db": "Peak-to-average power, dB",
@@ -146,6 +148,8 @@ class HashedCode(CosetCode):
         leakage = hashing.leakage_from_distance(distance, self.secret_bits)
         kind = ("estimate", 1 - RISK) if density.simulated else ("bound", None)
         proof = self.modulator.density(eve) if density.simulated else None
+        heard = min(math.ceil(density.mean.upper_limit(RISK)), self.modulator.bits)
+        figures = {"eve_information_bits": heard, **self.modulator.figures()}
         return self._report(
             self._member(eve),
             Figure(leakage, *kind),
@@ -154,8 +158,6 @@ class HashedCode(CosetCode):
             density.method,
             density.edges,
             distance=Figure(distance, *kind),
-            extras=tuple(
-                Extra(k, _LABELS.get(k, k), v) for k, v in self.modulator.figures().items()
-            ),
+            extras=tuple(Extra(k, _LABELS.get(k, k), v) for k, v in figures.items()),
             proved=proof and Figure(hashing.distance(proof, self.random_bits), "bound"),
         )

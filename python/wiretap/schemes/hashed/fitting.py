@@ -30,6 +30,8 @@ _LIST_SIZE = 32
 _WORD_BITS = 1 << 17
 _MEASURED_SYMBOLS, _MEASURED_BITS = 4 * 10**8, 2 * 10**9
 _ATTEMPTS = 14
+# Bits of degree 2 for each check, at a low rate and at a high one, where they make error floors.
+_TWOS = 0.8, 0.45
 
 
 def expected_bits(bits: Array, bitwise: Array, variance: Array, errors: float) -> Array:
@@ -103,7 +105,10 @@ class _Fitter(NamedTuple):
         full, less = (_listen(self.modulator, self.bob, classes, db, seed) for db in (0, 1))
         slope = max(full.capacity - less.capacity, 0.01 * full.capacity) * len(classes)
         luck = -float(special.ndtri(self.errors)) * full.deviation / slope
-        weaker, twos = min(0.05 + 1.2 * luck, 3) + slack, 0.8
+        weaker, twos = (
+            min(0.05 + 1.2 * luck, 3) + slack,
+            np.interp(full.capacity, (0.2, 0.8), _TWOS),
+        )
         for _ in range(1 if rate else _ATTEMPTS):
             heard = _listen(self.modulator, self.bob, classes, weaker, seed)
             profile = level_design.best_profile(heard.classes, min(len(classes), _WORD_BITS), twos)
@@ -111,7 +116,7 @@ class _Fitter(NamedTuple):
             self.check(int(profile.rate * len(classes)))
             if self.passes(linear := _ldpc(profile, classes, self.rng)):
                 return linear
-            weaker, twos = weaker + 0.04 + 0.2 * weaker, twos * 0.93
+            weaker, twos = weaker + 0.04 + 0.2 * weaker, twos * 0.85
         raise InputError("Bob loses too many frames; a lower rate or a longer frame would help")
 
     def polar(self, rate: float | None) -> LinearCode:
