@@ -7,6 +7,7 @@ import numpy as np
 from gnuradio import blocks, fec
 from gnuradio.wiretap.core.arrays import Array, random_bits
 from gnuradio.wiretap.polar.decoder import PolarDecoder, polar_transform
+from gnuradio.wiretap.polar.narrow import NarrowDecoder, quantise
 
 from .harness import Result, compare, graph_speed, speed
 
@@ -23,14 +24,18 @@ def _free_positions(noise: float) -> Array:
     return z < np.median(z)
 
 
-def _race(name: str, list_size: int, frames: int) -> Result:
+def _race(
+    name: str, list_size: int, frames: int, narrow: bool = False, whole: bool = False
+) -> Result:
+    """A `narrow` decoder is given floats, or with `whole` the integers that they become."""
     rng = np.random.default_rng(1)
     noise = 10 ** (-SNR_DB / 10)
     free = _free_positions(noise)
     u = random_bits(frames, LENGTH, rng) * free
     samples = 2.0 * polar_transform(u) - 1 + rng.normal(0, np.sqrt(noise / 2), u.shape)
     llrs = (4 / noise * samples).astype(np.float32)
-    decoder = PolarDecoder(free, list_size)
+    decoder = NarrowDecoder(free) if narrow else PolarDecoder(free, list_size)
+    given = quantise(llrs) if whole else llrs
 
     frozen = list(map(int, np.flatnonzero(~free)))
     code = (LENGTH, LENGTH - len(frozen), frozen, [0] * len(frozen))
@@ -51,11 +56,11 @@ def _race(name: str, list_size: int, frames: int) -> Result:
         return f"FER {wrong.any(axis=1).mean():.3f}, BER {wrong.mean():.2e}"
 
     graph_speed(peer, llrs.size)
-    ours, theirs = decoder.decode(llrs).bits[:, free], np.reshape(sink.data(), (frames, -1))
+    ours, theirs = decoder.decode(given).bits[:, free], np.reshape(sink.data(), (frames, -1))
     return compare(
         f"{name}, n = {LENGTH}, rate 1/2",
         "coded bits/s",
-        lambda: speed(lambda: decoder.decode(llrs), llrs.size),
+        lambda: speed(lambda: decoder.decode(given), llrs.size),
         "gr-fec",
         lambda: graph_speed(peer, llrs.size),
         f"{frames} frames at {SNR_DB} dB: {errors(ours)}; gr-fec {errors(theirs)}",
@@ -64,4 +69,6 @@ def _race(name: str, list_size: int, frames: int) -> Result:
 
 def run() -> Iterator[Result]:
     yield _race("Polar SC", 1, 256)
+    yield _race("Polar SC in 8 bits, from quantised LLRs", 1, 256, narrow=True, whole=True)
+    yield _race("Polar SC in 8 bits, from floats", 1, 256, narrow=True)
     yield _race("Polar list 8", 8, 64)

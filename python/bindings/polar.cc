@@ -1,4 +1,6 @@
 #include <gnuradio/wiretap/polar_decoder.h>
+#include <gnuradio/wiretap/polar_narrow.h>
+#include <gnuradio/wiretap/polar_places.h>
 #include <pybind11/stl.h>
 
 #include <optional>
@@ -19,29 +21,65 @@ Array<uint8_t> transform(const Array<uint8_t>& bits) {
     return out;
 }
 
-py::tuple decode(const PolarDecoder& decoder, const Array<float>& llrs,
-                 const std::optional<Array<uint8_t>>& values) {
+using Values = std::optional<Array<uint8_t>>;
+
+// Checks the shapes, and returns how far apart the frozen values of two frames are.
+size_t values_stride(const PolarDecoder& decoder, const py::array& llrs, const Values& values) {
     const py::ssize_t length = decoder.length();
     require_shape(llrs, {kAny, length}, "llrs must be [frames, length]");
-    const py::ssize_t frames = llrs.shape(0);
-    const bool shared = values && values->ndim() == 1;
+    const bool shared = !values || values->ndim() == 1;
     if (values) {
-        require_shape(*values, shared ? std::vector{length} : std::vector{frames, length},
+        require_shape(*values, shared ? std::vector{length} : std::vector{llrs.shape(0), length},
                       "values must be [length] or [frames, length]");
     }
-    auto u = matrix_of<uint8_t>(frames, length);
+    return shared ? 0 : length;
+}
+
+py::tuple decode(const PolarDecoder& decoder, const Array<float>& llrs, const Values& values) {
+    const size_t stride = values_stride(decoder, llrs, values), frames = llrs.shape(0);
+    auto u = matrix_of<uint8_t>(frames, decoder.length());
     Array<bool> ok(frames);
     without_gil([&] {
-        decoder.decode(llrs.data(), values ? values->data() : nullptr, shared ? 0 : length, frames,
+        decoder.decode(llrs.data(), values ? values->data() : nullptr, stride, frames,
                        u.mutable_data(), ok.mutable_data());
     });
     return py::make_tuple(u, ok);
+}
+
+template <typename Llr, typename... Scale>
+py::tuple narrow(const PolarDecoder& decoder, const Array<Llr>& llrs, const Values& values,
+                 Scale... scale) {
+    const size_t stride = values_stride(decoder, llrs, values), frames = llrs.shape(0);
+    auto u = matrix_of<uint8_t>(frames, decoder.length());
+    Array<bool> sure(frames), agrees(frames);
+    const uint8_t* given = values ? values->data() : nullptr;
+    const NarrowBatch batch{
+        frames, given, stride, u.mutable_data(), sure.mutable_data(), agrees.mutable_data()};
+    without_gil([&] { decode_narrow(decoder, llrs.data(), scale..., batch); });
+    return py::make_tuple(u, sure, agrees);
+}
+
+Array<uint8_t> copy(const Array<uint8_t>& bits, const Array<int32_t>& runs, size_t width) {
+    require_shape(bits, {kAny, kAny}, "bits must be [frames, width]");
+    require_shape(runs, {kAny, 3}, "runs must be rows of from, to and count");
+    require(width <= 1 << 28, "the rows are too wide");
+    std::vector<Run> list(runs.shape(0));
+    for (size_t i = 0; i < list.size(); ++i) {
+        list[i] = {runs.data()[3 * i], runs.data()[3 * i + 1], runs.data()[3 * i + 2]};
+    }
+    auto out = matrix_of<uint8_t>(bits.shape(0), width);
+    without_gil([&] {
+        copy_runs(bits.data(), bits.shape(1), list.data(), list.size(), bits.shape(0),
+                  out.mutable_data(), width);
+    });
+    return out;
 }
 
 }  // namespace
 
 void bind_polar(py::module_& module) {
     module.def("polar_transform", &transform);
+    module.def("copy_runs", &copy);
 
     py::class_<PolarDecoder>(module, "PolarDecoder")
         .def(py::init(
@@ -53,7 +91,9 @@ void bind_polar(py::module_& module) {
                                                           to_vector(checks));
                 });
             }))
-        .def("decode", &decode);
+        .def("decode", &decode)
+        .def("decode_integers", &narrow<int8_t>)
+        .def("decode_rounded", &narrow<float, float>);
 }
 
 }  // namespace gr::wiretap

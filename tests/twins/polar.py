@@ -64,3 +64,17 @@ def best_positions(length, count, erasure):
     while len(z) < length:
         z = np.column_stack([2 * z - z * z, z * z]).ravel()
     return np.isin(np.arange(length), np.argsort(z, kind="stable")[:count])
+
+
+def cancel_narrow(llrs, free, values):
+    """`cancel` for [frames, n] integers, with every LLR limited to 127."""
+    llrs = np.clip(llrs.astype(int), -127, 127)
+    if len(free) == 1:
+        return (llrs > 0, llrs[:, 0] != 0) if free[0] else (values, np.ones(len(llrs), bool))
+    half = len(free) // 2
+    a, b = llrs[:, :half], llrs[:, half:]
+    of_sum = -np.sign(a) * np.sign(b) * np.minimum(abs(a), abs(b))
+    left, left_ok = cancel_narrow(of_sum, free[:half], values[:, :half])
+    of_both = np.where(transform(left), -a, a) + b
+    right, right_ok = cancel_narrow(of_both, free[half:], values[:, half:])
+    return np.hstack([left, right]), left_ok & right_ok

@@ -10,6 +10,7 @@ from ..core.errors import require
 from ..core.linear import Decoded, Evidence, LinearCode
 from ..core.public import public
 from .decoder import PolarDecoder, as_block_length, as_list_size, polar_transform
+from .places import Places
 
 CRC_POLYNOMIALS = {0: 0x1, 8: 0x19B, 16: 0x11021, 24: 0x1864CFB, 32: 0x104C11DB7}
 """By degree. Stored codes name only the degree, so these are part of the file format."""
@@ -75,27 +76,29 @@ class PolarCode(LinearCode):
         return _remainders(CRC_POLYNOMIALS[self.crc_bits], len(self.information))
 
     @cached_property
-    def _sources(self) -> Array:
-        """Where each bit of u lies in (message, CRC, 0): NumPy gathers faster than it scatters."""
-        sources = np.full(self.size, len(self.information))
-        sources[self.information] = np.arange(len(self.information))
-        return sources
+    def _free(self) -> Array:
+        free = np.zeros(self.size, bool)
+        free[self.information] = True
+        return free
+
+    @cached_property
+    def _places(self) -> Places:
+        return Places(self._free)
 
     @cached_property
     def _decoder(self) -> PolarDecoder:
-        checks = np.append(self._crc_words, np.uint32(0))[self._sources] if self.crc_bits else None
-        return PolarDecoder(self._sources < len(self.information), self.list_size, checks)
+        checks = np.zeros(self.size, np.uint32)
+        checks[self.information] = self._crc_words
+        return PolarDecoder(self._free, self.list_size, checks if self.crc_bits else None)
 
     def encode(self, message: Array) -> Array:
-        message = as_bits(message, self.dimension, "the message")
-        bits = np.zeros((len(message), len(self.information) + 1), np.uint8)
-        bits[:, : self.dimension] = message
+        bits = as_bits(message, self.dimension, "the message")
         if self.crc_bits:
             words, places = np.split(self._crc_words, [self.dimension])
-            remainder = np.bitwise_xor.reduce(message * words, axis=1, keepdims=True)
-            bits[:, self.dimension : -1] = (remainder & places) != 0
-        return polar_transform(np.take(bits, self._sources, axis=1))
+            remainder = np.bitwise_xor.reduce(bits * words, axis=1, keepdims=True)
+            bits = np.hstack([bits, (remainder & places) != 0])
+        return polar_transform(self._places.spread(bits))
 
     def decode(self, evidence: Evidence) -> Decoded:
         u, ok = self._decoder.decode(evidence.llrs(np.arange(evidence.frames)))
-        return Decoded(np.take(u, self.information[: self.dimension], axis=1), ok)
+        return Decoded(np.ascontiguousarray(self._places.take(u)[:, : self.dimension]), ok)

@@ -43,6 +43,27 @@ def polar_transform(bits: ArrayLike) -> Array:
     return _kernels.polar_transform(as_bits(array, as_block_length(array.shape[1]), "the bits"))
 
 
+def checked_llrs(llrs: ArrayLike, length: int) -> Array:
+    array = np.asarray(llrs)
+    require(array.dtype.kind != "c", "the LLRs must be real")
+    return as_frames(array, length, np.float32, "the LLRs")
+
+
+def checked_values(values: ArrayLike | None, frames: int, length: int) -> Array | None:
+    """Frozen values, as [length] or [frames, length] bits."""
+    if values is None:
+        return None
+    given = np.asarray(values)
+    if given.ndim == 1:
+        return frozen_bits(given, length, "the frozen values")
+    given = as_bits(given, length, "the frozen values")
+    require(
+        len(given) == frames,
+        f"there are {frames} frames of LLRs but {len(given)} of frozen values",
+    )
+    return given
+
+
 @dataclass(frozen=True, eq=False)
 class PolarDecoder(Immutable):
     """Finds u from the LLRs of `polar_transform(u)`, given u where `free`, [n], is False.
@@ -87,7 +108,7 @@ class PolarDecoder(Immutable):
         return len(self.free)
 
     @cached_property
-    def _kernel(self) -> _kernels.PolarDecoder:
+    def kernel(self) -> _kernels.PolarDecoder:
         checks = np.zeros(0, np.uint32) if self.checks is None else self.checks
         return _kernels.PolarDecoder(self.free, self.list_size, checks)
 
@@ -99,16 +120,5 @@ class PolarDecoder(Immutable):
         bit, or with a list, two best paths that tie or more tied best paths than the list holds.
         So on an erasure channel every frame that is ok is right.
         """
-        array = np.asarray(llrs)
-        require(array.dtype.kind != "c", "the LLRs must be real")
-        array = as_frames(array, self.length, np.float32, "the LLRs")
-        given = None if values is None else np.asarray(values)
-        if given is not None and given.ndim == 1:
-            given = frozen_bits(given, self.length, "the frozen values")
-        elif given is not None:
-            given = as_bits(given, self.length, "the frozen values")
-            require(
-                len(given) == len(array),
-                f"there are {len(array)} frames of LLRs but {len(given)} of frozen values",
-            )
-        return Decoded(*self._kernel.decode(array, given))
+        array = checked_llrs(llrs, self.length)
+        return Decoded(*self.kernel.decode(array, checked_values(values, *array.shape)))
