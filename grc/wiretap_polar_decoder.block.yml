@@ -16,6 +16,13 @@ parameters:
     label: List size
     dtype: int
     default: '1'
+-   id: narrow
+    label: Arithmetic
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [As the code says, 8-bit]
+    hide: part
 
 inputs:
 -   label: samples
@@ -31,10 +38,11 @@ asserts:
 - ${ wiretap.load_code(code).scheme == 'polar' }
 - ${ wiretap.load_code(code).bob_channel(channel) }
 - ${ 1 <= list_size <= 32 }
+- ${ list_size == 1 or narrow == 'False' }
 
 templates:
     imports: from gnuradio import wiretap
-    make: wiretap.polar_decoder(${code}, ${channel}, list_size=${list_size})
+    make: wiretap.polar_decoder(${code}, ${channel}, list_size=${list_size}, narrow=${narrow})
     callbacks:
     - set_channel(${channel})
 
@@ -50,5 +58,6 @@ documentation: |-
     Channel: text such as awgn:snr=2; empty for the channel of Bob that the code was designed
     for. It can change while running.
     List size: 1 for successive cancellation, or up to 32.
+    Arithmetic: 8-bit is faster when many frames wait, and loses under 0.05 dB. It has no list.
 
 file_format: 1

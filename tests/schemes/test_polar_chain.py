@@ -16,6 +16,7 @@ from gnuradio.wiretap import (
     parse_channel,
     simulate,
 )
+from gnuradio.wiretap.polar.decoder import polar_transform
 from gnuradio.wiretap.schemes.polar import bounds
 from gnuradio.wiretap.schemes.polar.layout import Chain, Role
 from hypothesis import given, strategies as st
@@ -156,3 +157,32 @@ def test_the_bundled_code_loses_its_secrecy_to_a_better_eve():
 def test_a_hopeless_design_is_refused_with_the_reason(bob, eve, length, cause):
     with pytest.raises(InputError, match=cause):
         design_polar(bob, eve, length)
+
+
+def test_the_bundled_chain_carries_bits_between_its_blocks(rng):
+    code = load_code("polar-chained")
+    chain, symbols = code.chain, code.encode(rng.integers(2, size=(1, code.secret_bits)), rng)
+    u = polar_transform((symbols.real > 0).reshape(-1, chain.length)) ^ code.pad.reshape(9, -1)
+    carried = u[1:-1, chain.mask(Role.CARRIER)]
+    assert carried.any() and np.array_equal(carried, u[2:, chain.mask(Role.CHAINED)])
+    assert code.report().grade == "strong"
+    assert bounds.frame_error_bound(chain, code.law, code.design.bob) <= 1e-6
+
+
+def test_a_code_keeps_its_narrow_decoder(cli):
+    options = "design", "polar", "--bob", "awgn:snr=2", "--eve", "bec:0.8", "--length", 512
+    assert cli(*options, "--uniform", "--narrow", "--out", "c").status == 0
+    assert load_code("c").reseeded().narrow and simulate("c", frames=40, seed=1).bob.fer == 0
+    assert cli(*options, "--uniform", "--narrow", "--list-size", 2, "--out", "d").status == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "bob", "frames", "counts"),
+    [
+        ("polar", "bec:0.21", 128, [301941, 301256]),
+        ("polar-broadcast", ["awgn:snr=0.3", "bec:0.22"], 48, [358711, 364457, 393255]),
+    ],
+)
+def test_a_seed_gives_the_counts_of_the_first_release(name, bob, frames, counts):
+    point = simulate(name, bob, frames=frames, seed=1)
+    assert [*(count.bit_errors for _, count in point.receivers), point.eve.bit_errors] == counts

@@ -5,7 +5,11 @@ import click
 from . import design, shared
 from .parsing import warn_unused
 
-_UNUSED = {"strong": ("target",), "weak": ("target", "leakage"), "hashed": ("leakage", "blocks")}
+_UNUSED = {
+    "strong": ("target",),
+    "weak": ("target", "leakage"),
+    "hashed": ("leakage", "blocks", "narrow"),
+}
 
 
 @click.command()
@@ -26,10 +30,17 @@ _UNUSED = {"strong": ("target",), "weak": ("target", "leakage"), "hashed": ("lea
 @click.option("--blocks", type=int, help="Message blocks in a chain; by default 1 or 8.")
 @click.option("--uniform", is_flag=True, help="Keep the input uniform, with no prefix.")
 @click.option("--list-size", type=click.IntRange(1, 32), help="By default 1, or 8 when hashed.")
+@click.option("--narrow", is_flag=True, help="Bob decodes in 8 bits: faster, and with no list.")
 @design.seed
 @shared.as_json
 def command(
-    secrecy: str, leakage: float, target: float, uniform: bool, blocks: int | None, **options: Any
+    secrecy: str,
+    leakage: float,
+    target: float,
+    uniform: bool,
+    blocks: int | None,
+    narrow: bool,
+    **options: Any,
 ) -> None:
     """A chained polar code for memoryless channels. The length is a power of two."""
     from ..channels.input_law import InputLaw
@@ -42,4 +53,6 @@ def command(
         design.deliver(design_hashed_polar, target=target, **options)
     else:
         budget, law = leakage if secrecy == "strong" else None, InputLaw() if uniform else None
-        design.deliver(design_polar, leakage=budget, blocks=blocks, law=law, **options)
+        design.deliver(
+            design_polar, leakage=budget, blocks=blocks, law=law, narrow=narrow, **options
+        )

@@ -1,8 +1,16 @@
 """Chained polar codes, after Wei and Ulukus, "Polar Coding for the General Wiretap Channel"."""
 
 from .code import ChainedPolarCode
+from .compound import CompoundCode, design_compound
 from .design import design_polar
 from .hashed import design_hashed_polar
 from .layout import Chain
 
-__all__ = ["Chain", "ChainedPolarCode", "design_hashed_polar", "design_polar"]
+__all__ = [
+    "Chain",
+    "ChainedPolarCode",
+    "CompoundCode",
+    "design_compound",
+    "design_hashed_polar",
+    "design_polar",
+]

@@ -52,4 +52,4 @@ def leakage_bound(chain: Chain, law: InputLaw, eve: Memoryless) -> Leakage:
         bits += 2.0 ** np.clip(exponent, -200, 30) / np.log(2)
     else:
         bits += deficit[chain.mask(Role.CHAINED)].sum()
-    return Leakage(float(min(bits, len(chain.message_places))), pinsker(bits))
+    return Leakage(float(min(bits, chain.message_places.count)), pinsker(bits))

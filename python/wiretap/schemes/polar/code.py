@@ -1,6 +1,5 @@
 """The chained polar wiretap code: its encoder, decoder and report."""
 
-import zlib
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, Self
@@ -26,7 +25,9 @@ from ...core.linear import Decoded
 from ...core.public import public
 from ...core.statistics import Estimate, Rates
 from ...core.workers import checkpoint
-from ...polar.decoder import PolarDecoder, polar_transform
+from ...polar.decoder import polar_transform
+from ...polar.places import Places
+from ...polar.reception import BlockReceiver
 from ...polar.shaping import shape
 from ...secrecy import Figure, SecrecyReport
 from ...secrecy.toeplitz import ToeplitzHash
@@ -54,6 +55,7 @@ class ChainedPolarCode(WiretapCode):
         hash: turns the hidden bits of the starter blocks into the first link of the chain.
         budget: the leakage, in bits a frame, that the code was designed for; None for weak secrecy.
         list_size: Bob's decoder; 1 is successive cancellation.
+        narrow: whether he decodes in 8-bit integers, which is faster on batches of frames.
     """
 
     chain: Chain
@@ -62,6 +64,7 @@ class ChainedPolarCode(WiretapCode):
     hash: ToeplitzHash | None = None
     budget: float | None = None
     list_size: int = 1
+    narrow: bool = False
 
     scheme: ClassVar[str] = "polar"
 
@@ -69,6 +72,8 @@ class ChainedPolarCode(WiretapCode):
         chain = self.chain
         settle(self, pad=frozen_bits(self.pad, self.symbols, "the pad"))
         settle(self, list_size=as_count(self.list_size, 1, 32, "the list size"))
+        settle(self, narrow=bool(self.narrow))
+        require(self.list_size == 1 or not self.narrow, "the 8-bit decoder has no list")
         sizes = self.hash and (self.hash.outputs, self.hash.outputs + self.hash.inputs)
         wanted = (chain.link_bits, chain.starter_bits) if chain.starters else None
         require(sizes == wanted, "the hash does not fit the starter blocks")
@@ -94,74 +99,80 @@ class ChainedPolarCode(WiretapCode):
 
     def reseeded(self, rng: RngLike = None) -> Self:
         fresh = self.of(self.chain, self.law, self.design, self.budget, rng)
-        return replace(fresh, list_size=self.list_size)
+        return replace(fresh, list_size=self.list_size, narrow=self.narrow)
 
     @property
     def secret_bits(self) -> int:
-        return len(self.chain.message_places)
+        return self.chain.message_places.count
 
     @property
     def symbols(self) -> int:
         return self.chain.total_blocks * self.chain.length
 
     @cached_property
-    def _private_places(self) -> Array:
-        """The indices of a frame that Alice fills with uniform random bits."""
+    def _private_places(self) -> Places:
+        """Where Alice puts uniform random bits."""
         chain = self.chain
         roles = (Role.SECRET, Role.CARRIER, *([Role.RANDOM] if self.law.is_uniform else []))
         taken = [chain.holds_message(b) | chain.is_public(b) for b in range(chain.total_blocks)]
-        return np.flatnonzero(chain.mask(*roles) & ~np.array(taken))
+        return Places(chain.mask(*roles) & ~np.array(taken))
 
     @property
     def random_bits(self) -> int:
         sampled = 0 if self.law.is_uniform else self.chain.count(Role.RANDOM)
-        return len(self._private_places) + self.chain.total_blocks * sampled
+        return self._private_places.count + self.chain.total_blocks * sampled
 
     def check_channel(self, channel: Channel) -> None:
         memoryless(channel)
 
-    def _link(self, bits: Array, block: int) -> Array | int:
-        """A block's chained bits, from the [frames, blocks, length] unpadded bits before it."""
+    def _link(self, bits: Array, block: int) -> Array:
+        """A block with its chained bits alone, from the [frames, blocks, length] unpadded bits."""
         chain = self.chain
+        chained = chain.places(Role.CHAINED)
         if block > chain.starters:
-            return bits[:, block - 1, chain.mask(Role.CARRIER)]
+            return chained.spread(chain.places(Role.CARRIER).take(bits[:, block - 1]))
         if block < chain.starters or not self.hash:
-            return 0
-        hidden = np.take(bits.reshape(len(bits), self.symbols), chain.starter_places, axis=1)
-        return hidden[:, : chain.link_bits] ^ self.hash(hidden[:, chain.link_bits :])
-
-    def _checksum(self, block: Array) -> Array:
-        """The CHECK bits for [frames, length] unpadded bits."""
-        covered = np.compress(self.chain.mask(Role.SECRET, Role.CARRIER), block, axis=1)
-        sums = np.array([zlib.crc32(row.tobytes()) for row in np.packbits(covered, axis=1)], int)
-        return sums[:, None] >> np.arange(self.chain.count(Role.CHECK)) & 1
+            return np.zeros_like(bits[:, block])
+        covered = chain.places(Role.SECRET, Role.CARRIER)
+        hidden = np.hstack([covered.take(bits[:, each]) for each in range(chain.starters)])
+        return chained.spread(
+            hidden[:, : chain.link_bits] ^ self.hash(hidden[:, chain.link_bits :])
+        )
 
     def codewords(self, secret: Array, random: Array, rng: RngLike = None) -> Array:
         """The values of V, [frames, symbols], for these secret and uniform random bits."""
-        chain, frames = self.chain, len(secret)
-        flat = np.zeros((frames, self.symbols), np.uint8)
-        flat[:, chain.message_places], flat[:, self._private_places] = secret, random
-        bits = flat.reshape(frames, chain.total_blocks, chain.length)
+        chain = self.chain
+        bits = chain.message_places.spread(secret)
+        bits ^= self._private_places.spread(random)
         for block in range(chain.total_blocks):
-            bits[:, block, chain.mask(Role.CHAINED)] = self._link(bits, block)
-            bits[:, block, chain.mask(Role.CHECK)] = self._checksum(bits[:, block])
-        u: Array = (flat ^ self.pad).reshape(-1, chain.length)
+            if chain.link_bits:
+                bits[:, block] ^= self._link(bits, block)
+            bits[:, block] ^= chain.places(Role.CHECK).spread(chain.checksum(bits[:, block]))
+        bits ^= self.pad.reshape(bits.shape[1:])
+        u: Array = bits.reshape(-1, chain.length)
         if not self.law.is_uniform:
             u = shape(self.law.one, u, chain.mask(Role.RANDOM), chain.mask(Role.DETERMINED), rng)
-        return polar_transform(u).reshape(frames, self.symbols)
+        return polar_transform(u).reshape(len(bits), self.symbols)
+
+    def random_codewords(self, secret: ArrayLike, rng: RngLike = None) -> Array:
+        """`codewords`, with the random bits drawn as `encode` draws them."""
+        secret = as_bits(secret, self.secret_bits, "the secret bits")
+        return self.codewords(
+            secret, random_bits(len(secret), self._private_places.count, rng), rng
+        )
 
     def encode(self, secret: ArrayLike, rng: RngLike = None) -> Array:
-        secret = as_bits(secret, self.secret_bits, "the secret bits")
-        random = random_bits(len(secret), len(self._private_places), rng)
-        return self.law.symbols(self.codewords(secret, random, rng), rng)
+        return self.law.symbols(self.random_codewords(secret, rng), rng)
 
     @cached_property
-    def _decoders(self) -> list[PolarDecoder]:
+    def _receivers(self) -> list[BlockReceiver]:
         """One for the last block, and one for all the others."""
         chain = self.chain
         known = chain.mask(Role.FROZEN, Role.CHAINED)
         last = known | chain.is_public(chain.total_blocks - 1)
-        return [PolarDecoder(~each, self.list_size) for each in (last, known)]
+        return [
+            BlockReceiver(~each, self.law, self.list_size, self.narrow) for each in (last, known)
+        ]
 
     def decode_blocks(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
         """As `decode`, but `ok` is [frames, blocks]: a failure spoils the blocks after it."""
@@ -169,19 +180,18 @@ class ChainedPolarCode(WiretapCode):
         samples = as_frames(samples, self.symbols, np.complex64, "samples")
         shaped = len(samples), chain.total_blocks, chain.length
         bits, ok = np.zeros(shaped, np.uint8), np.zeros(shaped[:2], bool)
-        pads = self.pad.reshape(shaped[1:])
+        pads, heard = self.pad.reshape(shaped[1:]), samples.reshape(shaped)
         for block, pad in enumerate(pads):
             checkpoint()
-            bits[:, block, chain.mask(Role.CHAINED)] = self._link(bits, block)
-            llrs = self.law.posterior_llrs(model, samples.reshape(shaped)[:, block])
-            decoder = self._decoders[block < len(pads) - 1]
-            u, sure = decoder.decode(llrs, bits[:, block] ^ pad)
-            bits[:, block] = u = u ^ pad
-            ok[:, block] = sure & (u[:, chain.mask(Role.CHECK)] == self._checksum(u)).all(axis=1)
+            values = self._link(bits, block) ^ pad if chain.link_bits else pad
+            u, sure = self._receivers[block < len(pads) - 1].decode(model, heard[:, block], values)
+            u = np.bitwise_xor(u, pad, out=bits[:, block])
+            ok[:, block] = sure & (chain.places(Role.CHECK).take(u) == chain.checksum(u)).all(
+                axis=1
+            )
         if chain.link_bits:
             ok[:, chain.starters :] = np.logical_and.accumulate(ok, axis=1)[:, chain.starters :]
-        flat = bits.reshape(len(bits), self.symbols)
-        return Decoded(np.take(flat, chain.message_places, axis=1), ok)
+        return Decoded(chain.message_places.take(bits), ok)
 
     def decode(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
         bits, ok = self.decode_blocks(samples, channel)

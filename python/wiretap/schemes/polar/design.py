@@ -115,6 +115,7 @@ def design_polar(
     blocks: int | None = None,
     law: InputLaw | None = None,
     list_size: int = 1,
+    narrow: bool = False,
     rng: RngLike = None,
     progress: Callable[[str], None] = lambda message: None,
 ) -> ChainedPolarCode:
@@ -125,6 +126,7 @@ def design_polar(
         leakage: bits a frame. None takes the paper's sets, which give weak secrecy only.
         blocks: message blocks in a frame; by default 1 when no bit is chained, and otherwise 8.
         law: by default the best of the uniform input, the optimal one, and one between.
+        list_size, narrow: Bob's decoder; see `ChainedPolarCode`.
 
     >>> design_polar("bec:0.1", "bec:0.6", 4096)
     <polar code: 994 secret bits in 4096 symbols>
@@ -156,7 +158,9 @@ def design_polar(
         f"a block of {length:,} symbols is too short for these channels and budgets: {reason}; "
         f"longer blocks approach a secret rate of {max(rates.values()):.3f}",
     )
-    code = replace(max(codes, key=lambda code: code.secret_rate), list_size=list_size)
+    code = replace(
+        max(codes, key=lambda code: code.secret_rate), list_size=list_size, narrow=narrow
+    )
     bound = bounds.frame_error_bound(code.chain, code.law, channels[0])
     progress(f"chose {code.law}; Bob's frame error rate is at most {bound:.2g} by exact SC")
     return code.audited()

@@ -1,5 +1,6 @@
 """What each index of each block of a chain carries."""
 
+import zlib
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
@@ -11,6 +12,7 @@ from ...core.errors import require
 from ...core.immutable import Immutable
 from ...modulation.trellis import MAX_SYMBOLS
 from ...polar.construction import checked_length
+from ...polar.places import Places
 
 
 class Role(IntEnum):
@@ -77,6 +79,21 @@ class Chain(Immutable):
     def count(self, *roles: Role) -> int:
         return int(np.count_nonzero(self.mask(*roles)))
 
+    @cached_property
+    def _places(self) -> dict[tuple[Role, ...], Places]:
+        return {}
+
+    def places(self, *roles: Role) -> Places:
+        if roles not in self._places:
+            self._places[roles] = Places(self.mask(*roles))
+        return self._places[roles]
+
+    def checksum(self, block: Array) -> Array:
+        """The CHECK bits for [frames, length] unpadded bits."""
+        covered = np.packbits(self.places(Role.SECRET, Role.CARRIER).take(block), axis=1)
+        sums = np.array([zlib.crc32(row.tobytes()) for row in covered], int)
+        return sums[:, None] >> np.arange(self.places(Role.CHECK).count) & 1
+
     @property
     def length(self) -> int:
         return len(self.roles)
@@ -85,7 +102,7 @@ class Chain(Immutable):
     def total_blocks(self) -> int:
         return self.starters + self.blocks
 
-    @property
+    @cached_property
     def link_bits(self) -> int:
         """Bits that pass from each block to the next."""
         return self.count(Role.CHAINED)
@@ -111,10 +128,6 @@ class Chain(Immutable):
         return self.mask(*roles)
 
     @cached_property
-    def message_places(self) -> Array:
-        """Where the secret bits lie in a frame's blocks, laid end to end."""
-        return np.flatnonzero([self.holds_message(block) for block in range(self.total_blocks)])
-
-    @cached_property
-    def starter_places(self) -> Array:
-        return np.flatnonzero(np.tile(self.mask(Role.SECRET, Role.CARRIER), self.starters))
+    def message_places(self) -> Places:
+        """Where the secret bits lie in a frame's blocks."""
+        return Places(np.array([self.holds_message(block) for block in range(self.total_blocks)]))
