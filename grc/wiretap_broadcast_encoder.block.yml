@@ -18,6 +18,13 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
+-   id: masked
+    label: Mask the private input
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'all' if private == 'False' else 'none' }
 
 inputs:
 -   label: secret
@@ -45,14 +52,15 @@ asserts:
 
 templates:
     imports: from gnuradio import wiretap
-    make: wiretap.broadcast_encoder(${code}, ${key}, private=${private})
+    make: wiretap.broadcast_encoder(${code}, ${key}, private=${private}, masked=${ private == 'True' and masked == 'True' })
 
 documentation: |-
     Encodes one confidential message for two receivers. Each frame spends key, and the flowgraph
     ends with an error when the key runs out.
 
     Input: secret bits, one a byte; optionally the bits of a private message. These hide the
-    secret ones, so they must be uniform and unknown to Eve.
+    secret ones, so they must be uniform and unknown to Eve, unless they are masked. The mask is
+    a one-time pad, and spends a bit of key on each private bit.
     Output: symbols, and the side message of each receiver, one bit a byte. A side message may
     be public, but must arrive without error.
 

@@ -27,6 +27,13 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
+-   id: masked
+    label: It was masked
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'all' if private == 'False' else 'none' }
 
 inputs:
 -   label: samples
@@ -52,7 +59,7 @@ asserts:
 
 templates:
     imports: from gnuradio import wiretap
-    make: wiretap.broadcast_receiver(${code}, ${key}, ${receiver}, ${channel}, private=${private})
+    make: wiretap.broadcast_receiver(${code}, ${key}, ${receiver}, ${channel}, private=${private}, masked=${ private == 'True' and masked == 'True' })
     callbacks:
     - set_channel(${channel})
 

@@ -10,12 +10,14 @@ from gnuradio.wiretap import (
     design_broadcast,
     fingerprint,
     load_code,
+    parse_channel,
     save_code,
     simulate,
 )
 from gnuradio.wiretap.channels.input_law import InputLaw
 from gnuradio.wiretap.polar.decoder import polar_transform
-from gnuradio.wiretap.schemes.broadcast import SourceSets, chaining
+from gnuradio.wiretap.reproduce.broadcast import CASE_LENGTH, CASES
+from gnuradio.wiretap.schemes.broadcast import SourceSets, chaining, region
 from gnuradio.wiretap.schemes.broadcast.layout import Layout
 from hypothesis import given, strategies as st
 from support import small_broadcast
@@ -237,3 +239,43 @@ def test_blocks_that_leak_nothing_make_a_chain_that_leaks_nothing_unless_the_key
         cases.add(layout.case)
         leaky += leaks[1] > 0
     assert cases == set("ABCD") and leaky
+
+
+def test_the_bundled_chain_uses_both_links_and_both_keys(rng):
+    code, key = load_code("polar-broadcast-chained"), ThrowawayKey(rng)
+    sizes = code.layout.sizes
+    assert min(sizes["C1"], sizes["C2"], sizes["C12"]) > 0 and code.net_rate > 0
+    assert code.layout.pad_bits == (code.blocks - 1) * (sizes["C1"] + sizes["C12"])
+    symbols, sides = code.send(rng.integers(2, size=(1, code.secret_bits)), key, rng)
+    assert code.receive(symbols, side=sides[0], key=key).ok.all()
+    # The share begins with the keys of the backward link.
+    key._store.seek(0)
+    key._store.write(bytes(code.layout.pad_bits // 8))
+    assert not any(code.receive(symbols, receiver=n, side=sides[n - 1], key=key).ok for n in (1, 2))
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_real_channels_give_each_case(case):
+    code = design_broadcast(*CASES[case], CASE_LENGTH, rng=1)
+    leader, other = code.reliable[code.layout.leader], code.reliable[1 - code.layout.leader]
+    g0, g1, g2, _, _, c1, c2, c12 = np.bincount(
+        4 * ~code.source.hidden + ~leader + 2 * ~other, minlength=8
+    )
+    conditions = {
+        "A": g1 > c2 and g2 > c1 and g0 >= c12,
+        "B": g1 > c2 and g2 > c1 and g0 < c12,
+        "C": g1 >= c2 and g2 <= c1 and g0 > c12,
+        "D": g1 < c2 and g2 < c1 and g0 > c12,
+    }
+    assert code.layout.case == case and conditions[case] and code.report().meets_target
+    # The budget allows a quarter of a frame.
+    assert simulate(code, frames=256, seed=1).bob.frame_errors <= 2
+
+
+def test_the_region_of_erasure_channels_is_known():
+    *bobs, eve = map(parse_channel, ("bec:0.1", "bec:0.2", "bec:0.7"))
+    edge = region.boundary(bobs, eve, np.array([0, 0.3, 0.5, 0.8, 0.81]))
+    np.testing.assert_allclose(edge, [0.5, 0.5, 0.3, 0, np.nan], atol=1e-9)
+    lost = -(0.1 * np.log2(0.1) + 0.9 * np.log2(0.9))
+    found = region.corner(InputLaw(0.5, (0.1, 0.9)), bobs, eve)
+    assert found == pytest.approx((0.3 * (1 - lost), 0.5 * (1 - lost), 0.3 * lost))

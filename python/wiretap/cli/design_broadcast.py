@@ -1,7 +1,9 @@
+from functools import cache
 from typing import Any
 
 import click
 
+from ..core.errors import require
 from . import design, shared
 
 
@@ -10,15 +12,29 @@ from . import design, shared
     "--bob", "bobs", metavar="CH", multiple=True, required=True, help="Twice: each receiver's."
 )
 @design.eve
-@design.length
+@click.option("--length", type=int, help="Symbols in a block. Needed unless --sets gives it.")
 @design.out
 @click.option("--blocks", default=8, show_default=True, help="Blocks in a chain, which is a frame.")
 @design.errors
 @click.option("--leakage", default=1e-3, show_default=True, help="Bits a frame, at most.")
+@click.option(
+    "--sets", metavar="FILE", help="Your own index sets: columns hidden, receiver1 and receiver2."
+)
 @design.seed
 @shared.as_json
-def command(**options: Any) -> None:
+def command(length: int | None, sets: str | None, **options: Any) -> None:
     """A chained polar code for two receivers, who share a key with Alice."""
+    from ..formats.index_sets import read_index_sets
     from ..schemes.broadcast import design_broadcast
 
-    design.deliver(design_broadcast, **options)
+    if sets is None:
+        require(length is not None, "give --length, or your own --sets")
+        design.deliver(design_broadcast, length=length, **options)
+        return
+    flags = cache(lambda: read_index_sets(sets))
+
+    def make(**given: Any) -> Any:
+        size = flags().shape[1] if length is None else length
+        return design_broadcast(length=size, sets=flags(), **given)
+
+    design.deliver(make, **options)

@@ -16,13 +16,15 @@ def _by_link(layout: Layout, pad: Array) -> Array:
 
 def build(layout: Layout, secret: Array, private: Array, pad: Array) -> Array:
     """The uniform bits of every block, [frames, blocks, n]; the others are zero."""
-    forward, backward = layout.forward, layout.backward
-    words = np.zeros((len(secret), *layout.secret.shape), np.uint8)
-    words[:, layout.secret] = secret
-    words[..., layout.private] = private.reshape(len(secret), layout.blocks, layout.private.sum())
-    words[:, :-1, backward.carrier] = words[:, 1:, backward.source] ^ _by_link(layout, pad)
+    forward, backward, pads = layout.forward, layout.backward, _by_link(layout, pad)
+    words = layout.secret_places.spread(secret)
+    words ^= layout.private_places.spread(private)
     for block in range(1, layout.blocks):
-        words[:, block, forward.carrier] ^= words[:, block - 1, forward.source]
+        words[:, block - 1] ^= backward.to_carrier(
+            words[:, block] ^ backward.spread(pads[:, block - 1])
+        )
+    for block in range(1, layout.blocks):
+        words[:, block] ^= forward.to_carrier(words[:, block - 1])
     return words
 
 
@@ -40,11 +42,8 @@ def walk(
         start: [frames, n], the bits of its first block that the receiver cannot decode.
         decode: from a block's number and such known bits, the whole block.
     """
-    keyed = _by_link(layout, pad)
-    plain = np.zeros((*keyed.shape[:2], 1), np.uint8)
-    links = [(layout.forward, plain), (layout.backward, keyed)]
-    (onward, onward_pad), (back, back_pad) = links if receiver == layout.leader else links[::-1]
-
+    leads, pads = receiver == layout.leader, _by_link(layout, pad)
+    onward, back = (layout.forward, layout.backward)[:: 1 if leads else -1]
     words = np.zeros((len(start), *layout.secret.shape), np.uint8)
     ok = np.zeros(words.shape[:2], bool)
     order, sound = layout.order(receiver), np.ones(len(start), bool)
@@ -55,10 +54,9 @@ def walk(
         words[:, block], ok[:, block] = word, sound
         if block == order[-1]:
             break
-        link = min(block, block + order.step)
+        mask = layout.backward.spread(pads[:, min(block, block + order.step)])
         # A carrier may hold the sum of bits from both neighbours, and one of them is now known.
-        carried = (word ^ inherited)[:, back.carrier]
-        inherited[:, onward.carrier] = word[:, onward.source] ^ onward_pad[:, link]
-        known = inherited.copy()
-        known[:, back.source] = carried ^ back_pad[:, link]
+        carried = back.to_source(word ^ inherited)
+        inherited = onward.to_carrier(word if leads else word ^ mask)
+        known = inherited ^ (carried ^ mask if leads else carried)
     return Decoded(words, ok)

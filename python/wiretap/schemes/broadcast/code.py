@@ -27,14 +27,15 @@ from ...core.linear import Decoded
 from ...core.public import public
 from ...core.statistics import Estimate, Rates
 from ...core.workers import checkpoint
-from ...polar.decoder import PolarDecoder, polar_transform
+from ...polar.decoder import polar_transform
+from ...polar.reception import BlockReceiver
 from ...secrecy import Extra, Figure, SecrecyReport
 from ...secrecy.verdict import Terms, leakage_budget
 from ..common.code import WiretapCode
 from ..common.design import Design
 from ..common.link import Link, Sent
 from ..polar.code import memoryless
-from . import bounds, chaining
+from . import bounds, chaining, masking
 from .layout import Layout
 from .prefix import add_prefix, drawn_bits
 from .sets import SourceSets
@@ -42,12 +43,15 @@ from .side import OFFSET_BITS, SideMessage, checks, key_offsets
 
 _MOST_SYMBOLS = 1 << 24
 
-_ASSUMPTIONS = (
-    "The key is uniform, unknown to Eve, and used once. She may read the side messages.",
+_KEY = "The key is uniform, unknown to Eve, and used once. She may read the side messages."
+_UNMASKED = (
     "The private message is uniform, unknown to Eve, and independent of the confidential one. It "
-    "is not itself protected.",
+    "is not itself protected."
+)
+_MASKED = "The private message is under a one-time pad from the key, so Eve learns nothing of it."
+_FRAME = (
     "A frame is a whole chain. The figure holds for uniform messages, and on average over the "
-    "public seed for any message that does not depend on it. F frames cost F times as much.",
+    "public seed for any message that does not depend on it. F frames cost F times as much."
 )
 
 
@@ -87,6 +91,8 @@ class BroadcastCode(WiretapCode):
     target: float
 
     scheme: ClassVar[str] = "broadcast"
+    stream: ClassVar[masking.PrivateStream | None] = None
+    """Set by `carrying`. It is no part of the code, nor of its file or its fingerprint."""
 
     def __post_init__(self) -> None:
         length = self.source.length
@@ -131,8 +137,8 @@ class BroadcastCode(WiretapCode):
         return sides
 
     @cached_property
-    def _decoders(self) -> list[PolarDecoder]:
-        return [PolarDecoder(reliable) for reliable in self.reliable]
+    def _receivers(self) -> list[BlockReceiver]:
+        return [BlockReceiver(reliable, self.law) for reliable in self.reliable]
 
     @cached_property
     def secret_bits(self) -> int:
@@ -157,6 +163,17 @@ class BroadcastCode(WiretapCode):
         needed = self.layout.pad_bits + sum(side.pad_bits for side in self._sides)
         side_bits = tuple(OFFSET_BITS + side.pad_bits for side in self._sides)
         return Link(receivers=2, key_bits=needed + -needed % 8, side_bits=side_bits)
+
+    @property
+    def masked_key_bits(self) -> int:
+        """What a frame spends in place of `key_bits`, if its private message is masked."""
+        return masking.share_bits(self.key_bits, self.private_bits)
+
+    def carrying(self, stream: masking.PrivateStream | None) -> Self:
+        """The same code, for one transfer: `send` and `receive` also carry `stream`, masked."""
+        twin = self._with(self.design)
+        settle(twin, stream=stream)
+        return twin
 
     @property
     def net_rate(self) -> float:
@@ -186,38 +203,56 @@ class BroadcastCode(WiretapCode):
         rng: RngLike = None,
         *,
         private: ArrayLike | None = None,
+        masked: bool = False,
     ) -> Sent:
         """Spends `key_bits` of `key` on each frame.
 
         `private`, [frames, private_bits], is what hides the secret bits, so it must be uniform and
-        unknown to Eve. By default it is drawn like any other random bits.
+        unknown to Eve, unless it is `masked`: a frame then spends `masked_key_bits`. By default it
+        is drawn like any other random bits.
         """
         secret = as_bits(secret, self.secret_bits, "the secret bits")
-        frames, length = len(secret), self.source.length
+        frames, width, shared = len(secret), self.private_bits, self._key(key)
         if private is None:
-            private = random_bits(frames, self.private_bits, rng)
-        private = as_bits(private, self.private_bits, "the private bits")
-        require(len(private) == frames, f"{frames} secret frames need as many private ones")
+            require(not masked, "there is no private message to mask")
+            given = (
+                self.stream.next_frames(frames) if self.stream else np.zeros((0, width), np.uint8)
+            )
+            masked = len(given) > 0
+        else:
+            given = as_bits(private, width, "the private bits")
+            require(len(given) == frames, f"{frames} secret frames need as many private ones")
+        drawn = random_bits(frames - len(given), width, rng) if private is None else given[:0]
+        if masked:
+            offsets, shares, given = masking.take_shares(shared, frames, self.key_bits, given)
+        else:
+            offsets, shares = shared.take(frames, self.key_bits)
+        return self._sent(secret, np.vstack([given, drawn]), offsets, shares, rng)
 
-        offsets, shares = self._key(key).take(frames, self.key_bits)
+    def _sent(
+        self, secret: Array, private: Array, offsets: Array, shares: Array, rng: RngLike
+    ) -> Sent:
         chain_pad, *side_pads = self._pads(shares)
         words = chaining.build(self.layout, secret ^ self.whitening, private, chain_pad)
-        flat = self.source.complete(self.law.one, words.reshape(-1, length), rng)
+        flat = self.source.complete(self.law.one, words.reshape(-1, self.source.length), rng)
         words, bits = flat.reshape(words.shape), polar_transform(flat).reshape(words.shape)
         if self.prefix:
             bits = add_prefix(self.prefix, self.law, bits, rng)
-        symbols = (2 * bits.view(np.int8) - 1).astype(np.complex64).reshape(frames, self.symbols)
-        pairs = zip(self._sides, side_pads, strict=True)
-        return Sent(symbols, tuple(side.seal(words, offsets, pad) for side, pad in pairs))
+        symbols = InputLaw().symbols(bits.reshape(len(bits), self.symbols))
+        pairs, sums = zip(self._sides, side_pads, strict=True), checks(words)
+        return Sent(symbols, tuple(side.seal(words, sums, offsets, pad) for side, pad in pairs))
 
     def encode(self, secret: ArrayLike, rng: RngLike = None) -> Array:
         """The symbols alone, which is all that Eve can use. For a receiver, call `send`."""
-        return self.send(secret, ThrowawayKey(rng), rng).symbols
+        return (
+            (self.carrying(None) if self.stream else self)
+            .send(secret, ThrowawayKey(rng), rng)
+            .symbols
+        )
 
-    def _llrs(self, samples: ArrayLike, channel: Channel) -> Array:
+    def _blocks(self, samples: ArrayLike) -> Array:
         samples = as_frames(samples, self.symbols, np.complex64, "samples")
-        llrs = self.law.posterior_llrs(memoryless(channel), samples)
-        return llrs.reshape(len(samples), self.blocks, self.source.length)
+        return samples.reshape(len(samples), self.blocks, self.source.length)
 
     def receive_both(
         self,
@@ -227,27 +262,33 @@ class BroadcastCode(WiretapCode):
         receiver: int = 1,
         side: ArrayLike | None = None,
         key: Key | None = None,
+        masked: bool = False,
     ) -> Received:
-        """As `receive`, with the private message and the fate of each block."""
-        llrs, index = self._llrs(samples, self.bob_channel(channel, receiver)), receiver - 1
+        """As `receive`, with the private message, sent `masked` or not, and each block's fate."""
+        model, index = memoryless(self.bob_channel(channel, receiver)), receiver - 1
+        heard = self._blocks(samples)
         if side is None:
             raise InputError("a broadcast receiver needs its side message")
         side = as_bits(side, self.side_bits[index], f"the side message of receiver {receiver}")
-        require(len(side) == len(llrs), f"{len(llrs)} frames need as many side messages")
-        shares, found = self._key(key).look_up(key_offsets(side), self.key_bits)
+        require(len(side) == len(heard), f"{len(heard)} frames need as many side messages")
+        shared, offsets = self._key(key), key_offsets(side)
+        shares, found = shared.look_up(offsets, self.key_bits)
         chain_pad, *side_pads = self._pads(shares)
         told = self._sides[index].unseal(side, side_pads[index])
 
         def decode(block: int, known: Array) -> Decoded:
             checkpoint()
-            values = np.where(self.source.uniform, known, told.words[:, block])
-            word, sure = self._decoders[index].decode(llrs[:, block], values)
+            values = known | told.words[:, block]
+            word, sure = self._receivers[index].decode(model, heard[:, block], values)
             return Decoded(word, found & sure & (checks(word) == told.checks[:, block]).all(axis=1))
 
-        start = told.words[:, self.layout.order(index)[0]]
-        words, ok = chaining.walk(self.layout, index, start, chain_pad, decode)
-        private = words[..., self.layout.private].reshape(len(words), self.private_bits)
-        return Received(words[:, self.layout.secret] ^ self.whitening, private, ok)
+        words, ok = chaining.walk(
+            self.layout, index, told.words[:, self.layout.order(index)[0]], chain_pad, decode
+        )
+        private = self.layout.private_places.take(words)
+        if masked:
+            private = masking.unmasked(shared, offsets, self.key_bits, private)
+        return Received(self.layout.secret_places.take(words) ^ self.whitening, private, ok)
 
     def receive(
         self,
@@ -258,7 +299,12 @@ class BroadcastCode(WiretapCode):
         side: ArrayLike | None = None,
         key: Key | None = None,
     ) -> Decoded:
-        got = self.receive_both(samples, channel, receiver=receiver, side=side, key=key)
+        masked = self.stream is not None
+        got = self.receive_both(
+            samples, channel, receiver=receiver, side=side, key=key, masked=masked
+        )
+        if self.stream:
+            self.stream.heard(receiver, got.private)
         return Decoded(got.secret, all_in_rows(got.blocks_ok))
 
     def decode(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
@@ -268,9 +314,11 @@ class BroadcastCode(WiretapCode):
         self, samples: ArrayLike, channel: ChannelLike | None = None, gains: ArrayLike | None = None
     ) -> Decoded:
         """Without the key no bit is frozen, and SC comes down to a decision on each symbol."""
-        likelier = self._llrs(samples, self.eve_channel(channel)) > 0
-        words = polar_transform(likelier.reshape(-1, self.source.length)).reshape(likelier.shape)
-        return Decoded(words[:, self.layout.secret] ^ self.whitening, np.zeros(len(words), bool))
+        model = memoryless(self.eve_channel(channel))
+        likelier = self.law.posterior_llrs(model, self._blocks(samples)) > 0
+        words = polar_transform(likelier.view(np.uint8).reshape(-1, self.source.length))
+        secret = self.layout.secret_places.take(words.reshape(likelier.shape))
+        return Decoded(secret ^ self.whitening, np.zeros(len(secret), bool))
 
     def _rates(self, bob: Channel, eve: Channel, seed: int | None) -> Rates:
         return Rates(*(Estimate(self.law.information_rate(memoryless(c))) for c in (bob, eve)))
@@ -279,18 +327,36 @@ class BroadcastCode(WiretapCode):
         wasteful = "The chain spends more key than it delivers; a one-time pad would do better."
         return Terms(leakage_budget(self.target), wasteful if self.net_rate <= 0 else "")
 
+    def _still_holds(self, report: SecrecyReport) -> bool:
+        return (report.extra("mask_bits") is None) == (self.stream is None)
+
+    def _key_extras(self) -> tuple[Extra, ...]:
+        if not self.stream:
+            return (
+                Extra("key_bits", "Key spent, bits a frame", self.key_bits),
+                Extra("net_rate", "Net rate, secret bits less key bits a symbol", self.net_rate),
+            )
+        spent = self.masked_key_bits
+        net = (self.secret_bits + self.private_bits - spent) / self.symbols
+        return (
+            Extra("key_bits", "Key spent, bits a frame while the private file lasts", spent),
+            Extra("mask_bits", "Of that, the private message's mask", spent - self.key_bits),
+            Extra("net_rate", "Net rate, bits of both messages less key bits a symbol", net),
+        )
+
     def _audit(self, eve: Channel, seed: int | None) -> SecrecyReport:
         block = bounds.block_leakage(self.law, self.source, self.prefix, memoryless(eve))
         leakage = min(self.blocks * block, float(self.secret_bits))
         return self._report(
             eve,
             Figure(leakage, "bound"),
-            *_ASSUMPTIONS,
+            _KEY,
+            _MASKED if self.stream else _UNMASKED,
+            _FRAME,
             extras=(
                 Extra("blocks", "Blocks in a frame", self.blocks),
                 Extra("private_bits", "Private message, bits a frame", self.private_bits),
                 Extra("side_bits", "Side messages, bits a frame", sum(self.side_bits)),
-                Extra("key_bits", "Key spent, bits a frame", self.key_bits),
-                Extra("net_rate", "Net rate, secret bits less key bits a symbol", self.net_rate),
+                *self._key_extras(),
             ),
         )

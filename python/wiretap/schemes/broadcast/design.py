@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...channels import ChannelLike, Memoryless, parse_channel
 from ...channels.input_law import InputLaw
-from ...core.arrays import Array, RngLike
+from ...core.arrays import Array, RngLike, as_bits
 from ...core.errors import InputError, require
 from ...core.public import public
 from ...core.workers import parallel_map
@@ -66,36 +67,17 @@ def _index_sets(
     return source, prefix, np.array(reliable)
 
 
-@public
-def design_broadcast(
-    bobs: Sequence[ChannelLike],
-    eve: ChannelLike,
+def _best_code(
+    design: Design,
     length: int,
-    *,
-    blocks: int = DEFAULT_BLOCKS,
-    errors: float = 1e-3,
-    leakage: float = 1e-3,
-    law: InputLaw | None = None,
-    rng: RngLike = None,
-    progress: Callable[[str], None] = lambda message: None,
+    blocks: int,
+    errors: float,
+    leakage: float,
+    law: InputLaw | None,
+    rng: RngLike,
+    progress: Callable[[str], None],
 ) -> BroadcastCode:
-    """A chain of `blocks` blocks of `length` symbols whose proved bounds meet both budgets.
-
-    Args:
-        errors: each receiver's frame error rate.
-        leakage: bits a frame.
-        law: by default the uniform input or the best one found, whichever has the higher net rate.
-
-    >>> design_broadcast(["bec:0.05", "bec:0.1"], "bec:0.7", 1024).layout.case
-    'C'
-    """
-    given = [bobs] if isinstance(bobs, str) else list(bobs)
-    require(len(given) == 2, f"a broadcast code takes two channels for Bob, not {len(given)}")
-    *heard, overheard = (memoryless(parse_channel(channel)) for channel in (*given, eve))
-    length = checked_length(length)
-    blocks = checked_blocks(blocks, length)
-    require(0 < errors < 1, f"the error budget must lie between 0 and 1, not {errors}")
-    require(0 < leakage < np.inf, f"a leakage budget cannot be {leakage}")
+    *heard, overheard = map(memoryless, (*design.bobs, design.eve))
     laws = [law] if law else [InputLaw(), best_input(heard, overheard)]
     rates = {each: secrecy_rate(each, heard, overheard) for each in laws}
     require(
@@ -103,8 +85,6 @@ def design_broadcast(
         "Eve hears as well as the worse receiver: these channels have no secrecy capacity "
         + ("with this input" if law else "that this scheme can reach"),
     )
-
-    design = Design(heard[0], overheard, other_bobs=(heard[1],))
     codes, reason = [], ""
     for each in (each for each, rate in rates.items() if rate > _NO_CAPACITY):
         progress(f"constructing for {each}")
@@ -123,13 +103,59 @@ def design_broadcast(
         f"a block of {length:,} symbols is too short for these channels and budgets: {reason}; "
         f"longer blocks approach a secret rate of {max(rates.values()):.3f}",
     )
-    code = max(codes, key=lambda code: code.net_rate)
+    return max(codes, key=lambda code: code.net_rate)
+
+
+@public
+def design_broadcast(
+    bobs: Sequence[ChannelLike],
+    eve: ChannelLike,
+    length: int,
+    *,
+    blocks: int = DEFAULT_BLOCKS,
+    errors: float = 1e-3,
+    leakage: float = 1e-3,
+    law: InputLaw | None = None,
+    sets: ArrayLike | None = None,
+    rng: RngLike = None,
+    progress: Callable[[str], None] = lambda message: None,
+) -> BroadcastCode:
+    """A chain of `blocks` blocks of `length` symbols whose proved bounds meet both budgets.
+
+    Args:
+        errors: each receiver's frame error rate.
+        leakage: bits a frame.
+        law: by default the uniform input or the best one found, whichever has the higher net rate.
+        sets: [3, length] flags of your own: hidden from Eve, and decoded by each receiver. The
+            budgets then only judge the code.
+
+    >>> design_broadcast(["bec:0.05", "bec:0.1"], "bec:0.7", 1024).layout.case
+    'C'
+    """
+    given = [bobs] if isinstance(bobs, str) else list(bobs)
+    require(len(given) == 2, f"a broadcast code takes two channels for Bob, not {len(given)}")
+    *heard, overheard = (memoryless(parse_channel(channel)) for channel in (*given, eve))
+    length = checked_length(length)
+    blocks = checked_blocks(blocks, length)
+    require(0 < errors < 1, f"the error budget must lie between 0 and 1, not {errors}")
+    require(0 < leakage < np.inf, f"a leakage budget cannot be {leakage}")
+    design = Design(heard[0], overheard, other_bobs=(heard[1],))
+    if sets is None:
+        code = _best_code(design, length, blocks, errors, leakage, law, rng, progress)
+    else:
+        require(law in (None, InputLaw()), "index sets of your own need the uniform input")
+        flags = as_bits(sets, length, f"the index sets of a block of {length:,}").astype(bool)
+        require(len(flags) == 3, "the index sets are three: hidden, receiver 1 and receiver 2")
+        source = SourceSets(np.ones(length, bool), flags[0], np.zeros(length, bool))
+        code = BroadcastCode.of(source, flags[1:], blocks, design, target=leakage, rng=rng)
     error_bound = blocks * max(
         bounds.block_error(code.law, code.source, code.prefix, decoded, bob)
         for decoded, bob in zip(code.reliable, heard, strict=True)
     )
     progress(
         f"chose {code.law} (case {code.layout.case}); each receiver's frame error rate is at most "
-        f"{error_bound:.2g} by exact SC"
+        f"{min(error_bound, 1):.2g} by exact SC"
     )
+    if error_bound > errors:
+        progress(f"warning: these index sets do not prove a frame error rate of {errors:g}")
     return code.audited()

@@ -1,20 +1,28 @@
 """Which bits of a block are repeated in its neighbours: section IV-B of the paper."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.errors import require
+from ...polar.places import Move, Places
 from .sets import SourceSets
 
+_NAMES = "G0", "G1", "G2", "G12", "C0", "C1", "C2", "C12"
 
-class Tie(NamedTuple):
+
+class Tie:
     """The bits at `source` in one block are added to those at `carrier` in its neighbour."""
 
-    source: Array
-    carrier: Array
+    def __init__(self, source: Array, carrier: Array, length: int) -> None:
+        self.source, self.carrier = source, carrier
+        self.to_carrier, self.to_source = (
+            Move(source, carrier, length),
+            Move(carrier, source, length),
+        )
+        self.spread = Move(np.arange(len(source)), source, length)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +36,7 @@ class Layout:
         forward: to the next block go Psi, Gamma, Pi and Lambda.
         backward: to the previous block go Theta and Gamma, under a key.
         secret: [blocks, n], a mask of the confidential message.
+        sizes: of the sets of equations (14) to (21), by name.
     """
 
     case: str
@@ -36,6 +45,7 @@ class Layout:
     forward: Tie
     backward: Tie
     secret: Array
+    sizes: dict[str, int]
 
     @classmethod
     def of(cls, sets: SourceSets, reliable: Array, blocks: int) -> "Layout":
@@ -46,7 +56,7 @@ class Layout:
         # Equations (14) to (21). A subscript names the receivers that cannot decode the set.
         parts = first & second, ~first & second, first & ~second, ~first & ~second
         g0, g1, g2, g12 = (np.flatnonzero(sets.hidden & part) for part in parts)
-        _, c1, c2, c12 = (np.flatnonzero(private & part) for part in parts)
+        c0, c1, c2, c12 = (np.flatnonzero(private & part) for part in parts)
         require(
             len(g0) + len(g2) > len(c1) + len(c12),
             f"the worse receiver decodes {(first & sets.uniform).sum():,} bits of a block, and "
@@ -66,17 +76,29 @@ class Layout:
         forward = Tie(
             np.concatenate([c2, c12, pi, repeated]),
             np.concatenate([r2, r12_extra, r12, r2_extra, r_pi, repeated]),
+            sets.length,
         )
-        backward = Tie(np.concatenate([c1, c12]), np.concatenate([r1, r12_extra, r12, r1_extra]))
+        backward = Tie(
+            np.concatenate([c1, c12]), np.concatenate([r1, r12_extra, r12, r1_extra]), sets.length
+        )
 
         secret = np.tile(sets.hidden, (blocks, 1))
         secret[1:, forward.carrier] = secret[:-1, backward.carrier] = False
         case = "B" if gamma_left else "D" if psi_left else "A" if len(g2) > len(c1) else "C"
-        return cls(case, leader, private, forward, backward, secret)
+        sizes = dict(zip(_NAMES, map(len, (g0, g1, g2, g12, c0, c1, c2, c12)), strict=True))
+        return cls(case, leader, private, forward, backward, secret, sizes)
 
     @property
     def blocks(self) -> int:
         return len(self.secret)
+
+    @cached_property
+    def secret_places(self) -> Places:
+        return Places(self.secret)
+
+    @cached_property
+    def private_places(self) -> Places:
+        return Places(np.tile(self.private, (self.blocks, 1)))
 
     @property
     def pad_bits(self) -> int:

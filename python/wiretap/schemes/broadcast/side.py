@@ -1,12 +1,12 @@
 """One receiver's side message: what it can neither decode nor get from the chain."""
 
 import binascii
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Array
+from ...polar.places import Places
 
 OFFSET_BITS = 64
 CHECK_BITS = 16
@@ -36,22 +36,18 @@ class Told(NamedTuple):
     checks: Array
 
 
-@dataclass(frozen=True, eq=False)
 class SideMessage:
     """`told`, [blocks, n], marks Upsilon and Phi of equations (29) to (31)."""
 
-    told: Array
+    def __init__(self, told: Array) -> None:
+        self._places, self._blocks = Places(told), len(told)
+        self.pad_bits = self._places.count + self._blocks * CHECK_BITS
 
-    @property
-    def pad_bits(self) -> int:
-        return int(self.told.sum()) + len(self.told) * CHECK_BITS
-
-    def seal(self, words: Array, offsets: Array, pad: Array) -> Array:
-        sums = checks(words).reshape(len(words), len(self.told) * CHECK_BITS)
-        return np.hstack([_bits(offsets, ">u8"), np.hstack([words[:, self.told], sums]) ^ pad])
+    def seal(self, words: Array, sums: Array, offsets: Array, pad: Array) -> Array:
+        """`sums` are the `checks` of `words`."""
+        told = [self._places.take(words), sums.reshape(len(words), self._blocks * CHECK_BITS)]
+        return np.hstack([_bits(offsets, ">u8"), np.hstack(told) ^ pad])
 
     def unseal(self, side: Array, pad: Array) -> Told:
-        bits, sums = np.hsplit(side[:, OFFSET_BITS:] ^ pad, [self.told.sum()])
-        words = np.zeros((len(side), *self.told.shape), np.uint8)
-        words[:, self.told] = bits
-        return Told(words, sums.reshape(len(side), len(self.told), CHECK_BITS))
+        bits, sums = np.hsplit(side[:, OFFSET_BITS:] ^ pad, [self._places.count])
+        return Told(self._places.spread(bits), sums.reshape(len(side), self._blocks, CHECK_BITS))
