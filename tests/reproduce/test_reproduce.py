@@ -47,6 +47,7 @@ def test_an_error_free_run_does_not_confirm_a_low_error_rate():
 
 def test_the_command_writes_what_it_lists(cli, monkeypatch):
     monkeypatch.setitem(run.PAPERS, "isi", replace(isi.PAPER, steps=(isi.channels,)))
+    monkeypatch.setitem(run.PAPERS, "polar", replace(run.PAPERS["polar"], steps=()))
     result = cli("reproduce", "isi", "polar", "--out", "new/out", "--effort", "quick", "--json")
     papers, folder = result.json["papers"], Path("new/out/isi")
     assert result.status == 0 and list(papers) == ["isi", "polar"]
@@ -73,8 +74,11 @@ def test_one_seed_gives_one_result_and_points_without_errors_are_kept(tmp_path):
 
 
 def test_papers_without_numbers_say_so(cli):
-    result = cli("reproduce", "polar", "broadcast", "--out", "out")
-    assert result.out.count("no numerical results") == 2
+    result = cli("reproduce", "polar", "broadcast", "--out", "out", "--effort", "quick")
+    assert result.out.count("no numerical results") == 2 and "differs" not in result.out
+    rows = csv.DictReader(Path("out/broadcast/cases.csv").read_text().splitlines())
+    assert [row["case"] for row in rows] == list("ABCD")
+    assert Path("out/broadcast/proposition-1.png").exists()
 
 
 def test_bad_input_is_refused_before_any_work(cli):

@@ -100,3 +100,4 @@ class Paper:
     title: str
     steps: Sequence[Callable[[Effort], Results]] = ()
     omitted: dict[str, str] = field(default_factory=dict)
+    numerical: bool = True

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..core.files import write_whole
-from . import isi, tcsm, two_edge
+from . import broadcast, isi, polar, tcsm, two_edge
 from .output import write
 from .results import Comparison, Effort, Paper
 
@@ -17,16 +17,8 @@ PAPERS = {
     "isi": isi.PAPER,
     "two-edge": two_edge.PAPER,
     "tcsm": tcsm.PAPER,
-    "polar": Paper(
-        "Wei and Ulukus",
-        "Polar Coding for the General Wiretap Channel",
-        omitted={"Figure 1": "a diagram"},
-    ),
-    "broadcast": Paper(
-        "del Olmo Alos and Fonollosa",
-        "Polar Coding for Common Message Only Wiretap Broadcast Channel",
-        omitted={"Figures 1 to 7": "diagrams"},
-    ),
+    "polar": polar.PAPER,
+    "broadcast": broadcast.PAPER,
 }
 
 
@@ -42,7 +34,7 @@ class Summary:
         return {
             "authors": self.paper.authors,
             "title": self.paper.title,
-            "numerical": bool(self.paper.steps),
+            "numerical": self.paper.numerical,
             "effort": "quick" if self.quick else "full",
             "seed": self.seed,
             # A crossing that a curve never reaches is NaN, which JSON cannot hold.
@@ -56,8 +48,10 @@ class Summary:
 
     def __str__(self) -> str:
         lines = [f'{self.paper.authors}, "{self.paper.title}"']
-        if not self.paper.steps:
-            return f"{lines[0]}\n  The paper has no numerical results."
+        if not self.paper.numerical:
+            lines.append(
+                "  The paper has no numerical results. These are its limits, on our channels."
+            )
         rows = [("Where", "Quantity", "Paper", "Ours", "")] + [
             (each.place, each.quantity, each.paper, f"{each.ours:.4g}", each.verdict)
             for each in self.comparisons
