@@ -41,7 +41,7 @@ def test_a_designs_own_sets_give_the_same_code_and_bad_ones_are_judged(cli):
 @pytest.mark.parametrize(
     "text",
     [
-        "hidden receiver1 receiver2\n1 0 1\n0 1 1",
+        "hidden receiver1 receiver2 note\n1 0 1 x\n0 1 1 0.5",
         "\ufeffReceiver 2;Index;Hidden;Receiver_1\r\n\r\n1;2;0;1\r\n1;1;1;0\r\n",
         ",hidden,receiver1,receiver2\n0,True,False,True\n1,False,True,True\n",
     ],

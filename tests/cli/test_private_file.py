@@ -123,3 +123,9 @@ def test_the_blocks_mask_too(rng):
     wiretap.run(graph)
     assert [sink.data() for sink in sinks[:3]] == [*sent, sent[0]]
     assert np.mean(sinks[3].data()) == pytest.approx(0.5, abs=0.1)
+
+
+def test_an_audit_that_simulates_takes_none_of_the_file(code, cli):
+    files = "--out", "secret.out", "--private", "private", "--private-out", "private.out"
+    run = cli("send", "secret", *files, *CODE, "--eve", "awgn:snr=-20", "--eve", "awgn:snr=-21")
+    assert run.status == 0 and arrived("secret", "private")

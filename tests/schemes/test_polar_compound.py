@@ -44,6 +44,7 @@ def test_both_noisy_channels_are_served_with_no_key(rng):
     code = designed()
     assert code.linear.link_bits > 0 and code.key_bits == 0 and code.report().grade == "strong"
     assert [count.fer for _, count in simulate(code, frames=200, seed=1).receivers] == [0, 0]
+    assert code.resized("bec:0.9").secret_bits > code.secret_bits
     secret, bad = rng.integers(2, size=(20, code.secret_bits)), parse_channel("bsc:0.15")
     assert not code.decode(bad.transmit(code.encode(secret, rng), rng), bad).ok.any()
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.errors import require
+from ..core.errors import log, require
 from ..core.inputs import PathLike
 from ..core.tables import Table, read_table, table_number
 
@@ -13,6 +13,7 @@ COLUMNS = ("hidden", "receiver1", "receiver2")
 MOST_ROWS = 1 << 18
 
 _INDEX = "index"
+_READ = (*COLUMNS, _INDEX)
 
 
 def _names(table: Table) -> list[str]:
@@ -21,9 +22,10 @@ def _names(table: Table) -> list[str]:
     names = [re.sub(r"[\s_'-]", "", cell).lower() for cell in cells]
     # Data frames save their row numbers under a blank name.
     names[0] = names[0] or _INDEX
-    if sorted(name for name in names if name != _INDEX) != list(COLUMNS) or len(names) > 4:
-        cause = f"the header must name {', '.join(COLUMNS)} and at most an {_INDEX} besides"
-        raise table.fault(line, None, cause)
+    if any(names.count(name) != 1 for name in COLUMNS) or names.count(_INDEX) > 1:
+        raise table.fault(line, None, f"the header must name {', '.join(COLUMNS)}, each once")
+    if others := [cell for cell, name in zip(cells, names, strict=True) if name not in _READ]:
+        log.warning("%s: ignoring the columns %.80s", table.path, ", ".join(map(repr, others)))
     return names
 
 
@@ -37,11 +39,13 @@ def read_index_sets(path: PathLike) -> Array:
         count >= 2 and count.bit_count() == 1,
         f"{path} has {count:,} rows under its header; a polar block has a power of two",
     )
-    values = np.zeros((count, len(names)), int)
+    values: Array = np.zeros((count, len(names)), int)
     for number, (line, cells) in enumerate(rows):
         if len(cells) != len(names):
             raise table.fault(line, None, f"expected {len(names)} cells, not {len(cells)}")
         for column, (name, cell) in enumerate(zip(names, cells, strict=True)):
+            if name not in _READ:
+                continue
             value = {"true": 1.0, "false": 0.0}.get(cell.lower(), table_number(cell))
             top, wanted = (count, "an index") if name == _INDEX else (1, "0 or 1")
             if value is None or not 0 <= value <= top or value % 1:

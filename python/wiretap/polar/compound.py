@@ -60,7 +60,7 @@ class CompoundChain(LinearCode):
     @cached_property
     def _decoders(self) -> list[PolarDecoder]:
         """For each channel, and for the block where it ends, which has only the common bits."""
-        return [PolarDecoder(free) for free in (*self.good, self.good.all(axis=0))]
+        return [PolarDecoder(free) for free in (*self.good, self.good[0] & self.good[1])]
 
     @property
     def link_bits(self) -> int:

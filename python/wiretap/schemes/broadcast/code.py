@@ -173,6 +173,7 @@ class BroadcastCode(WiretapCode):
         """The same code, for one transfer: `send` and `receive` also carry `stream`, masked."""
         twin = self._with(self.design)
         settle(twin, stream=stream)
+        vars(twin).pop("_own_audit", None)
         return twin
 
     @property
@@ -215,9 +216,9 @@ class BroadcastCode(WiretapCode):
         frames, width, shared = len(secret), self.private_bits, self._key(key)
         if private is None:
             require(not masked, "there is no private message to mask")
-            given = (
-                self.stream.next_frames(frames) if self.stream else np.zeros((0, width), np.uint8)
-            )
+            # A seed marks a simulation, such as an audit's, which must not use up a user's data.
+            stream = self.stream if rng is None else None
+            given = stream.next_frames(frames) if stream else np.zeros((0, width), np.uint8)
             masked = len(given) > 0
         else:
             given = as_bits(private, width, "the private bits")
@@ -244,11 +245,8 @@ class BroadcastCode(WiretapCode):
 
     def encode(self, secret: ArrayLike, rng: RngLike = None) -> Array:
         """The symbols alone, which is all that Eve can use. For a receiver, call `send`."""
-        return (
-            (self.carrying(None) if self.stream else self)
-            .send(secret, ThrowawayKey(rng), rng)
-            .symbols
-        )
+        plain = self.carrying(None) if self.stream else self
+        return plain.send(secret, ThrowawayKey(rng), rng).symbols
 
     def _blocks(self, samples: ArrayLike) -> Array:
         samples = as_frames(samples, self.symbols, np.complex64, "samples")

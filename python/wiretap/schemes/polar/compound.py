@@ -1,13 +1,14 @@
 """A secret for either of two channels, with no key: hashing over the chain of section III-B."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
 from ...channels import ChannelLike, Memoryless, parse_channel
 from ...channels.input_law import InputLaw
+from ...channels.sets import EvesLike
 from ...core.arrays import Array, RngLike, as_count
 from ...core.errors import require
 from ...core.public import public
@@ -59,7 +60,7 @@ def good_bits(bobs: Sequence[Memoryless], length: int, budget: float) -> tuple[A
 @public
 def design_compound(
     bobs: Sequence[ChannelLike],
-    eve: ChannelLike,
+    eve: EvesLike,
     length: int,
     *,
     blocks: int = DEFAULT_BLOCKS,
@@ -77,7 +78,7 @@ def design_compound(
     given = [bobs] if isinstance(bobs, str) else list(bobs)
     require(len(given) == 2, f"a compound code takes two channels for Bob, not {len(given)}")
     first, second = (memoryless(parse_channel(channel)) for channel in given)
-    design, length = Design(first, parse_channel(eve), other_bobs=(second,)), checked_length(length)
+    design, length = replace(Design.of(first, eve), other_bobs=(second,)), checked_length(length)
     blocks = as_count(blocks, 1, min(1024, MOST_BITS // length), "the number of blocks")
     require(0 < errors < 1, f"the error budget must lie between 0 and 1, not {errors}")
     good, block_error = good_bits((first, second), length, errors / blocks)

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...channels import ChannelLike, parse_channel
+from ...channels import ChannelLike
+from ...channels.sets import EvesLike
 from ...core.arrays import RngLike
 from ...core.errors import InputError, require
 from ...core.numbers import to_real
@@ -60,15 +61,15 @@ def from_matrices(
     fine: ParityChecks,
     secret: ParityChecks,
     bob: ChannelLike,
-    eve: ChannelLike,
+    eve: EvesLike,
     *,
     errors: float = 1e-3,
     equivocation: float = DEFAULT_EQUIVOCATION,
     rng: RngLike = None,
     progress: Callable[[str], None] = lambda message: None,
 ) -> TwoEdgeCode:
-    """The code of H1 and H2. A miss of `errors` draws a warning; of `equivocation`, the report's."""
-    design, frames = Design(parse_channel(bob), parse_channel(eve)), frames_to_show(errors)
+    """The code of H1 and H2, with a warning if it misses `errors`. Its report judges the rest."""
+    design, frames = Design.of(bob, eve), frames_to_show(errors)
     erasure_rate(design.eve)
     code = replace(TwoEdgeCode.of(fine, secret, design), target=equivocation)
     if dropped := secret.height - code.secret_bits:
