@@ -35,7 +35,7 @@ def walk(
     pad: Array,
     decode: Callable[[int, Array], Decoded],
 ) -> Decoded:
-    """Every block, [frames, blocks, n], and which of them to vouch for, [frames, blocks].
+    """Every block, [frames, blocks, n], and which of them needed no guess, [frames, blocks].
 
     Args:
         receiver: 0 or 1.
@@ -46,12 +46,11 @@ def walk(
     onward, back = (layout.forward, layout.backward)[:: 1 if leads else -1]
     words = np.zeros((len(start), *layout.secret.shape), np.uint8)
     ok = np.zeros(words.shape[:2], bool)
-    order, sound = layout.order(receiver), np.ones(len(start), bool)
+    order = layout.order(receiver)
     known, inherited = start, np.zeros_like(start)
     for block in order:
-        word, passed = decode(block, known)
-        sound = sound & passed
-        words[:, block], ok[:, block] = word, sound
+        word, ok[:, block] = decode(block, known)
+        words[:, block] = word
         if block == order[-1]:
             break
         mask = layout.backward.spread(pads[:, min(block, block + order.step)])

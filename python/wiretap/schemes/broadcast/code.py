@@ -276,13 +276,15 @@ class BroadcastCode(WiretapCode):
 
         def decode(block: int, known: Array) -> Decoded:
             checkpoint()
-            values = known | told.words[:, block]
-            word, sure = self._receivers[index].decode(model, heard[:, block], values)
-            return Decoded(word, found & sure & (checks(word) == told.checks[:, block]).all(axis=1))
+            return self._receivers[index].decode(
+                model, heard[:, block], known | told.words[:, block]
+            )
 
-        words, ok = chaining.walk(
-            self.layout, index, told.words[:, self.layout.order(index)[0]], chain_pad, decode
-        )
+        order = self.layout.order(index)
+        words, ok = chaining.walk(self.layout, index, told.words[:, order[0]], chain_pad, decode)
+        ok &= found[:, None] & (checks(words) == told.checks).all(axis=2)
+        # A failed block spoils those that are decoded after it.
+        ok[:, order] = np.logical_and.accumulate(ok[:, order], axis=1)
         private = self.layout.private_places.take(words)
         if masked:
             private = masking.unmasked(shared, offsets, self.key_bits, private)
