@@ -60,5 +60,6 @@ void bind_sova(py::module_& module);
 void bind_gain_learning(py::module_& module);
 void bind_ldpc(py::module_& module);
 void bind_polar(py::module_& module);
+void bind_antipodal(py::module_& module);
 
 }  // namespace gr::wiretap

@@ -28,4 +28,5 @@ PYBIND11_MODULE(_kernels, module) {
     bind_gain_learning(module);
     bind_ldpc(module);
     bind_polar(module);
+    bind_antipodal(module);
 }

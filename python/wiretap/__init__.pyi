@@ -23,7 +23,11 @@ from .blocks.front_end import (
 from .blocks.loopback import radio_loopback as radio_loopback
 from .blocks.mapping import demapper as demapper, mapper as mapper
 from .blocks.parties import alice as alice, bob as bob
-from .blocks.polar import polar_decoder as polar_decoder, polar_encoder as polar_encoder
+from .blocks.polar import (
+    polar_backward_decoder as polar_backward_decoder,
+    polar_decoder as polar_decoder,
+    polar_encoder as polar_encoder,
+)
 from .blocks.probe import error_counter as error_counter, eve_probe as eve_probe
 from .blocks.stages import (
     bcjr_detector as bcjr_detector,
@@ -94,6 +98,7 @@ from .schemes.isi.inner import design_inner as design_inner
 from .schemes.isi.outer import design_subcode as design_subcode, measure_levels as measure_levels
 from .schemes.isi.punctured import PuncturedCode as PuncturedCode
 from .schemes.polar.code import ChainedPolarCode as ChainedPolarCode
+from .schemes.polar.compound import CompoundCode as CompoundCode, design_compound as design_compound
 from .schemes.polar.design import design_polar as design_polar
 from .schemes.polar.hashed import design_hashed_polar as design_hashed_polar
 from .schemes.qam.beam import design_beam as design_beam

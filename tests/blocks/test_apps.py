@@ -17,6 +17,7 @@ APPS = ROOT / "apps"
 MOVES = {
     "isi_link": {"bob_snr": -12},
     "polar_link": {"bob_erasures": 0.7, "eve_erasures": 0.1},
+    "polar_chained_link": {"bob_flips": 0.2, "eve_erasures": 0.1},
     "broadcast_link": {"bob_erasures": 0.7, "eve_erasures": 0.1},
     "two_edge_link": {"bob_erasures": 0.7},
     "tcsm_link": {"bob_snr": 0},

@@ -9,6 +9,7 @@ from unittest import mock
 import numpy as np
 from gnuradio.wiretap import load_code, parse_channel, read_matrix, save_code
 from gnuradio.wiretap.formats import codefile
+from gnuradio.wiretap.formats.index_sets import read_index_sets
 from matlab_files import MATLAB_VERSIONS, save_matlab
 from scipy import sparse
 from support import DATA
@@ -66,6 +67,12 @@ def matrix_file(random, path):
     path.write_bytes(mutate_bytes(data, random) if random.random() < 0.2 else data)
     checks = read_matrix(path, first=random.choice([None, None, None, "rows", "columns"]))
     assert checks.width > LONGEST_USED or checks.rank <= checks.height
+
+
+def index_sets(random, path):
+    text = "index,hidden,receiver1,receiver2\n0,1,0,0\n1,1,0,1\n2,1,1,1\n3,0,1,1\n"
+    path.write_text(repeatedly(mutate_text, text, random))
+    assert len(read_index_sets(path)) == 3
 
 
 def table_file(random, path):
@@ -152,6 +159,7 @@ TARGETS = {
     for each in (
         channel_text,
         table_file,
+        index_sets,
         matrix_file,
         numpy_file,
         matlab_file,

@@ -96,7 +96,9 @@ class ChannelStream:
 
     def push(self, symbols: Array) -> Array:
         channel = self.channel
-        joined = np.concatenate([self._history, symbols])
-        self._history = joined[-MAX_MEMORY:].copy()
+        if channel.memory:
+            symbols = np.concatenate([self._history[-channel.memory :], symbols])
+        recent = symbols[channel.memory :][-MAX_MEMORY:]
+        self._history = np.concatenate([self._history, recent])[-MAX_MEMORY:]
         with np.errstate(invalid="ignore", over="ignore"):
-            return channel.corrupt(joined[MAX_MEMORY - channel.memory :], self._noise)
+            return channel.corrupt(symbols, self._noise)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import _kernels
 from ..core.arrays import Array, settle
 from ..core.errors import InputError, require
 from ..core.inputs import PathLike
@@ -19,17 +20,6 @@ MAX_OUTPUTS = 4096
 def _probability(value: float, name: str) -> float:
     require(0 <= value <= 1, f"the {name} probability must lie from 0 to 1, not {value}")
     return float(value)
-
-
-def _signs(symbols: Array) -> Array:
-    return (symbols.real > 0).astype(np.float32) * 2 - 1
-
-
-def _known_signs(samples: Array) -> Array:
-    """+1 or -1 for a finite sample at least half-way there, and 0 for any other."""
-    real = samples.real
-    signs = (real >= 0.5).view(np.int8) - (real <= -0.5).view(np.int8)
-    return (signs * np.isfinite(real)).astype(np.float32)
 
 
 class Discrete(Memoryless):
@@ -72,12 +62,10 @@ class Bec(Discrete):
         return np.array([[kept, self.erasure, 0], [0, self.erasure, kept]])
 
     def corrupt(self, symbols: Array, noise: Noise) -> Array:
-        kept = noise.uniform(len(symbols)) >= self.erasure
-        # Adding zero turns -0.0 into 0.0: the sign of an erasure would give the bit away.
-        return (_signs(symbols) * kept + np.float32(0)).astype(np.complex64)
+        return _kernels.erase_symbols(symbols, noise.chances(len(symbols), self.erasure))
 
     def llrs(self, samples: Array) -> Array:
-        return _known_signs(samples) * np.float32(CERTAIN)
+        return _kernels.sign_llrs(samples, CERTAIN)
 
 
 @dataclass(frozen=True)
@@ -98,11 +86,11 @@ class Bsc(Discrete):
         return np.array([[kept, self.crossover], [self.crossover, kept]])
 
     def corrupt(self, symbols: Array, noise: Noise) -> Array:
-        flipped = noise.uniform(len(symbols)) < self.crossover
-        return (((symbols.real > 0) ^ flipped).astype(np.float32) * 2 - 1).astype(np.complex64)
+        flipped = noise.chances(len(symbols), self.crossover)
+        return _kernels.antipodal_symbols(((symbols.real > 0) ^ flipped).view(np.uint8))
 
     def llrs(self, samples: Array) -> Array:
-        return _known_signs(samples) * self.output_llrs()[1]
+        return _kernels.sign_llrs(samples, self.output_llrs()[1])
 
 
 @dataclass(frozen=True)

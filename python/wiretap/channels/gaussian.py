@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from .. import _kernels
 from ..core.arrays import Array, settle
 from ..core.errors import InputError, require
 from ..core.spectra import convolve
@@ -34,9 +35,13 @@ def tap_text(tap: complex) -> str:
     return number_text(tap.real) + (f"{sign}{number_text(abs(tap.imag))}j" if tap.imag else "")
 
 
+def _limit(peak: float, snr: float) -> float:
+    return float(1e3 * (peak + np.sqrt(noise_variance(snr))))
+
+
 def _usable(samples: Array, peak: float, snr: float) -> Array:
     """False for NaN, and for samples a thousand times larger than the model gives."""
-    limit = np.float32(1e3 * (peak + np.sqrt(noise_variance(snr))))
+    limit = np.float32(_limit(peak, snr))
     return (np.abs(samples.real) < limit) & (np.abs(samples.imag) < limit)
 
 
@@ -69,8 +74,7 @@ class Awgn(Memoryless):
         return samples
 
     def llrs(self, samples: Array) -> Array:
-        real = np.where(_usable(samples, 1, self.snr), samples.real, np.float32(0))
-        return (real * np.float32(self.mean_llr)).astype(np.float32, copy=False)
+        return _kernels.linear_llrs(samples, self.mean_llr, _limit(1, self.snr))
 
     def information_density(self) -> tuple[Array, Array]:
         edges = np.append(np.linspace(-9, 9, 2**16), np.inf)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from .. import _kernels
 from ..core.arrays import Array, RngLike, random_uniform, settle
 from ..core.errors import require
 from ..core.public import public
@@ -60,7 +61,7 @@ class InputLaw:
         """Channel symbols for [frames, n] values of V. The prefix's noise is private."""
         if self.has_prefix:
             bits = random_uniform(len(bits), bits.shape[1], rng) < np.take(self.prefix, bits)
-        return (2 * bits.view(np.int8) - 1).astype(np.complex64)
+        return _kernels.antipodal_symbols(bits.view(np.uint8))
 
     def to_json(self) -> dict[str, object]:
         return {"one": self.one, "prefix": list(self.prefix)}

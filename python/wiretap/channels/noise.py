@@ -12,7 +12,8 @@ class Noise:
     def __init__(self, seed: int | Rng | None = None) -> None:
         entropy = np.random.default_rng(seed).integers(2**64, size=3, dtype=np.uint64)
         self._key, self._position = int(entropy[0]), 0
-        self._rng = np.random.default_rng(entropy[1:])
+        self._source = np.random.PCG64(entropy[1:])
+        self._rng = np.random.Generator(self._source)
 
     def gaussian(self, count: int) -> Array:
         """Circular complex Gaussian samples of unit total variance."""
@@ -21,3 +22,10 @@ class Noise:
 
     def uniform(self, count: int) -> Array:
         return self._rng.random(count)
+
+    def chances(self, count: int, probability: float) -> Array:
+        """`uniform(count) < probability`, as bytes, without making the numbers."""
+        state = self._source.state["state"]
+        words = np.array([*divmod(state["state"], 2**64), *divmod(state["inc"], 2**64)], np.uint64)
+        self._source.advance(count)
+        return _kernels.pcg_chances(words, probability, count)

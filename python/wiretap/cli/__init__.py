@@ -26,6 +26,7 @@ COMMANDS = (
     "eve",
     "simulate",
     "audit",
+    "backward",
     "design",
     "resize",
     "reseed",

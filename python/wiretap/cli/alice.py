@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from . import party, radio, shared
+from . import party, private, radio, shared
 
 if TYPE_CHECKING:
     from ..flowgraphs.parties import Outcome, Progress
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 @radio.options
 @party.idle("nothing has moved")
 @party.figures("alice")
+@private.options(sends=True)
 def command(
     file: str,
     code: str,

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from ..core.errors import require
-from . import party, radio, shared
+from . import party, private, radio, shared
 
 
 @click.command()
@@ -22,6 +22,7 @@ from . import party, radio, shared
 @click.option("--type", "datatype", metavar="T", help="Of a raw file: cf32, ci16_be, cu8, etc.")
 @party.idle("no sound frame has come")
 @party.figures("bob")
+@private.options(receives=True)
 def command(
     out: str,
     code: str,

@@ -10,7 +10,7 @@ def command(as_json: bool) -> None:
     from ..formats.codefile import bundled_names, fingerprint, load_code
 
     entries = []
-    lines = [f"{'name':22}{'symbols':>9}{'secret bits':>13}{'rate':>8}  leakage, bits a frame"]
+    lines = [f"{'name':24}{'symbols':>9}{'secret bits':>13}{'rate':>8}  leakage, bits a frame"]
     for name in bundled_names():
         code = load_code(name)
         report = code.report()
@@ -19,7 +19,7 @@ def command(as_json: bool) -> None:
         entries.append(about | origin | report.to_json())
         shown = report.grade in ("strong", "weak")
         lines.append(
-            f"{name:22}{code.symbols:9,}{code.secret_bits:13,}{code.secret_rate:8.4f}  "
+            f"{name:24}{code.symbols:9,}{code.secret_bits:13,}{code.secret_rate:8.4f}  "
             f"{report.leakage_bits if shown else 'no guarantee'}"
         )
     shared.show(as_json, {"codes": entries}, "\n".join(lines))

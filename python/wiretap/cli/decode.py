@@ -1,6 +1,6 @@
 import click
 
-from . import shared
+from . import private, shared
 
 
 @click.command()
@@ -16,6 +16,7 @@ from . import shared
 @shared.key
 @shared.receiver
 @shared.as_json
+@private.options(receives=True)
 def command(
     recording: str,
     out: str,

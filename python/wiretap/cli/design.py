@@ -13,7 +13,19 @@ from .parsing import Group
 if TYPE_CHECKING:
     from ..schemes import WiretapCode
 
-SCHEMES = ("auto", "qam", "ofdm", "beam", "isi", "polar", "broadcast", "two-edge", "tcsm", "hashed")
+SCHEMES = (
+    "auto",
+    "qam",
+    "ofdm",
+    "beam",
+    "isi",
+    "polar",
+    "compound",
+    "broadcast",
+    "two-edge",
+    "tcsm",
+    "hashed",
+)
 """Each has a module design_SCHEME with a `command`."""
 
 

@@ -1,6 +1,6 @@
 import click
 
-from . import shared
+from . import private, shared
 
 
 @click.command()
@@ -9,6 +9,7 @@ from . import shared
 @shared.code
 @shared.key
 @shared.as_json
+@private.options(sends=True)
 def command(file: str, out: str, code: str, key: str | None, as_json: bool) -> None:
     """Write the channel symbols of FILE as a SigMF recording."""
     from ..formats.codefile import load_code

@@ -1,6 +1,6 @@
 import click
 
-from . import shared
+from . import private, shared
 
 
 @click.command()
@@ -12,6 +12,7 @@ from . import shared
 @shared.eve_attack
 @shared.key
 @shared.as_json
+@private.options(sends=True, receives=True)
 def command(
     file: str,
     out: str,

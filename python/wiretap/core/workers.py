@@ -29,10 +29,20 @@ def checkpoint() -> None:
         raise CancelledError
 
 
+def _keep_freed_memory() -> None:
+    """Spares each batch its page faults, a fifth of a polar simulation's time.
+
+    glibc returns freed memory to the system once there is twice the largest block yet freed, up to
+    32 MB. So free a large one; it is never touched, and costs nothing.
+    """
+    np.empty(31 << 20, np.uint8)
+
+
 class Workers:
     """A thread pool whose running jobs end at their next `checkpoint` once it is closed."""
 
     def __init__(self, count: int) -> None:
+        _keep_freed_memory()
         self._stop = Event()
         signals = (*_stop_signals.get(), self._stop)
         self._pool = ThreadPoolExecutor(count, initializer=_stop_signals.set, initargs=(signals,))

@@ -19,10 +19,11 @@ from ..modulation.ofdm import Ofdm
 from ..modulation.qam import Qam
 from ..modulation.trellis import Modulator
 from ..polar.code import PolarCode
+from ..polar.compound import CompoundChain
 from ..polar.placed import PlacedPolarCode
 from ..schemes import Design, HashedCode, PuncturedCode
 from ..schemes.broadcast import BroadcastCode, SourceSets
-from ..schemes.polar import Chain, ChainedPolarCode
+from ..schemes.polar import Chain, ChainedPolarCode, CompoundCode
 from ..schemes.tcsm import Mapper, TcsmCode, TcsmTrellis
 from ..schemes.two_edge import TwoEdgeCode
 from ..secrecy import Extra, Figure, SecrecyReport
@@ -50,6 +51,8 @@ KINDS: dict[str, Any] = {
     "polar-code": PolarCode,
     "polar-chain": Chain,
     "chained-polar": ChainedPolarCode,
+    "compound-chain": CompoundChain,
+    "compound": CompoundCode,
     "two-edge": TwoEdgeCode,
     "tcsm-trellis": TcsmTrellis,
     "tcsm-mapper": Mapper,

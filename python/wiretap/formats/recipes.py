@@ -58,6 +58,10 @@ RECIPES: dict[str, Callable[[Rng], WiretapCode]] = {
     "tcsm-4": lambda rng: _tcsm(4),
     "tcsm-8": lambda rng: _tcsm(8),
     "polar": lambda rng: design_polar("bec:0.1", "bec:0.6", 16384, errors=1e-6, rng=rng),
+    "polar-chained": lambda rng: design_polar("bsc:0.02", "bec:0.6", 8192, errors=1e-6, rng=rng),
+    "polar-broadcast-chained": lambda rng: design_broadcast(
+        ["bec:0.15", "bsc:0.015"], "bec:0.63", 4096, blocks=16, errors=1e-6, rng=rng
+    ),
     "polar-broadcast": lambda rng: design_broadcast(
         ["awgn:snr=3", "bec:0.1"], "bec:0.7", 4096, blocks=16, errors=1e-6, rng=rng
     ),
