@@ -11,8 +11,10 @@ import numpy as np
 from gnuradio import wiretap
 from gnuradio.wiretap.formats.recipes import paper_code
 
-from .bench_link import SYMBOLS, stream
+from .bench_link import stream
 from .harness import Result
+
+SYMBOLS = 30_000_000
 
 
 def _link(path: Path, symbols: int) -> tuple[float, str]:

@@ -20,6 +20,7 @@ from .blocks.front_end import (
     radio_receiver as radio_receiver,
     radio_transmitter as radio_transmitter,
 )
+from .blocks.live import live_view as live_view, picture_source as picture_source
 from .blocks.loopback import radio_loopback as radio_loopback
 from .blocks.mapping import demapper as demapper, mapper as mapper
 from .blocks.parties import alice as alice, bob as bob

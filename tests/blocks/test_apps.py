@@ -20,6 +20,9 @@ MOVES = {
     "polar_chained_link": {"bob_flips": 0.2, "eve_erasures": 0.1},
     "broadcast_link": {"bob_erasures": 0.7, "eve_erasures": 0.1},
     "two_edge_link": {"bob_erasures": 0.7},
+    "qam_link": {"bob_snr": 5, "eve_snr": 3},
+    "ofdm_link": {"bob_snr": -12},
+    "beam_link": {"bob_snr": 10, "eve_antennas": 4},
     "tcsm_link": {"bob_snr": 0},
 }
 
@@ -50,7 +53,7 @@ def error_rates(text, party):
 
 
 def test_every_flowgraph_is_tested():
-    assert {path.stem for path in APPS.glob("*.grc")} == {*MOVES, "radio_loopback"}
+    assert {path.stem for path in APPS.glob("*.grc")} == {*MOVES, "radio_loopback", "live_demo"}
 
 
 @pytest.mark.parametrize("name", MOVES)
@@ -59,7 +62,7 @@ def test_a_flowgraph_runs_and_follows_its_sliders(name, dashboards):
     assert max(error_rates(before, "Bob")) < 0.002 and "Leakage" in before
     assert error_rates(before, "Eve")[0] > 0.4 or "no secrecy proof" in before
     assert max(error_rates(after, "Bob")) > 0
-    if "eve_erasures" in MOVES[name]:
+    if any(slider.startswith("eve") for slider in MOVES[name]):
         assert "Strongly secret" in before and "Strongly secret" not in after
 
 

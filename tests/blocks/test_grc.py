@@ -39,8 +39,10 @@ def variants(platform, key):
             yield from ({name: option} for option in list(parameter.options)[1:])
 
 
-# The dashboard needs Qt, and is built by every flowgraph in test_apps.py.
-@pytest.mark.parametrize("key", sorted(set(DEFINITIONS) - {"wiretap_dashboard"}))
+# These two need Qt, and are built by the flowgraphs in test_apps.py.
+@pytest.mark.parametrize(
+    "key", sorted(set(DEFINITIONS) - {"wiretap_dashboard", "wiretap_live_view"})
+)
 def test_each_definition_generates_a_program_that_builds_its_block(key, platform, tmp_path):
     assert platform.blocks[key].documentation[""]
     for parameters in variants(platform, key):

@@ -1,11 +1,28 @@
 import tempfile
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import click
 
+from ..core.errors import require
 from ..core.files import write_whole
 from . import shared
+from .parsing import given, warn_unused
+
+_LIVE_CODE = "qam"
+
+
+def _radios(
+    device: str | None, frequency: float | None, rate: float, tx_gain: float, rx_gain: float
+) -> Any:
+    from ..flowgraphs.radio.device import Radio
+
+    if device is None or frequency is None:
+        wanted = given("device", "frequency", "rate", "tx_gain", "rx_gain")
+        require(not wanted, "a radio needs both --device and --frequency")
+        return None
+    return Radio(device, frequency, rate, tx_gain), Radio(device, frequency, rate, rx_gain)
 
 
 @click.command()
@@ -15,6 +32,12 @@ from . import shared
 @shared.eves
 @shared.eve_attack
 @shared.as_json
+@click.option("--live", is_flag=True, help="Open a window with sliders; by default with `qam`.")
+@click.option("--device", metavar="ARGS", help="With --live: go through this full-duplex radio.")
+@click.option("--frequency", type=float, help="Of the radio, in Hz.")
+@click.option("--rate", default=1e6, show_default=True, help="The radio's samples a second.")
+@click.option("--tx-gain", type=float, help="In dB.")
+@click.option("--rx-gain", type=float, help="In dB.")
 def command(
     out: str,
     code: str,
@@ -22,13 +45,23 @@ def command(
     eves: tuple[str, ...],
     eve_attack: str | None,
     as_json: bool,
+    live: bool,
+    **tuning: Any,
 ) -> int:
     """Send a built-in picture, and draw what Bob and Eve got."""
     from ..flowgraphs import demo_figure
+    from ..link.postcard import postcard
 
+    if live:
+        from ..flowgraphs.live import show
+
+        warn_unused(("out", "as_json", "eve_attack"), "with --live")
+        radios = _radios(**tuning)
+        return show(code if given("code") else _LIVE_CODE, bobs, eves, radios)
+    require(not (flags := given(*tuning)), f"{' and '.join(flags)}: only with --live")
     loaded = shared.attacked(code, eve_attack)
     with write_whole(out) as png, tempfile.TemporaryDirectory() as folder:
-        picture, sent = demo_figure.postcard(loaded), Path(folder, "postcard")
+        picture, sent = postcard(loaded), Path(folder, "postcard")
         sent.write_bytes(picture.tobytes())
         transfer = shared.send_with_progress(sent, f"{sent}.bob", loaded, bobs, eves, overhear=True)
         delivery = transfer.delivery

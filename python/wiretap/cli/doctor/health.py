@@ -65,7 +65,7 @@ def _gnuradio() -> str:
 
 
 def _packages() -> str:
-    modules = map(import_module, ("scipy", "matplotlib", "rich", "zmq", "sigmf", "h5py"))
+    modules = map(import_module, ("scipy", "matplotlib", "rich", "zmq", "h5py"))
     return ", ".join(f"{m.__name__} {getattr(m, '__version__', '')}".strip() for m in modules)
 
 

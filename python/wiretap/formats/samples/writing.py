@@ -1,5 +1,6 @@
 """Writing a SigMF pair or archive of `cf32_le` samples, whole or not at all."""
 
+import json
 import os
 import tarfile
 import time
@@ -16,22 +17,18 @@ from .names import ARCHIVE, COLLECTION, DATA, META, is_archive_name, recording_p
 
 
 def _metadata(fields: Fields, capture: Fields) -> bytes:
-    try:
-        from sigmf import SigMFFile
-    except ImportError:
-        raise InputError("writing a recording needs the Python package sigmf") from None
-    recording = SigMFFile(
-        global_info={
-            "core:datatype": "cf32_le",
-            "core:recorder": "gr-wiretap",
-            "core:extensions": [{"name": "wiretap", "version": f"{VERSION}.0.0", "optional": True}],
-            "wiretap:version": VERSION,
-            **fields,
-        }
-    )
-    recording.add_capture(0, dict(capture))
-    recording.validate()
-    return f"{recording.dumps()}\n".encode()
+    """The sigmf package is not in Debian, so only the tests use it, to validate this."""
+    own = {
+        "core:datatype": "cf32_le",
+        "core:version": "1.2.0",
+        "core:num_channels": 1,
+        "core:recorder": "gr-wiretap",
+        "core:extensions": [{"name": "wiretap", "version": f"{VERSION}.0.0", "optional": True}],
+        "wiretap:version": VERSION,
+        **fields,
+    }
+    whole = {"global": own, "captures": [{"core:sample_start": 0, **capture}], "annotations": []}
+    return f"{json.dumps(whole, indent=4, allow_nan=False)}\n".encode()
 
 
 def _tar_header(name: str, size: int) -> bytes:

@@ -107,7 +107,7 @@ class _Fitter(NamedTuple):
         luck = -float(special.ndtri(self.errors)) * full.deviation / slope
         weaker, twos = (
             min(0.05 + 1.2 * luck, 3) + slack,
-            np.interp(full.capacity, (0.2, 0.8), _TWOS),
+            float(np.interp(full.capacity, (0.2, 0.8), _TWOS)),
         )
         for _ in range(1 if rate else _ATTEMPTS):
             heard = _listen(self.modulator, self.bob, classes, weaker, seed)

@@ -25,8 +25,8 @@ from .single import MAX_LENGTH
 _SHARES = (0.003, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.13, 0.16, 0.2, 0.25, 0.3, 0.4, 0.5, 0.7, 0.9)
 
 
-def _secret_bits(beam: Beam, design: Design, errors: float, target: float) -> float:
-    """As expected, less a little for a larger constellation, which decodes more slowly."""
+def expected_sizes(beam: Beam, design: Design, errors: float, target: float) -> tuple[float, float]:
+    """The bits that a code should carry to Bob, and how many of them must be random."""
     bob, snrs, depth = fading(design.bob), constellation.table_snrs(), beam.qam.depth
     chances = -np.diff(beam.bobs_tail(bob, snrs), append=0)
     heard = constellation.capacity(depth, snrs * CODE_GAP)
@@ -36,8 +36,13 @@ def _secret_bits(beam: Beam, design: Design, errors: float, target: float) -> fl
         np.array(beam.bits), beam.symbols * mean, beam.symbols * variance, errors
     )
     densities = (density_of(beam, eve, False, None) for eve in design.eve_set.covers)
-    secret = float(carried) - max(hashing.bits_for(density, target) for density in densities)
-    return secret - 0.02 * depth * abs(secret)
+    return float(carried), max(hashing.bits_for(density, target) for density in densities)
+
+
+def _merit(beam: Beam, design: Design, errors: float, target: float) -> float:
+    """The secret bits, less a little for a larger constellation, which decodes more slowly."""
+    carried, random = expected_sizes(beam, design, errors, target)
+    return carried - random - 0.02 * beam.qam.depth * abs(carried - random)
 
 
 @public
@@ -75,7 +80,7 @@ def design_beam(
             noise_share is not None or not beams[0].remark(member),
             f"against {member}: with as many antennas as Alice, Eve cancels the artificial noise",
         )
-    modulator = max(beams, key=lambda beam: _secret_bits(beam, design, errors, target))
+    modulator = max(beams, key=lambda beam: _merit(beam, design, errors, target))
     progress(f"{modulator.qam.points}-QAM, with {1 - modulator.share:.1%} of the power in noise")
     return hashed_over(
         modulator,
