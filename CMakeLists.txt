@@ -32,6 +32,7 @@ add_library(wiretap_kernels STATIC ${kernel_sources})
 target_include_directories(wiretap_kernels PUBLIC include PRIVATE lib)
 target_link_libraries(wiretap_kernels PRIVATE PkgConfig::HWY m4ri)
 target_compile_options(wiretap_kernels PUBLIC -Wall -Wextra)
+set_source_files_properties(lib/antennas.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 
 file(GLOB binding_sources CONFIGURE_DEPENDS python/bindings/*.cc)
 pybind11_add_module(_kernels ${binding_sources})

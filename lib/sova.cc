@@ -48,6 +48,10 @@ public:
             const auto kind = trellis.kinds[link.kind / Trellis::kLinkStep];
             incoming_.push_back({link.state / Trellis::kLinkStep * kRow, kind.label * kRow});
         }
+        direct_ = trellis.features == trellis.labels();
+        for (size_t i = 0; direct_ && i < trellis.weights.size(); ++i) {
+            direct_ = trellis.weights[i] == (i % (trellis.features + 1) == 0);
+        }
         restart();
     }
 
@@ -138,8 +142,8 @@ private:
             }
             auto best = hn::Set(d, kLowest);
             for (size_t label = 0; label < labels; ++label) {
-                auto sum = hn::Zero(d);
-                for (size_t f = 0; f < width; ++f) {
+                auto sum = direct_ ? hn::Load(d, observed + label * kRow) : hn::Zero(d);
+                for (size_t f = 0; !direct_ && f < width; ++f) {
                     sum = hn::MulAdd(hn::Set(d, weights[label * width + f]),
                                      hn::Load(d, observed + f * kRow), sum);
                 }
@@ -289,6 +293,7 @@ private:
 
     const Trellis trellis_;
     const size_t delay_, capacity_, stride_;
+    bool direct_;  // whether the features are the labels' log-likelihoods themselves
     std::vector<Branch> incoming_;
     Buffer<float> observed_, likelihoods_, entering_, survivors_;  // of one chunk: rows of kRow
     Buffer<float> metrics_, margins_;  // of the sections held: rows of stride_

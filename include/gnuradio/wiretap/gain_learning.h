@@ -24,6 +24,7 @@ struct GainLearning {
     float noise_variance;
     const std::complex<float>* fading = nullptr;
     const int32_t* antenna = nullptr;
+    const std::complex<float>* alphabet = nullptr;  // `psk` symbols, in place of those of PSK
 };
 
 void learn_gains(const GainLearning& task, const std::complex<float>* samples, size_t sections,
