@@ -20,7 +20,7 @@ outputs:
     dtype: byte
 
 asserts:
-- ${ wiretap.load_code(code).scheme == 'tcsm' }
+- ${ wiretap.load_code(code).scheme in ('tcsm', 'sm-tc') }
 
 templates:
     imports: from gnuradio import wiretap

@@ -35,7 +35,7 @@ outputs:
     multiplicity: ${ antennas }
 
 asserts:
-- ${ wiretap.load_code(code).scheme == 'tcsm' }
+- ${ wiretap.load_code(code).scheme in ('tcsm', 'sm-tc') }
 - ${ wiretap.load_code(code).antennas == antennas }
 
 templates:

@@ -1,10 +1,12 @@
 import csv
 import json
 from dataclasses import replace
+from itertools import permutations, product
 from pathlib import Path
 
 import numpy as np
 import pytest
+from gnuradio.wiretap import load_code, parse_channel
 from gnuradio.wiretap.reproduce import isi, run, tcsm, two_edge
 from gnuradio.wiretap.reproduce.results import Comparison, Curve, Effort, Panel, Paper, Plot
 
@@ -38,6 +40,19 @@ def test_the_power_formulas_match_the_mapper_and_not_the_papers_tail(rng):
     tails = [each for each in results[6:] if "> 30" in each.quantity]
     assert [each.ours for each in tails] == pytest.approx([0.015, 0.008, 0.004], abs=5e-4)
     assert {each.verdict for each in tails} == {"differs"}
+
+
+def test_figure_17_is_equation_22_and_seldom_names_the_pattern(rng):
+    gains, sample = np.array([0.3 + 1j, -0.7, 0.2j, 1 - 0.5j]), 0.4 - 0.6j
+    mapper, eve = load_code("tcsm-4").mapper, parse_channel("rayleigh:snr=0")
+    llrs = tcsm.pattern_llrs(mapper, np.array([sample]), gains[None], eve)[0]
+    for row, (order, turn) in zip(llrs, product(permutations(range(4)), range(4)), strict=True):
+        sums = np.zeros((4, 2))
+        for bits in product((0, 1), repeat=4):
+            point = gains[order[2 * bits[0] + bits[1]]] * 1j ** (2 * bits[2] + bits[3] + turn)
+            sums[range(4), bits] += np.exp(-(abs(sample - point) ** 2))
+        assert row == pytest.approx(np.log(sums[:, 0] / sums[:, 1]), abs=1e-4)
+    assert 0.005 < compared(tcsm.searched_patterns, rng)[0].ours < 0.02
 
 
 def test_an_error_free_run_does_not_confirm_a_low_error_rate():

@@ -11,7 +11,7 @@ from ..core.arrays import Array
 from ..core.batches import buffer_slots, stream_frames
 from ..core.errors import require
 from ..formats.codefile import CodeLike
-from ..schemes.tcsm import TcsmCode
+from ..schemes.tcsm import TcsmCode, WaitingMapper
 from ..trellis.sova import Sova
 from .base import BasicBlock
 from .fading import gains_type
@@ -39,12 +39,13 @@ class _Uneven(BasicBlock):
 
         A tag whose place is not among the `written` items waits for it.
         """
-        first, start = self.nitems_read(0), self.nitems_written(0)
+        first = self.nitems_read(0)
         for tag in self.get_tags_in_window(0, 0, len(places)):
-            self._tags.append((start + int(places[tag.offset - first]), tag))
-        while self._tags and self._tags[0][0] < start + written:
-            offset, tag = self._tags.pop(0)
-            self.add_item_tag(0, offset, tag.key, tag.value, tag.srcid)
+            self._tags.append((int(places[tag.offset - first]), tag))
+        for place, tag in self._tags:
+            if place < written:
+                self.add_item_tag(0, self.nitems_written(0) + place, tag.key, tag.value, tag.srcid)
+        self._tags = [(place - written, tag) for place, tag in self._tags if place >= written]
         self.consume(0, len(places))
 
 
@@ -75,17 +76,16 @@ class tcsm_mapper(_Uneven):
 
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        labels, state = input_items[0], input_items[1][: len(output_items[0])]
-        slots = np.flatnonzero(self.code.mapper.active(state))[: len(labels)]
-        count = slots[-1] + 1 if len(slots) == len(labels) else len(state)
-        labels = labels[: len(slots)]
-        mapper = self.code.mapper
+        state, mapper = input_items[1][: len(output_items[0])], self.code.mapper
+        symbols = labels = input_items[0][: len(state)]
         if labels.dtype == np.uint8:
-            points = len(mapper.trellis.points)
-            require((labels < points).all(), f"labels must be below {points}")
-        steer = mapper.map if labels.dtype == np.uint8 else mapper.steer
+            points = mapper.trellis.points
+            require((labels < len(points)).all(), f"labels must be below {len(points)}")
+            symbols = points.astype(np.complex64).take(labels)
+        slots = mapper.slots(symbols, state, np.flatnonzero(mapper.active(state)))
+        count = slots[-1] + 1 if len(slots) == len(symbols) else len(state)
         sent = np.zeros((count, self.code.antennas), np.complex64)
-        sent[slots] = steer(labels, state.take(slots, axis=0))
+        sent[slots] = mapper.steer(symbols[: len(slots)], state.take(slots, axis=0))
         for output, stream in zip(output_items, sent.T, strict=True):
             output[:count] = stream
         self.take(slots, count)
@@ -104,6 +104,10 @@ class silence_gate(_Uneven):
         self, code: CodeLike, channel: ChannelLike | None = None, told: bool = False
     ) -> None:
         tcsm = code_of_kind(code, TcsmCode, "silence_gate")
+        require(
+            not (told and isinstance(tcsm.mapper, WaitingMapper)),
+            "these silences depend on the data, not on gains alone; feed Eve from the air block",
+        )
         extra = [gains_type(tcsm.antennas)] * bool(told)
         inputs = [np.complex64, gains_type(tcsm.antennas), *extra]
         super().__init__("wiretap_silence_gate", tcsm, inputs, [np.complex64, *extra])
@@ -141,6 +145,9 @@ class sova_decoder(_Uneven):
         self, code: CodeLike, channel: ChannelLike | None = None, delay: int | None = None
     ) -> None:
         tcsm = code_of_kind(code, TcsmCode, "sova_decoder")
+        require(
+            not tcsm.mapper.needs_gains, f"a {tcsm.scheme} code needs gains; use the decoder block"
+        )
         super().__init__("wiretap_sova_decoder", tcsm, [np.complex64], [np.float32])
         self._sova = Sova(tcsm.bob_kernel, delay or tcsm.delay)
         self._read = self._decided = 0

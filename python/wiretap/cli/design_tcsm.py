@@ -13,9 +13,13 @@ from . import design, shared
 @design.out
 @click.option("--antennas", default=4, show_default=True, help="A power of two.")
 @click.option("--psk", default=4, show_default=True, help="Points in each antenna's subset.")
+@click.option("--qam", type=int, help="16 or 64: Alice sends QAM of so many points, not PSK.")
+@click.option("--paper", is_flag=True, help="Take the paper's 4-state trellis; search nothing.")
 @click.option("--states", default=16, show_default=True, help="Of the trellis, at most 16.")
 @click.option("--limit", type=float, help="The most power that a symbol may take.")
 @click.option("--silence", is_flag=True, help="Keep silent in deep fades, instead of clipping.")
+@click.option("--per-symbol", is_flag=True, help="The paper's rule for --silence, which leaks.")
+@click.option("--sm-tc", is_flag=True, help="Make the baseline, SM-TC, which adapts nothing.")
 @design.seed
 @shared.as_json
 def command(seed: int | None, **options: Any) -> None:

@@ -1,10 +1,13 @@
 """The figures of Yin, Yang and Jiao. The published values here are those that their text states."""
 
+import itertools
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from scipy import special
 
 from ..channels.fading import Fading, Rayleigh
+from ..channels.noise import Noise
 from ..core.arrays import Array
 from ..formats.codefile import load_code
 from ..formats.counts import Point
@@ -175,6 +178,56 @@ def error_rates(effort: Effort) -> Results:
     yield _error_plot("Figure 16", "Bob with estimated gains, 4 antennas, β = 10", curves)
 
 
+def pattern_llrs(mapper: Mapper, samples: Array, gains: Array, eve: Rayleigh) -> Array:
+    """Equation 22, [samples, patterns, label bits], positive for 0 as the paper has it.
+
+    A pattern is an order of the antennas, and then a turn of the symbols.
+    """
+    guessed = gains[:, list(itertools.permutations(range(mapper.antennas)))]
+    guessed = (guessed[:, :, None] * mapper.turns[:, None]).reshape(len(gains), -1, mapper.antennas)
+    metrics = mapper.label_metrics(np.repeat(samples[:, None], guessed.shape[1], 1), guessed, eve)
+    labels = np.arange(metrics.shape[2])
+    ones = [labels >> bit & 1 == 1 for bit in range(len(labels).bit_length() - 1)][::-1]
+    sums = [[special.logsumexp(metrics[..., side], axis=2) for side in (~one, one)] for one in ones]
+    return np.stack([zero - one for zero, one in sums], axis=2)
+
+
+def searched_patterns(effort: Effort) -> Results:
+    """The paper gives neither its draw nor its SNR."""
+    mapper, eve = Mapper(TcsmTrellis.paper(4)), Rayleigh(10, correlation=0.9)
+    draws, rng = effort.pick(4000, 16000), effort.rng
+    state, gains = Fading(4, Rayleigh(10), eve, rng).take(draws)
+    labels = rng.integers(16, size=draws)
+    llrs = pattern_llrs(
+        mapper, eve.receive(mapper.map(labels, state), gains, Noise(rng)), gains, eve
+    )
+    antenna, turn, _ = mapper.pattern(state)
+    orders = np.array(list(itertools.permutations(range(4))))
+    right = (
+        4 * (antenna[:, None] == orders).all(axis=2).argmax(axis=1)
+        + turn[np.arange(draws), labels // 4]
+    )
+
+    curves = [
+        Curve(f"bit {n}, sent as {bit}", np.arange(1, 97), llrs[0, :, n - 1], f"C{n - 1}.")
+        for n, bit in enumerate(f"{labels[0]:04b}", start=1)
+    ]
+    curves.append(
+        Curve("Alice's pattern", [right[0] + 1] * 2, [llrs[0].min(), llrs[0].max()], "k--")
+    )
+    title = "one sample under each pattern, λ = 0.9, 10 dB"
+    yield Plot("Figure 17", title, [Panel("pattern", "Eve's LLR, positive for 0", curves)])
+
+    # Patterns that only flip bits tie, and Eve picks one of them at random.
+    sizes = np.abs(llrs).sum(axis=2)
+    tied = np.isclose(sizes, sizes.max(axis=1, keepdims=True), rtol=1e-4)
+    chances = tied[np.arange(draws), right] / tied.sum(axis=1)
+    error = 3 * float(chances.std()) / draws**0.5
+    yield Comparison.near(
+        "Figure 17", "P(the largest LLRs name the pattern)", 1 / 96, chances.mean(), error
+    )
+
+
 def stronger_eves(effort: Effort) -> Results:
     curves, floors = [], {}
     for antennas, colour in _COLOURS.items():
@@ -196,9 +249,6 @@ def stronger_eves(effort: Effort) -> Results:
 PAPER = Paper(
     "Yin, Yang and Jiao",
     "Security-Oriented Trellis Code Design for Spatial Modulation",
-    (encoder_table, transmit_power, error_rates, stronger_eves),
-    {
-        "Figures 1 to 3 and 5 to 7": "diagrams",
-        "Figure 17": "it shows one draw of channels and noise, which the paper does not give",
-    },
+    (encoder_table, transmit_power, error_rates, stronger_eves, searched_patterns),
+    {"Figures 1 to 3 and 5 to 7": "diagrams"},
 )

@@ -1,8 +1,18 @@
 """After Yin, Yang and Jiao, "Security-Oriented Trellis Code Design for Spatial Modulation"."""
 
 from . import power as tcsm_power
+from .baseline import PlainMapper, SmTcCode
 from .code import TcsmCode
 from .mapper import Mapper
 from .signal_set import TcsmTrellis
+from .waiting import WaitingMapper
 
-__all__ = ["Mapper", "TcsmCode", "TcsmTrellis", "tcsm_power"]
+__all__ = [
+    "Mapper",
+    "PlainMapper",
+    "SmTcCode",
+    "TcsmCode",
+    "TcsmTrellis",
+    "WaitingMapper",
+    "tcsm_power",
+]

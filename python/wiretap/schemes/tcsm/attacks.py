@@ -11,14 +11,13 @@ from ...channels.fading import Rayleigh
 from ...core.arrays import Array
 from ...core.errors import require
 from ...core.workers import checkpoint
+from . import restarts
 from .block_edges import first_edge
-from .compensations import Guesses, learnt_guesses, symmetries
+from .compensations import Guesses, learnt_guesses
 from .mapper import Mapper
 
 ATTACKS = ("naive", "search", "correlated", "blind")
 
-_RESTARTS = 32
-_ITERATIONS = 16
 _MOST_PATTERNS = 4096
 # More samples of one block add little to what Eve has learnt from these.
 _LONGEST_LESSON = 512
@@ -34,59 +33,11 @@ def strongest(mapper: Mapper, bob: Rayleigh, eve: Rayleigh) -> str:
 
 def require_applicable(attack: str, mapper: Mapper) -> None:
     require(attack in ATTACKS, f"the attack must be one of {', '.join(ATTACKS)}, not {attack!r}")
-    patterns = math.factorial(mapper.trellis.antennas) * mapper.trellis.psk
+    patterns = math.factorial(mapper.trellis.antennas) * len(mapper.turns)
     require(
         attack != "search" or patterns <= _MOST_PATTERNS,
         f"the search attack tries at most {_MOST_PATTERNS:,} patterns, not {patterns:,}",
     )
-
-
-def label_metrics(mapper: Mapper, samples: Array, gains: Array, noise_variance: float) -> Array:
-    """[..., labels] log-likelihoods, from samples [...] and subset gains [..., antennas]."""
-    points = (gains[..., None] * mapper.turns).reshape(*gains.shape[:-1], -1)
-    with np.errstate(over="ignore", invalid="ignore"):
-        return np.abs(samples[..., None] - points) ** 2 * np.float32(-1 / noise_variance)
-
-
-def _all_patterns(
-    mapper: Mapper, samples: Array, gains: Array, eve: Rayleigh
-) -> tuple[Array, Array]:
-    """Every order of the antennas and turn of the symbols, with no compensation."""
-    orders = np.array(list(itertools.permutations(range(len(gains)))))
-    patterns = (gains[orders][:, None] * mapper.turns[:, None]).reshape(-1, len(gains))
-    return _kernels.learn_gains(
-        mapper.label_kernel, samples, patterns, np.empty(0), eve.noise_variance
-    )
-
-
-def _twins(mapper: Mapper, gains: Array) -> Array:
-    """The gains that explain the same samples by data shifted by a constant input."""
-    return np.array([gains[order] * sign for order, sign in symmetries(mapper.trellis)])
-
-
-def _learnt(mapper: Mapper, samples: Array, gains: Array, eve: Rayleigh) -> tuple[Array, Array]:
-    """Expectation-maximisation from random samples, with the noise variance annealed."""
-    kernel, variance = mapper.label_kernel, eve.noise_variance
-    rng = np.random.default_rng(0)
-    shape = _RESTARTS, len(gains)
-    starts = rng.choice(samples, shape) * rng.choice(mapper.turns, shape)
-    starts[0] = mapper.trellis.base_points
-    hottest = max(float(np.median(np.abs(samples) ** 2)) / 2, variance)
-    schedule = np.geomspace(hottest, variance, _ITERATIONS)
-    found, transfer = _kernels.learn_gains(kernel, samples, starts, schedule, variance)
-
-    # A run often finds the right points but gives them to the wrong subsets, or turned. So the
-    # best is tried again with two subsets exchanged and each turn of them.
-    for _ in range(2):
-        best = found[np.nan_to_num(transfer.max(axis=(1, 2)), nan=-np.inf).argmax()]
-        starts = np.tile(best, (_RESTARTS, 1))
-        for row in starts[1:]:
-            pair = rng.integers(len(best), size=2)
-            row[pair] = row[pair[::-1]] * rng.choice(mapper.turns, 2)
-        found, transfer = _kernels.learn_gains(kernel, samples, starts, schedule[-6::2], variance)
-    best = found[np.nan_to_num(transfer.max(axis=(1, 2)), nan=-np.inf).argmax()]
-    candidates = np.vstack([_twins(mapper, best), found])
-    return _kernels.learn_gains(kernel, samples, candidates, np.array([variance]), variance)
 
 
 def _likeliest_chain(blocks: list[tuple[Array, Array]]) -> list[Array]:
@@ -94,7 +45,7 @@ def _likeliest_chain(blocks: list[tuple[Array, Array]]) -> list[Array]:
     states = blocks[0][1].shape[1]
     score, came_from = np.where(np.arange(states), -np.inf, 0.0), []
     for _, transfer in blocks:
-        totals = (score[:, None] + np.nan_to_num(transfer, nan=-np.inf)).reshape(-1, states)
+        totals = (score[:, None] + np.fmax(transfer, -np.inf)).reshape(-1, states)
         came_from.append(totals.argmax(axis=0))
         score = totals.max(axis=0)
     state, chosen = 0, []
@@ -110,24 +61,30 @@ def _usable(values: Array) -> Array:
 
 
 def _block_by_block(
-    guess: Callable[..., tuple[Array, Array]],
+    guess: Callable[[Mapper, Array, Array, float], restarts.Found],
     mapper: Mapper,
     samples: Array,
     gains: Array,
-    eve: Rayleigh,
+    variance: float,
 ) -> Array:
     """With one coherence, Eve sees where a block ends by her own gains changing."""
     guessed = np.empty_like(gains)
     for frame, (heard, own) in enumerate(zip(samples, gains, strict=True)):
         checkpoint()
-        edges = [0, *np.flatnonzero((own[1:] != own[:-1]).any(axis=1)) + 1, len(own)]
-        blocks = [guess(mapper, heard[a:b], own[a], eve) for a, b in itertools.pairwise(edges)]
-        guessed[frame] = np.repeat(_likeliest_chain(blocks), np.diff(edges), axis=0)
+        first = _kernels.number_runs(own)[0]
+        sizes = np.diff(first, append=len(own))
+        blocks: dict[int, tuple[Array, Array]] = {}
+        for size in set(sizes):
+            starts = first[sizes == size]
+            found = guess(mapper, heard[starts[:, None] + np.arange(size)], own[starts], variance)
+            blocks.update(zip(starts, zip(*found, strict=True), strict=True))
+        chain = _likeliest_chain([blocks[start] for start in first])
+        guessed[frame] = np.repeat(chain, sizes, axis=0)
     return guessed
 
 
 def _plain_guesses(mapper: Mapper, samples: Array, gains: Array, variance: float) -> Guesses:
-    """As `_all_patterns`, for gains that change within the block."""
+    """As `restarts.all_patterns`, for gains that change within the block."""
     orders = np.array(list(itertools.permutations(range(gains.shape[1]))), np.int32)
     turns = np.tile(mapper.turns, len(orders))[:, None]
     antenna = np.repeat(orders, len(mapper.turns), axis=0)
@@ -191,11 +148,12 @@ def guess_gains(
         return mapper.subset_gains(flat, flat).reshape(gains.shape)
     samples, blind = _usable(samples), attack == "blind"
     if bob.coherence == eve.coherence or not samples.size:
-        return _block_by_block(_learnt if blind else _all_patterns, mapper, samples, gains, eve)
+        whole = restarts.learnt if blind else restarts.all_patterns
+        return _block_by_block(whole, mapper, samples, gains, eve.noise_variance)
     gains, variance = _usable(gains), eve.noise_variance
     if edge is None:
         own = gains.reshape(samples.size, -1)
-        edge = first_edge(samples.ravel(), own, variance, mapper.trellis.psk, bob.coherence)
+        edge = first_edge(samples.ravel(), own, variance, len(mapper.turns), bob.coherence)
     edges = _lesson_edges(edge, bob.coherence, samples.size)
     guess = learnt_guesses if blind else _plain_guesses
     return _by_bobs_blocks(guess, mapper, samples, gains, variance, edges)

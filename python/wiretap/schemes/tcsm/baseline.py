@@ -1,14 +1,117 @@
 """SM-TC, the paper's baseline: the same trellis code on plain spatial modulation."""
 
-import numpy as np
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
 
-from ...channels import ChannelLike
-from ...channels.fading import Fading, fading
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...channels import Channel, ChannelLike
+from ...channels.fading import Fading, Rayleigh, fading
 from ...channels.noise import Noise
-from ...core.arrays import Rng, as_count, random_bits
+from ...core.arrays import Array, Rng, as_count, as_frames, random_bits
+from ...core.errors import require
+from ...core.linear import Decoded
 from ...core.public import public
+from ...core.statistics import Estimate, Rates
 from ...core.workers import parallel_map, seeded_batches
-from .code import TcsmCode
+from ...secrecy import SecrecyReport
+from ...secrecy.verdict import Terms
+from ..common.link import Link
+from .attacks import ATTACKS
+from .code import TcsmCode, _Share
+from .leakage import eve_information
+from .mapper import Mapper, Pattern
+
+_REMARK = "SM-TC hides nothing: its mapping is fixed and public, so Eve decodes as Bob does."
+_ASSUMPTION = (
+    "The message is uniform. The figure is a mean over the fading and over the frames of a stream."
+)
+
+
+@public
+@dataclass(frozen=True, eq=False)
+class PlainMapper(Mapper):
+    """Subset m always leaves antenna m as it is, whatever the channel."""
+
+    needs_gains: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.limit is None, "SM-TC compensates nothing, so it takes no power limit")
+
+    def pattern(self, state: Array) -> Pattern:
+        antenna = np.tile(np.arange(self.antennas), (len(state), 1))
+        return Pattern(antenna, np.zeros_like(antenna), np.ones(antenna.shape, np.complex64))
+
+
+@public
+@dataclass(frozen=True, eq=False, repr=False)
+class SmTcCode(TcsmCode):
+    """A `PlainMapper`'s code. Its symbols are SO-TCSM's points, which only name the labels."""
+
+    scheme: ClassVar[str] = "sm-tc"
+    _needs_gains: ClassVar[bool] = True
+
+    @property
+    def link(self) -> Link:
+        return Link(steering=self.mapper)
+
+    def attacked_by(self, attack: str | None) -> Self:
+        """Eve knows the mapping, so whichever attack is named she just decodes."""
+        require(not attack or attack in ATTACKS, f"there is no attack {attack!r:.40}")
+        return self
+
+    def decode(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
+        """Each frame is its samples, then Bob's gains slot by slot.
+
+        Without gains, or with only zeros, the symbols are taken to have come unsteered.
+        """
+        length, wide = self.length, self.length * (1 + self.antennas)
+        bare = np.shape(samples)[-1:] != (wide,)
+        frames = as_frames(samples, length if bare else wide, np.complex64, "samples")
+        gains: Array = np.zeros((len(frames), length, self.antennas), np.complex64)
+        if not bare:
+            gains[:] = frames[:, length:].reshape(gains.shape)
+        gains[~gains.any(axis=(1, 2))] = self.mapper.trellis.base_points
+        return self.decode_with_gains(frames[:, :length], gains, fading(self.bob_channel(channel)))
+
+    def _overhear(
+        self, samples: Array, gains: Array, bob: Rayleigh, eve: Rayleigh, edge: int | None
+    ) -> Decoded:
+        return self.decode_with_gains(samples, gains, eve)
+
+    def _rate(self, channel: Rayleigh, rng: Rng) -> Estimate:
+        """For a receiver who knows its gains."""
+        trellis, noise, shape = self.mapper.trellis, Noise(rng), (1024, 256)
+        labels = trellis.labels(rng.integers(2, size=(shape[0], shape[1] * trellis.input_bits)))
+        block = (
+            rng.integers(1 << 40, size=(shape[0], 1)) + np.arange(shape[1])
+        ) // channel.coherence
+        fresh = np.diff(block, axis=1, prepend=-1).ravel() != 0
+        gains = noise.gaussian(int(fresh.sum()) * self.antennas).reshape(-1, self.antennas)
+        gains = gains[fresh.cumsum() - 1]
+        samples = channel.receive(self.mapper.map(labels.ravel(), gains), gains, noise)
+        metrics = self.mapper.label_metrics(samples.reshape(shape), gains, channel)
+        start = np.arange(trellis.states) == 0
+        shares = self.mapper.label_kernel.path_log_share(start, metrics, labels)
+        return Estimate.of_mean(trellis.input_bits + shares / np.log(2) / shape[1])
+
+    def _rates(self, bob: Channel, eve: Channel, seed: int | None) -> Rates:
+        rng = np.random.default_rng(seed)
+        return Rates(self._rate(fading(bob), rng), self._rate(fading(eve), rng))
+
+    def _eves_share(self, bob: Rayleigh, eve: Rayleigh, seed: int | None) -> _Share:
+        # Bob's channel plays no part. With a slow one, the audit draws no lists of channels.
+        own = replace(eve, correlation=0)
+        still = Rayleigh(0, 1024)
+        return eve_information(self.mapper, self.length, still, own, seed), [], (_ASSUMPTION,)
+
+    def _terms(self, report: SecrecyReport) -> Terms:
+        return Terms(remark=_REMARK, trusted=False)
+
+    def _still_holds(self, report: SecrecyReport) -> bool:
+        return True
 
 
 @public
@@ -23,7 +126,7 @@ def sm_tc_error_rate(
         secret = random_bits(count, code.secret_bits, rng)
         antenna, point = np.divmod(code.labels(secret), mapper.trellis.psk)
         gains = Fading(code.antennas, channel, channel, rng).take(antenna.size)[0]
-        clean = gains[np.arange(antenna.size), antenna.ravel()] * mapper.turns[point.ravel()]
+        clean = gains[np.arange(antenna.size), antenna.ravel()] * mapper.alphabet[point.ravel()]
         samples = channel.add_noise(clean, Noise(rng)).reshape(antenna.shape)
         decoded = code.decode_with_gains(samples, gains.reshape(*antenna.shape, -1), channel)
         return int((decoded.bits != secret).sum())

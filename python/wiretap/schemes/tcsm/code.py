@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import ClassVar, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from ... import _kernels
 from ...channels import Channel, ChannelLike, Isi
@@ -24,8 +23,13 @@ from ...trellis.sova import sova_frames
 from ..common.code import WiretapCode
 from ..common.link import Link, Overheard
 from . import attacks, power, reports
-from .leakage import eve_information
+from .leakage import Information, eve_information
 from .mapper import Mapper
+from .waiting import WaitingMapper
+from .waiting_leakage import silence_information
+
+# What Eve learns, with a report's further figures and assumptions.
+_Share: TypeAlias = tuple[Information, list[Extra], tuple[str, ...]]
 
 
 @public
@@ -42,10 +46,15 @@ class TcsmCode(WiretapCode):
     attack: str = ""
 
     scheme: ClassVar[str] = "tcsm"
+    _needs_gains: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         trellis = self.mapper.trellis
         settle(self, length=as_count(self.length, trellis.tail + 1, 1 << 20, "the length"))
+        require(
+            self.mapper.needs_gains == self._needs_gains,
+            f"a {self.scheme} code cannot use a {type(self.mapper).__name__}",
+        )
         require(len(trellis.points) <= 256, "a constellation has at most 256 points")
         require(self.active_share > 0.01, "this power limit would keep Alice silent nearly always")
         if self.attack:
@@ -74,8 +83,8 @@ class TcsmCode(WiretapCode):
 
     @cached_property
     def active_share(self) -> float:
-        """The share of the time in which Alice sends."""
-        trellis, limit = self.mapper.trellis, self.mapper.limit
+        """The share of the time in which Alice can send any symbol."""
+        trellis, limit = self.mapper.trellis, self.mapper.compensation_limit
         return (
             float(power.block_silence_rate(trellis, limit))
             if self.mapper.silence and limit
@@ -108,7 +117,9 @@ class TcsmCode(WiretapCode):
 
     def _decide(self, kernel: _kernels.Trellis, features: Array) -> Decoded:
         llrs = sova_frames(kernel, features, self.delay, True)[:, : self.secret_bits]
-        return Decoded((llrs > 0).view(np.uint8), special.expit(-np.abs(llrs)).sum(axis=1) < 0.5)
+        # The cap keeps clear of subnormal numbers, which are slow.
+        odds = np.exp(-np.minimum(np.abs(llrs), 40))
+        return Decoded((llrs > 0).view(np.uint8), (odds / (1 + odds)).sum(axis=1) < 0.5)
 
     def decode(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
         samples = as_frames(samples, self.length, np.complex64, "samples")
@@ -116,7 +127,7 @@ class TcsmCode(WiretapCode):
 
     def decode_with_gains(self, samples: Array, gains: Array, channel: Rayleigh) -> Decoded:
         """For a receiver that each subset reaches with its own [frames, symbols, subsets] gain."""
-        metrics = attacks.label_metrics(self.mapper, samples, gains, channel.noise_variance)
+        metrics = self.mapper.label_metrics(samples, gains, channel)
         return self._decide(self.mapper.label_kernel, metrics)
 
     def eavesdrop(
@@ -152,33 +163,50 @@ class TcsmCode(WiretapCode):
         start = np.arange(trellis.states) == 0
         shares = self.bob_kernel.path_log_share(start, self.bob_features(samples, bob), labels)
         at_bob = Estimate.of_mean(trellis.input_bits + shares / np.log(2) / labels.shape[1])
-        at_eve = eve_information(self.mapper, self.length, fading(bob), fading(eve), seed)
-        return Rates(at_bob, at_eve.rate)
+        return Rates(at_bob, self._eves_share(fading(bob), fading(eve), seed)[0].rate)
 
     def _terms(self, report: SecrecyReport) -> Terms:
-        return Terms(remark=reports.REMARK, trusted=False)
+        more = [reports.WAITING_REMARK] * isinstance(self.mapper, WaitingMapper)
+        return Terms(remark=" ".join([reports.REMARK, *more]), trusted=False)
 
     def _still_holds(self, report: SecrecyReport) -> bool:
         return reports.holds_for(report, fading(self.design.bob))
 
+    def _eves_share(self, bob: Rayleigh, eve: Rayleigh, seed: int | None) -> _Share:
+        mapper, extras = self.mapper, reports.bob_extras(bob)
+        if not isinstance(mapper, WaitingMapper):
+            found, share = eve_information(mapper, self.length, bob, eve, seed), self.active_share
+        else:
+            found, timing, share = silence_information(mapper, self.length, bob, eve, seed)
+            label = "From the times of the silences alone, bits a frame at most"
+            extras += [
+                Extra(
+                    "silence_information_rate",
+                    "From the silences, bits a symbol",
+                    timing.rate.value,
+                ),
+                Extra("silence_leakage_bits", label, self._frame_bits(timing)),
+            ]
+        if mapper.silence:
+            extras.append(Extra("active_share", "Share of the time spent sending", share))
+        return (
+            found,
+            extras,
+            reports.assumptions(bob, found.candidates, isinstance(mapper, WaitingMapper)),
+        )
+
+    def _frame_bits(self, found: Information) -> float:
+        return found.limit / self.mapper.trellis.input_bits * self.secret_bits
+
     def _audit(self, eve: Channel, seed: int | None) -> SecrecyReport:
-        bob = fading(self.design.bob)
-        rate, limit, candidates = eve_information(self.mapper, self.length, bob, fading(eve), seed)
-        leakage = limit / self.mapper.trellis.input_bits * self.secret_bits
-        extras = [
-            Extra("eve_information_rate", "Eve's information, bits a symbol", rate.value),
-            *reports.bob_extras(bob),
-        ]
-        if self.mapper.silence:
-            extras.append(
-                Extra("active_share", "Share of the time spent sending", self.active_share)
-            )
+        found, extras, assumptions = self._eves_share(fading(self.design.bob), fading(eve), seed)
+        rate = Extra("eve_information_rate", "Eve's information, bits a symbol", found.rate.value)
         return SecrecyReport(
             eve=eve,
             secret_bits=self.secret_bits,
             random_bits=0,
             symbols=self.length,
-            leakage_bits=Figure(leakage, "estimate", 1 - RISK),
-            assumptions=(*eve_assumptions(eve)[:2], *reports.assumptions(bob, candidates)),
-            extras=tuple(extras),
+            leakage_bits=Figure(self._frame_bits(found), "estimate", 1 - RISK),
+            assumptions=(*eve_assumptions(eve)[:2], *assumptions),
+            extras=(rate, *extras),
         )

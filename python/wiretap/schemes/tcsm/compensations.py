@@ -29,6 +29,22 @@ _MOST_CLIMBS = 24
 _ORDER_TOLERANCE = 0.1
 
 
+def learn_gains(
+    mapper: Mapper,
+    samples: Array,
+    starts: Array,
+    heats: Array,
+    variance: float,
+    gains: Array | None = None,
+    antenna: Array | None = None,
+) -> tuple[Array, Array]:
+    """The kernel of that name, for this mapper's trellis and alphabet."""
+    alphabet = mapper.alphabet if mapper.trellis.qam else None
+    return _kernels.learn_gains(
+        mapper.label_kernel, samples, starts, heats, variance, gains, antenna, alphabet
+    )
+
+
 class Guesses(NamedTuple):
     """Each subset's antenna and first symbol, [candidates, subsets], and each row's log-prior."""
 
@@ -38,8 +54,8 @@ class Guesses(NamedTuple):
 
     def transfer(self, mapper: Mapper, samples: Array, gains: Array, variance: float) -> Array:
         """[candidates, states, states] log-probabilities of getting from state to state."""
-        _, transfer = _kernels.learn_gains(
-            mapper.label_kernel, samples, self.sent, np.empty(0), variance, gains, self.antenna
+        _, transfer = learn_gains(
+            mapper, samples, self.sent, np.empty(0), variance, gains, self.antenna
         )
         return transfer + self.prior[:, None, None]
 
@@ -90,9 +106,9 @@ def _prior(mapper: Mapper, sent: Array) -> Array:
     bases = np.abs(mapper.trellis.base_points)
     order, size = np.argsort(bases.round(5), kind="stable"), np.abs(sent) + 1e-12
     falls = -np.diff(np.log(bases / size)[:, order], axis=1)
-    if mapper.limit and not mapper.silence:
+    if mapper.compensation_limit and not mapper.silence:
         # A clipped symbol stands for any weaker gain.
-        clipped = size > (1 - _ORDER_TOLERANCE) * mapper.limit**0.5
+        clipped = size > (1 - _ORDER_TOLERANCE) * mapper.compensation_limit**0.5
         falls[clipped[:, order[:-1]]] = 0
     return -np.log1p((falls.clip(0) / _ORDER_TOLERANCE) ** 2).sum(axis=1) * 2
 
@@ -115,14 +131,8 @@ class _Search:
     ) -> tuple[Array, Array]:
         """The symbols after a step of learning at each multiple of the noise, and their scores."""
         schedule = self._variance * np.array(heats)
-        sent, transfer = _kernels.learn_gains(
-            self._mapper.label_kernel,
-            self._samples,
-            sent,
-            schedule,
-            self._variance,
-            self._gains,
-            antenna,
+        sent, transfer = learn_gains(
+            self._mapper, self._samples, sent, schedule, self._variance, self._gains, antenna
         )
         likelihood = np.nan_to_num(transfer.reshape(len(sent), -1).max(axis=1), nan=-np.inf)
         return sent, likelihood + _prior(self._mapper, sent)
@@ -145,7 +155,7 @@ class _Search:
 
     def patterns(self, symbols: Array, rng: Rng) -> tuple[Array, Array]:
         """Good orders and turns of the antennas' symbols: the best of all, or local peaks."""
-        antennas, turns = len(symbols), self._mapper.turns
+        antennas, turns = len(symbols), self._mapper.inverses
         if math.factorial(antennas) * len(turns) ** antennas <= _MOST_PATTERNS:
             antenna, turn = _every_pattern(antennas, len(turns))
             return self.best(antenna, symbols[antenna] * turns[turn], _KEPT)
@@ -171,7 +181,7 @@ class _Search:
         slot = rng.integers(len(self._samples), size=len(rows))
         gain = self._gains[slot, tried[rows, subset]]
         fresh = self._samples[slot] * gain.conj() / (np.abs(gain) ** 2 + 1e-12)
-        moved[rows, subset] = fresh * rng.choice(self._mapper.turns, len(rows))
+        moved[rows, subset] = fresh * rng.choice(self._mapper.inverses, len(rows))
         return self.best(np.vstack([antenna, tried]), np.vstack([sent, moved]), _KEPT, (4, 2, 1))
 
 
@@ -181,12 +191,12 @@ def learnt_guesses(mapper: Mapper, samples: Array, gains: Array, variance: float
     whole = _Search(mapper, samples, gains, variance)
     # Symbols taken from single samples are as noisy again as the samples.
     quick = _Search(mapper, samples[start], gains[start], 2 * variance)
-    symbols = _antenna_symbols(samples, gains, variance, mapper.trellis.psk)
+    symbols = _antenna_symbols(samples, gains, variance, len(mapper.turns))
     antenna, sent = whole.best(*quick.patterns(symbols, rng), _KEPT, (4, 2, 1, 1))
     for _ in range(2):
         antenna, sent = whole.repaired(antenna, sent, rng)
     # Better symbols may call for another pattern.
-    again, moved = quick.patterns(sent[0, np.argsort(antenna[0])], rng)
+    again, moved = quick.patterns(sent[0, np.argsort(antenna[0])] * mapper.alphabet[0], rng)
     antenna, sent = whole.best(
         np.vstack([antenna, again]), np.vstack([sent, moved]), 2 * _KEPT, (1,)
     )

@@ -25,7 +25,7 @@ from .mapper import Mapper
 from .signal_set import TcsmTrellis
 
 _MOST_CANDIDATES = 512
-_LONGEST_LISTED_BLOCK = 64
+LONGEST_LISTED_BLOCK = 64
 _UNLISTED_WINDOW = 128
 _BLOCKS = 2048
 _FEWEST_WINDOWS = 64
@@ -33,7 +33,7 @@ _FEWEST_WINDOWS = 64
 _WORK = 1 << 27
 _STEP_WORK = 1 << 17
 # Floors that keep products clear of subnormal numbers, which are slow.
-_FLOOR, _LOG_FLOOR = np.float32(1e-18), np.float32(-40)
+FLOOR, LOG_FLOOR = np.float32(1e-18), np.float32(-40)
 
 
 class Information(NamedTuple):
@@ -47,6 +47,42 @@ class Information(NamedTuple):
     rate: Estimate
     limit: float
     candidates: int
+
+
+def affordable(work: int) -> int:
+    """How many runs an audit may make that each visit `work` labels and branches."""
+    return _WORK // work
+
+
+def require_activity(enough: bool, bob: Rayleigh) -> None:
+    require(enough, f"with Bob at {bob}, this power limit would keep Alice silent nearly always")
+
+
+def limited(rate: Estimate, runs: int, blocks: float, most: float, candidates: int) -> Information:
+    """For a rate of at most `most`, from independent runs that drew `blocks` blocks in all."""
+    # At a low SNR she gets most of her bits in the rare blocks where Alice undoes a deep fade. The
+    # spread shows nothing of blocks too rare to have been drawn, so those count as read in full.
+    unseen = -np.log(RISK) / blocks * most
+    limit = rate.value - special.stdtrit(runs - 1, RISK) * rate.error + unseen
+    capped = Estimate(min(rate.value, float(most)), rate.error)
+    return Information(capped, float(np.clip(limit, 0, most)), candidates)
+
+
+def _as_alice_knows(gains: Array, bob: Rayleigh, noise: Noise) -> Array:
+    """The law of `bob.estimate(bob.sound(gains))`, without drawing each pilot."""
+    pilots, variance = bob.pilots, bob.noise_variance
+    if not pilots:
+        return gains
+    error = noise.gaussian(gains.size).reshape(gains.shape) * (variance / pilots) ** 0.5
+    return (gains + error) * (pilots / (pilots + variance))
+
+
+def likely_states(to_eve: Array, count: int, bob: Rayleigh, eve: Rayleigh, noise: Noise) -> Array:
+    """[blocks, count, antennas] draws of Bob's gains as Alice knows them, given Eve's."""
+    shape, near = (len(to_eve), count, to_eve.shape[1]), eve.correlation
+    spread = noise.gaussian(int(np.prod(shape))).reshape(shape)
+    gains = near * to_eve[:, None] + (1 - near**2) ** 0.5 * spread
+    return _as_alice_knows(gains, bob, noise).astype(np.complex64)
 
 
 class Posterior:
@@ -75,13 +111,13 @@ class Posterior:
         """Takes [labels, windows, candidates] log-likelihoods, and the labels that were sent."""
         metrics = metrics - metrics.max(axis=(0, 2), keepdims=True)
         self._told = self._told + metrics[labels, np.arange(len(labels))]
-        likelihoods = np.exp(np.maximum(metrics, _LOG_FLOOR, out=metrics), out=metrics)
+        likelihoods = np.exp(np.maximum(metrics, LOG_FLOOR, out=metrics), out=metrics)
         branches = self._alpha[self._source] * likelihoods[self._label]
         if in_tail.any():
             branches[:, :, in_tail] *= (self._input == 0)[..., None, None]
         alpha = branches.sum(axis=1)
         total = alpha.sum(axis=(0, 2))
-        self._alpha = alpha / total[:, None] + _FLOOR
+        self._alpha = alpha / total[:, None] + FLOOR
         self._past = self._past - np.log(total / np.where(in_tail, 1, self._input.shape[1]))
 
     @property
@@ -101,14 +137,6 @@ class _Stream:
     slots: int
     candidates: int
 
-    def _as_alice_knows(self, gains: Array, noise: Noise) -> Array:
-        """The law of `bob.estimate(bob.sound(gains))`, without drawing each pilot."""
-        pilots, variance = self.bob.pilots, self.bob.noise_variance
-        if not pilots:
-            return gains
-        error = noise.gaussian(gains.size).reshape(gains.shape) * (variance / pilots) ** 0.5
-        return (gains + error) * (pilots / (pilots + variance))
-
     def _active_blocks(self, count: int, rng: Rng) -> tuple[Array, Array, Array]:
         """Their numbers among all blocks, Alice's state, and gains for an Eve who follows Bob."""
         bob, eve = (replace(each, coherence=1) for each in (self.bob, self.eve))
@@ -116,24 +144,14 @@ class _Stream:
         parts: list[tuple[Array, Array, Array]] = []
         found, step = 0, max(count, 1024)
         while found < count:
-            require(
-                (len(parts) - 16) * step < 1000 * found,
-                f"with Bob at {self.bob}, this power limit would keep Alice silent nearly always",
-            )
+            require_activity((len(parts) - 16) * step < 1000 * found, self.bob)
             to_bob, to_eve = process.take(step)
-            state = self._as_alice_knows(to_bob, noise)
+            state = _as_alice_knows(to_bob, self.bob, noise)
             active = np.flatnonzero(self.mapper.active(state))
             parts.append((active + len(parts) * step, state[active], to_eve[active]))
             found += len(active)
         number, state, to_eve = (np.concatenate(each)[:count] for each in zip(*parts, strict=True))
         return number, state, to_eve
-
-    def _list(self, state: Array, to_eve: Array, noise: Noise) -> Array:
-        """[windows, candidates, antennas]: `state`, then draws of its law given Eve's gains."""
-        shape, near = (len(state), self.candidates - 1, state.shape[1]), self.eve.correlation
-        spread = noise.gaussian(int(np.prod(shape))).reshape(shape)
-        others = self._as_alice_knows(near * to_eve[:, None] + (1 - near**2) ** 0.5 * spread, noise)
-        return np.concatenate([state[:, None], others], axis=1).astype(np.complex64)
 
     def _eves_gains(self, times: Array, noise: Noise) -> Array:
         """[windows, slots, antennas], at these [windows, slots] times."""
@@ -168,7 +186,8 @@ class _Stream:
         for t in range(span):
             if t % self.slots == 0:
                 checkpoint()
-                states = self._list(state[index[:, t]], own[:, t], noise)
+                others = likely_states(own[:, t], self.candidates - 1, self.bob, self.eve, noise)
+                states = np.hstack([state[index[:, t], None], others], dtype=np.complex64)
                 listed = mapper.active(states.reshape(-1, trellis.antennas)).reshape(windows, -1)
                 listed[position[:, t] % self.length + period > self.length, 1:] = False
                 posterior.begin_block(listed)
@@ -181,7 +200,9 @@ class _Stream:
                 )
             if begins or (own[:, t] != own[:, t - 1]).any():
                 gains = own[:, t].ravel()[antenna + trellis.antennas * rows[:, None]] * sent
-                points = (gains[:, None] * mapper.turns[:, None, None]).reshape(-1, *sent.shape[1:])
+                points = (gains[:, None] * mapper.alphabet[:, None, None]).reshape(
+                    -1, *sent.shape[1:]
+                )
             error = points - self.eve.add_noise(points[labels[:, t], rows, 0], noise)[:, None]
             metrics = (error.real**2 + error.imag**2) * np.float32(-1 / self.eve.noise_variance)
             posterior.step(metrics, labels[:, t], in_tail[:, t])
@@ -194,24 +215,17 @@ def eve_information(
     """For frames of `length` symbols, in a stream whose first frame begins one of Bob's blocks."""
     trellis = mapper.trellis
     Fading(trellis.antennas, bob, eve, 0)  # Refuses channels that cannot go together.
-    listed = bob.coherence <= _LONGEST_LISTED_BLOCK
+    listed = bob.coherence <= LONGEST_LISTED_BLOCK
     slots = bob.coherence if listed else _UNLISTED_WINDOW
-    blocks = max(1, _LONGEST_LISTED_BLOCK // slots)
+    blocks = max(1, LONGEST_LISTED_BLOCK // slots)
     size = len(trellis.points) + trellis.label.size
-    affordable = _WORK // (blocks * slots * size)
-    windows = max(_FEWEST_WINDOWS, min(_BLOCKS // blocks, affordable))
-    candidates = int(np.clip(affordable // windows, 1, _MOST_CANDIDATES if listed else 1))
+    runs = affordable(blocks * slots * size)
+    windows = max(_FEWEST_WINDOWS, min(_BLOCKS // blocks, runs))
+    candidates = int(np.clip(runs // windows, 1, _MOST_CANDIDATES if listed else 1))
 
     stream = _Stream(mapper, length, bob, eve, blocks, slots, candidates)
     batches = seeded_batches(windows, int(np.clip(_STEP_WORK // (size * candidates), 1, 512)), seed)
     densities = np.concatenate(list(parallel_map(lambda each: stream.densities(*each), batches)))
     rate = Estimate.of_mean(densities * length / (length - trellis.tail))
 
-    most = float(trellis.input_bits)
-    # At a low SNR she gets most of her bits in the rare blocks where Alice undoes a deep fade. The
-    # spread shows nothing of blocks too rare to have been drawn, so those count as read in full.
-    unseen = -np.log(RISK) / (windows * blocks) * most
-    limit = rate.value - special.stdtrit(windows - 1, RISK) * rate.error + unseen
-    return Information(
-        Estimate(min(rate.value, most), rate.error), float(np.clip(limit, 0, most)), candidates
-    )
+    return limited(rate, windows, windows * blocks, trellis.input_bits, candidates)

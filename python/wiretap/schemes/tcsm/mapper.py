@@ -13,6 +13,7 @@ from ...core.arrays import Array
 from ...core.errors import require
 from ...core.public import public
 from ...modulation import Steering
+from .alphabets import psk_symbols
 from .signal_set import TcsmTrellis
 
 # A gain outside this range counts as a dead antenna: inverting it could overflow.
@@ -23,7 +24,7 @@ _GRID = 256
 
 
 class Pattern(NamedTuple):
-    """For each slot and subset: its antenna, its turn of the PSK symbols, and its compensation."""
+    """For each slot and subset: its antenna, its turn of the alphabet, and its compensation."""
 
     antenna: Array
     turn: Array
@@ -32,10 +33,8 @@ class Pattern(NamedTuple):
 
 def _runs(state: Array) -> tuple[Array, Array]:
     """The gains of each run of equal slots, and each slot's run. One pattern serves a run."""
-    changed = np.arange(len(state)) == 0
-    for gain in state.T:
-        changed[1:] |= gain[1:] != gain[:-1]
-    return state[changed], np.cumsum(changed) - 1
+    first, run = _kernels.number_runs(state)
+    return state[first], run
 
 
 @public
@@ -69,13 +68,28 @@ class Mapper(Steering):
         points = self.trellis.points
         scale = (_GRID // 2 - 1) / (1.5 * np.abs(points).max())
         axis = (np.arange(_GRID) + 0.5 - _GRID // 2) / scale
-        rows = [np.abs(real + 1j * axis[:, None] - points).argmin(axis=1) for real in axis]
+        rows = [np.abs(axis[:, None] + 1j * imag - points).argmin(axis=1) for imag in axis]
         return np.concatenate(rows).astype(np.int32), float(scale)
 
     @cached_property
+    def alphabet(self) -> Array:
+        return self.trellis.alphabet.astype(np.complex64)
+
+    @cached_property
     def turns(self) -> Array:
-        """The PSK symbols."""
-        return np.exp(2j * np.pi * np.arange(self.trellis.psk) / self.trellis.psk).astype("c8")
+        """The rotations that take the alphabet to itself. For PSK, they are its symbols."""
+        return psk_symbols(4 if self.trellis.qam else self.trellis.psk).astype(np.complex64)
+
+    @cached_property
+    def inverses(self) -> Array:
+        """The reciprocals of the alphabet, in some order."""
+        return 1 / self.alphabet if self.trellis.qam else self.turns
+
+    @cached_property
+    def compensation_limit(self) -> float | None:
+        """The most power of a compensation: with it, the strongest symbol reaches `limit`."""
+        peak = round(float(np.abs(self.trellis.alphabet).max() ** 2), 9)
+        return self.limit and self.limit / peak
 
     @cached_property
     def label_kernel(self) -> _kernels.Trellis:
@@ -85,7 +99,7 @@ class Mapper(Steering):
 
     def pattern(self, state: Array) -> Pattern:
         """From the [slots, antennas] gains. The weakest antenna serves the innermost subset."""
-        bases, psk = self.trellis.base_points.astype(np.complex64), self.trellis.psk
+        bases, psk = self.trellis.base_points.astype(np.complex64), len(self.turns)
         with np.errstate(over="ignore", invalid="ignore"):
             alive = (np.abs(state) > _WEAKEST) & (np.abs(state) < _STRONGEST)
         state = np.where(alive, state, 0)
@@ -96,54 +110,75 @@ class Mapper(Steering):
         turn = np.rint(np.angle(ratio) * psk / (2 * np.pi)).astype(int) % psk
         return Pattern(antenna, turn, ratio * self.turns[turn].conj())
 
+    def allowed(self, state: Array) -> Array:
+        """[slots, subsets]: whether a subset can be sent in full within the power limit."""
+        gains, run = _runs(state)
+        power = np.abs(self.pattern(gains).compensation) ** 2
+        return ((power > 0) & (power <= (self.compensation_limit or np.inf)))[run]
+
     def active(self, state: Array) -> Array:
         """The slots in which Alice sends.
 
         She is silent when any subset would need too much power, whichever is due. Silence that
         depended on the subset due would tell Eve about the data, and Bob could not foresee it.
         """
-        if not (self.silence and self.limit):
+        if not self.silence:
             return np.ones(len(state), bool)
         gains, run = _runs(state)
-        power = np.abs(self.pattern(gains).compensation) ** 2
-        return ((power > 0) & (power <= self.limit)).all(axis=1)[run]
+        return self.allowed(gains).all(axis=1)[run]
 
     def _clipped(self, compensation: Array) -> Array:
-        if self.limit is None:
+        if self.compensation_limit is None:
             return compensation
-        most = np.float32(np.sqrt(self.limit))
+        most = np.float32(np.sqrt(self.compensation_limit))
         return compensation * (most / np.maximum(np.abs(compensation), most))
 
     def map(self, labels: Array, state: Array) -> Array:
         """What each antenna sends, [slots, antennas]. A dead antenna sends nothing."""
-        subset, point = np.divmod(labels.astype(np.int32), self.trellis.psk)
+        labels, count = np.asarray(labels), len(self.trellis.points)
+        require(
+            labels.ndim == 1 and np.shape(state) == (len(labels), self.antennas),
+            f"give a vector of labels, and {self.antennas} gains for each",
+        )
+        require(((labels >= 0) & (labels < count)).all(), f"labels must be from 0 to below {count}")
         gains, run = _runs(state)
-        pattern, used = self.pattern(gains), run * self.trellis.antennas + subset
-        antenna, turn, compensation = (each.take(used) for each in pattern)
-        sent = np.zeros(state.shape, np.complex64)
-        symbols = self._clipped(compensation) * self.turns.take(turn + point, mode="wrap")
-        sent[np.arange(len(labels)), antenna] = symbols
-        return sent
+        antenna, turn, compensation = self.pattern(gains)
+        shift, factor = turn * (len(self.alphabet) // len(self.turns)), self._clipped(compensation)
+        return _kernels.radiate(antenna, shift, factor, self.alphabet, labels, run)
+
+    def nearest_labels(self, symbols: Array) -> tuple[Array, Array | None]:
+        """The label of the point nearest to each symbol. If any is off, each one over its point."""
+        symbols = np.ascontiguousarray(symbols, np.complex64)
+        points, (table, scale) = self.trellis.points.astype(np.complex64), self._nearest
+        with np.errstate(over="ignore", invalid="ignore"):
+            cells = (symbols.view(np.float32) * np.float32(scale) + _GRID // 2).astype(np.int32)
+        # The grid is a guess, which counts only for a symbol that is the very point.
+        labels = table.take(cells.astype(np.uint8).view("<u2"))
+        if (unsure := np.flatnonzero(points.take(labels) != symbols)).size == 0:
+            return labels, None
+        symbols = np.nan_to_num(symbols, posinf=0, neginf=0)
+        labels[unsure] = np.abs(symbols[unsure, None] - points).argmin(axis=1)
+        return labels, symbols / points.take(labels)
 
     def steer(self, symbols: Array, told: Array) -> Array:
         """As `map`, for constellation points. Noisy ones, as from a radio, keep their noise."""
-        symbols = np.nan_to_num(symbols.astype(np.complex64), posinf=0, neginf=0)
-        points, (table, scale) = self.trellis.points.astype(np.complex64), self._nearest
-        parts = np.clip(symbols.view(np.float32), -1e6, 1e6) * np.float32(scale) + _GRID // 2
-        cells = np.clip(parts, 0, _GRID - 1).astype(np.int32)
-        labels = table.take(cells[::2] * _GRID + cells[1::2])
-        if (unsure := np.flatnonzero(points.take(labels) != symbols)).size == 0:
-            return self.map(labels, told)
-        labels[unsure] = np.abs(symbols[unsure, None] - points).argmin(axis=1)
-        return self.map(labels, told) * (symbols / points.take(labels))[:, None]
+        labels, ratio = self.nearest_labels(symbols)
+        sent = self.map(labels, told)
+        return sent if ratio is None else sent * ratio[:, None]
+
+    def label_metrics(self, samples: Array, gains: Array, channel: Rayleigh) -> Array:
+        """[..., labels] log-likelihoods, from samples [...] and subset gains [..., antennas]."""
+        flat, scale = gains.reshape(-1, self.antennas), -1 / channel.noise_variance
+        metrics = _kernels.label_distances(samples.ravel(), flat, self.alphabet, scale)
+        return metrics.reshape(*samples.shape, metrics.shape[1])
 
     def subset_symbols(self, state: Array) -> tuple[Array, Array]:
-        """Each subset's antenna, and what that sends for its first point; [slots, antennas]."""
+        """Each subset's antenna, and the factor on the symbols that it sends; [slots, antennas]."""
         antenna, turn, compensation = self.pattern(state)
         return antenna, self._clipped(compensation) * self.turns[turn]
 
     def subset_gains(self, state: Array, gains: Array) -> Array:
-        """Each subset's first point, [slots, antennas], as a receiver with these gains gets it."""
+        """The factor, [slots, antennas], with which each subset reaches one who has these gains."""
         antenna, sent = self.subset_symbols(state)
         return sent * np.take_along_axis(gains, antenna, axis=1)
 

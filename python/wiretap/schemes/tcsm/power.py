@@ -3,6 +3,7 @@
 The subset with the l-th least energy takes the antenna with the l-th least gain, and needs their
 ratio as its power. Gains are independent with unit mean power, and subsets equally likely.
 `limit` is the paper's beta, in units of the energy of one received symbol.
+With QAM, a power here is a subset's mean over its symbols.
 """
 
 import numpy as np

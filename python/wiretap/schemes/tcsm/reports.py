@@ -10,6 +10,11 @@ REMARK = (
     "still, Eve can learn the mapping from her samples alone."
 )
 
+WAITING_REMARK = (
+    "Each symbol waits for its own antenna, so the times of the silences tell Eve about the data "
+    "even if she can read no sample."
+)
+
 # A report that names no Bob took his coherence to be Eve's, and cut longer blocks to this.
 _LONGEST_UNNAMED_BLOCK = 256
 
@@ -37,12 +42,12 @@ def holds_for(report: SecrecyReport, bob: Rayleigh) -> bool:
     return coherence == bob.coherence and math.isclose(error, _estimate_error(bob))
 
 
-def assumptions(bob: Rayleigh, candidates: int) -> tuple[str, ...]:
-    """Those of an audit that gave Eve lists of `candidates` channels."""
+def assumptions(bob: Rayleigh, candidates: int, shared: bool = False) -> tuple[str, ...]:
+    """Those of an audit that gave Eve lists of `candidates` channels, even for `shared` blocks."""
     knowledge = "estimates it from pilots" if bob.pilots else "knows it exactly"
     given = (
         f"For each of Bob's blocks Eve is given up to {candidates} channels, one of them the one "
-        "that Alice uses; for a block that frames share, only that one."
+        f"that Alice uses{'' if shared else '; for a block that frames share, only that one'}."
         if candidates > 1
         else "Eve is given Bob's channel as Alice knows it."
     )

@@ -183,6 +183,7 @@ def search_trellis(
     input_bits: int | None = None,
     rng: Rng | None = None,
     progress: Callable[[str], None] = lambda _: None,
+    qam: bool = False,
 ) -> TcsmTrellis:
     """The code found to need the least SNR for a union bound of `TARGET_BER`.
 
@@ -190,7 +191,7 @@ def search_trellis(
     otherwise the general design's. Each round anneals the taps and the order of the subsets, for
     one division of the memory among the inputs. Without `rng` the result is always the same.
     """
-    start = TcsmTrellis.general(antennas, psk)
+    start = TcsmTrellis.general(antennas, psk, qam)
     if psk == 4 and antennas <= 8:
         start = TcsmTrellis.paper(antennas)
     states = as_count(states, 2, MOST_STATES, "the number of states")

@@ -5,12 +5,14 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
 from ... import _kernels
 from ...core.arrays import Array, as_bits, as_count, frozen, settle
 from ...core.errors import require
 from ...core.immutable import Immutable
 from ...core.public import public
+from .alphabets import packed_grids, packed_rings, psk_symbols, qam_symbols
 
 MOST_ANTENNAS = MOST_PHASES = 64
 MOST_INPUTS = 10
@@ -40,7 +42,8 @@ class TcsmTrellis(Immutable):
     Row b takes bit b of an input's number, which is the b-th bit of its section in time. A state's
     number holds the rows' registers, row 0 lowest. The output bits, the first most significant,
     are the label `subset * psk + k`, whose point is `base_points[subset] * exp(2j pi k / psk)`.
-    `base_points` are scaled to unit mean energy.
+    With `qam`, it is the base point times symbol k of QAM with `psk` points. `base_points` are
+    scaled to unit mean energy.
 
     >>> TcsmTrellis.paper(4).labels([[1, 0, 0, 1, 0, 0]]).tolist()
     [[4, 7, 8]]
@@ -49,12 +52,14 @@ class TcsmTrellis(Immutable):
     generator: Array
     base_points: Array
     psk: int = 4
+    qam: bool = False
 
     def __post_init__(self) -> None:
         psk = _power_of_two(self.psk, MOST_PHASES, "the PSK order")
-        base_points = _checked_points(self.base_points, psk)
+        settle(self, psk=psk, qam=bool(self.qam))
+        base_points = _checked_points(self.base_points, self.alphabet)
         generator = _checked_generator(self.generator, (len(base_points) * psk).bit_length() - 1)
-        settle(self, generator=generator, base_points=base_points, psk=psk)
+        settle(self, generator=generator, base_points=base_points)
 
     @classmethod
     def paper(cls, antennas: int) -> "TcsmTrellis":
@@ -64,15 +69,15 @@ class TcsmTrellis(Immutable):
         return cls(np.array(generator), np.array(base_points))
 
     @classmethod
-    def general(cls, antennas: int, psk: int) -> "TcsmTrellis":
-        """A 4-state code on closely packed PSK rings (section III-A).
+    def general(cls, antennas: int, psk: int, qam: bool = False) -> "TcsmTrellis":
+        """A 4-state code on closely packed copies of PSK, or of QAM (section III-A).
 
         As in the paper, one label bit is redundant up to 8 points, and two are from 16 points on.
         """
         antennas = _power_of_two(antennas, MOST_ANTENNAS, "the number of antennas")
         psk = _power_of_two(psk, MOST_PHASES, "the PSK order")
-        base_points = _packed_rings(antennas, psk)
-        far = _partition_chain(_rotations(base_points, psk))
+        base_points = (packed_grids if qam else packed_rings)(antennas, psk)
+        far = _partition_chain(np.outer(base_points, _alphabet(psk, qam)).ravel())
         # Each row lists the label bits that its input flips, now and in the following sections.
         if len(far) < 4:
             rows = [[mask] for mask in far[:-2]] + [[far[-2], far[-1], far[-2]]]
@@ -82,7 +87,7 @@ class TcsmTrellis(Immutable):
         generator = [
             sum((mask >> shifts & 1) << tap for tap, mask in enumerate(row[::-1])) for row in rows
         ]
-        return cls(np.array(generator), base_points, psk)
+        return cls(np.array(generator), base_points, psk, qam)
 
     @property
     def antennas(self) -> int:
@@ -112,9 +117,14 @@ class TcsmTrellis(Immutable):
         return self._tables[1]
 
     @cached_property
+    def alphabet(self) -> Array:
+        """[psk]: Alice's symbols, of unit mean energy."""
+        return frozen(_alphabet(self.psk, self.qam), np.complex128)
+
+    @cached_property
     def points(self) -> Array:
         """[antennas * psk]: the point of each label."""
-        return frozen(_rotations(self.base_points, self.psk), np.complex128)
+        return frozen(np.outer(self.base_points, self.alphabet).ravel(), np.complex128)
 
     @cached_property
     def _tables(self) -> tuple[Array, Array]:
@@ -170,8 +180,8 @@ def _memories(generator: Array) -> list[int]:
     return [int(largest).bit_length() - 1 for largest in generator.max(axis=1)]
 
 
-def _rotations(base_points: Array, psk: int) -> Array:
-    return np.outer(base_points, np.exp(2j * np.pi * np.arange(psk) / psk)).ravel()
+def _alphabet(size: int, qam: bool) -> Array:
+    return qam_symbols(size) if qam else psk_symbols(size)
 
 
 def _checked_generator(values: ArrayLike, outputs: int) -> Array:
@@ -188,7 +198,7 @@ def _checked_generator(values: ArrayLike, outputs: int) -> Array:
     return frozen(array, np.int32)
 
 
-def _checked_points(values: ArrayLike, psk: int) -> Array:
+def _checked_points(values: ArrayLike, alphabet: Array) -> Array:
     array = np.asarray(values)
     require(array.ndim == 1 and array.dtype.kind in "iufc", "base points must be a list of numbers")
     _power_of_two(len(array), MOST_ANTENNAS, "the number of base points")
@@ -199,23 +209,12 @@ def _checked_points(values: ArrayLike, psk: int) -> Array:
     # Scaling twice could change the last bit, and with it the fingerprint of a stored code.
     if abs(energy - 1) > 1e-12:
         array /= np.sqrt(energy)
-    gaps = np.abs(array[:, None] - _rotations(array, psk))
-    require(np.count_nonzero(gaps < 1e-6) == len(array), "two points of the constellation coincide")
+    plane = np.outer(array, alphabet).reshape(-1, 1).view(float)
+    require(
+        KDTree(plane).query(plane, 2)[0][:, 1].min() >= 1e-6,
+        "two points of the constellation coincide",
+    )
     return frozen(array, np.complex128)
-
-
-def _packed_rings(antennas: int, psk: int) -> Array:
-    """Adds ring after ring, each turned to lie as far in as a spacing of 1 allows."""
-    directions = np.exp(2j * np.pi * np.arange(720) / (720 * psk))
-    innermost = 0.5 / np.sin(np.pi / psk)
-    base_points = [innermost * np.exp(1j * np.pi / psk)]
-    while len(base_points) < antennas:
-        seen = _rotations(np.array(base_points), psk) / directions[:, None]
-        clear = seen.real + np.sqrt(np.maximum(1 - seen.imag**2, 0))
-        radii = np.where(np.abs(seen.imag) < 1, clear, 0).max(axis=1).clip(innermost)
-        best = np.argmin(radii.round(9))
-        base_points.append(radii[best] * directions[best])
-    return np.array(base_points)
 
 
 def _partition_chain(points: Array) -> list[int]:
