@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.wiretap import InputError, bundled_names, load_code, simulate, sweep
+from gnuradio.wiretap import InputError, bundled_names, compare, load_code, simulate, sweep
 from gnuradio.wiretap.channels.ranges import Range, split_ranges
 from gnuradio.wiretap.core.statistics import clustered_rate_interval, rate_interval
 from gnuradio.wiretap.link.sweeps import pools
@@ -161,7 +161,8 @@ def test_the_stored_sample_is_read(cli, encoding):
         ({"bob": "bec:0.2"}, "other channels"),
         ({"eve": "bec:0.99"}, "other channels"),
         ({"seed": 2}, "another seed"),
-        ({"errors": 21}, "limit of errors"),
+        ({"errors": 19}, "limit of errors can be raised but not lowered"),
+        ({"frames": 599}, "limit of frames can be raised but not lowered"),
     ],
 )
 def test_another_sweep_is_not_resumed(tmp_path, change, cause):
@@ -213,3 +214,65 @@ def test_two_receivers_and_curves_with_no_errors(tmp_path):
     result = sweep(DATA / "v1" / "broadcast.wtc", bobs, frames=9, errors=3, seed=1, plot=plot)
     assert [point.frames for point in result.points] == [9, 3, 9, 3]
     assert "Bob 2" in plot.read_text()
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        [(50, None), (300, None)],
+        [(128, None), (129, None), (130, None), (400, None)],
+        [(150, 2), (150, 40), (170, 40), (500, None)],
+        [(100, 3), (300, 3)],
+    ],
+)
+def test_an_extended_sweep_has_the_counts_of_one_run_at_once(tmp_path, steps):
+    for frames, errors in steps:
+        limits = {"frames": frames, "errors": errors, "seed": 1}
+        extended = sweep(CODE, BOB, **limits, out=tmp_path / "r.json")
+        assert counts(extended) == counts(sweep(CODE, BOB, **limits))
+        assert json.loads((tmp_path / "r.json").read_text())["max_frames"] == frames
+
+
+def test_the_stored_sample_is_extended_without_starting_again(tmp_path, monkeypatch):
+    whole, run, ran = sweep(CODE, BOB, frames=700, errors=25, seed=1), pools._run, []
+    monkeypatch.setattr(pools, "_run", lambda *job: ran.append(job[1]) or run(*job))
+    out = shutil.copy(SAMPLE, tmp_path)
+    assert counts(sweep(CODE, BOB, frames=700, errors=25, out=out)) == counts(whole)
+    assert min(batch.number for batch in ran if str(batch.channels[0]) == "bec:0") == 4
+
+
+def test_counts_that_do_not_come_out_again_are_left_as_they_were(tmp_path, monkeypatch):
+    out = Path(shutil.copy(SAMPLE, tmp_path))
+    monkeypatch.setattr(pools, "_run", lambda code, batch: np.ones((2, batch.frames), int))
+    with pytest.raises(InputError, match="come out differently"):
+        sweep(CODE, BOB, frames=700, errors=20, out=out)
+    assert out.read_bytes() == SAMPLE.read_bytes()
+
+
+def test_several_codes_share_a_result_a_table_and_a_plot(cli):
+    names, bob = ["tcsm-4", "sm-tc-4"], "rayleigh:snr=8..12/4"
+    line = "--bob", bob, "--eve-attack", "naive", "--out", "r.json", "--csv", "t.csv"
+    assert "sm-tc-4\n" in cli("simulate", *names, *line, "--frames", 3).out
+    found = cli("simulate", *names, *line, "--frames", 20, "--plot", "p.svg", "--json").json
+    assert found == json.loads(Path("r.json").read_text())
+    for name, record in zip(names, found["sweeps"], strict=True):
+        alone = sweep(name, bob, frames=20, seed=record["seed"], eve_attack="naive")
+        for point, theirs in zip(alone.points, record["points"], strict=True):
+            assert (point.bob.ber, point.eve.ber) == (theirs["bob"]["ber"], theirs["eve"]["ber"])
+        assert f"Eve, with {name}" in Path("p.svg").read_text()
+    rows = csv.DictReader(Path("t.csv").read_text().splitlines())
+    assert [row["code"] for row in rows] == ["tcsm-4"] * 2 + ["sm-tc-4"] * 2
+    assert cli("simulate", names[0], *line, "--frames", 20).refused("count of codes")
+    assert cli("simulate", *names[::-1], *line, "--frames", 20).refused("another code")
+    assert cli("simulate", "polar", "polar-broadcast", "--frames", 1).refused("their receivers")
+    assert [each.code for each in compare(["sm-tc-4"] * 2, frames=1)][1] == "sm-tc-4 (2)"
+
+
+def test_the_speed_is_also_given_in_secret_bits(cli):
+    Path("in").write_bytes(b"some text")
+    for line in (ARGUMENTS, ("send", "in", "--code", CODE, "--out", "out", "--bob", "bec:0")):
+        assert "secret Mbit/s" in cli(*line).out
+        found = cli(*line, "--json").json
+        point, code = found.get("points", [found])[0], load_code(CODE)
+        frames = point["symbols_per_second"] / code.symbols
+        assert point["secret_bits_per_second"] == pytest.approx(frames * code.secret_bits)

@@ -72,6 +72,15 @@ class Point:
     def frames(self) -> int:
         return self.bob.frames
 
+    @property
+    def secret_bits_per_second(self) -> float:
+        """The bits sent, whether or not they arrived."""
+        return self.symbols_per_second * self.secret_rate
+
+    def describe_speed(self) -> str:
+        bits = self.secret_bits_per_second / 1e6
+        return f"{self.symbols_per_second / 1e6:.2f} Msymbol/s, {bits:.3g} secret Mbit/s"
+
     def to_json(self) -> dict[str, Any]:
         def party(channel: Channel, count: ErrorCount) -> dict[str, Any]:
             return {"channel": str(channel), **count.to_json()}
@@ -80,6 +89,7 @@ class Point:
             "frames": self.frames,
             "secret_rate": self.secret_rate,
             "symbols_per_second": self.symbols_per_second,
+            "secret_bits_per_second": self.secret_bits_per_second,
             "bob": party(*self._worst),
             "receivers": [party(*receiver) for receiver in self.receivers],
             "eve": party(self.eve_channel, self.eve) | self.eve_figures,

@@ -4,6 +4,7 @@ import csv
 import io
 import os
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,7 @@ def _kind(plot: PathLike) -> str:
 
 
 def check(
-    sweep: Sweep, out: PathLike | None, table: PathLike | None, plot: PathLike | None
+    sweeps: Sequence[Sweep], out: PathLike | None, table: PathLike | None, plot: PathLike | None
 ) -> None:
     """Refuses now what could not be written after hours of work."""
     paths = [path for path in (out, table, plot) if path is not None]
@@ -33,7 +34,7 @@ def check(
         from .figure import curves
 
         require(_kind(plot) in _PLOT_KINDS, f"a plot's name ends in .pdf, .png or .svg, not {plot}")
-        curves(sweep)
+        curves(sweeps)
     for path in paths:
         with Draft(path):
             pass
@@ -60,9 +61,10 @@ def _row(sweep: Sweep, point: SweepPoint) -> dict[str, Any]:
     return row
 
 
-def write(sweep: Sweep, table: PathLike | None, plot: PathLike | None) -> None:
+def write(sweeps: Sequence[Sweep], table: PathLike | None, plot: PathLike | None) -> None:
     if table is not None:
-        rows, text = [_row(sweep, point) for point in sweep.points], io.StringIO()
+        rows = [_row(sweep, point) for sweep in sweeps for point in sweep.points]
+        text = io.StringIO()
         # Quoted, a name stays one cell even where the separator is taken to be a semicolon.
         text.write(",".join(rows[0]) + "\r\n")
         csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(row.values() for row in rows)
@@ -72,4 +74,4 @@ def write(sweep: Sweep, table: PathLike | None, plot: PathLike | None) -> None:
         from .figure import draw
 
         with write_whole(plot) as file:
-            draw(sweep, file, _kind(plot))
+            draw(sweeps, file, _kind(plot))

@@ -1,5 +1,6 @@
 """A sweep's error curves, as wide as two columns of a paper."""
 
+from collections.abc import Sequence
 from typing import Any, BinaryIO
 
 import matplotlib
@@ -27,16 +28,20 @@ def _label(name: str) -> str:
     return f"{_person(party)}'s {_UNITS.get(parameter, parameter)}"
 
 
-def curves(sweep: Sweep) -> tuple[str, dict[str, list[SweepPoint]]]:
-    """The first range, which is the x axis, and a labelled curve for each value of the others."""
-    require(sweep.points[0].values, "a plot needs a range in a channel, like awgn:snr=0..10/2")
-    axis, *others = sweep.points[0].values
-    if len({point.values[axis] for point in sweep.points}) == len(sweep.points):
+def curves(sweeps: Sequence[Sweep]) -> tuple[str, dict[str, list[SweepPoint]]]:
+    """The first range, which is the x axis, and a curve for each code and value of the others."""
+    points = sweeps[0].points
+    require(points[0].values, "a plot needs a range in a channel, like awgn:snr=0..10/2")
+    axis, *others = points[0].values
+    if len({point.values[axis] for point in points}) == len(points):
         others = []
     found: dict[str, list[SweepPoint]] = {}
-    for point in sweep.points:
-        label = ", ".join(f"{_label(name)} = {point.values[name]:.10g}" for name in others)
-        found.setdefault(label, []).append(point)
+    for sweep in sweeps:
+        # A dollar sign in a file's name would start a formula.
+        name = sweep.code.encode(errors="replace").decode().replace("$", r"\$")
+        for point in sweep.points:
+            values = [f"{_label(each)} = {point.values[each]:.10g}" for each in others]
+            found.setdefault(", ".join([name] * (len(sweeps) > 1) + values), []).append(point)
     require(len(found) <= len(_COLOURS), f"a plot holds {len(_COLOURS)} curves, not {len(found)}")
     return axis, found
 
@@ -52,9 +57,9 @@ def _curve(axes: Any, x: list[float], tallies: list[Tally], rate: str, **style: 
     return axes.plot(x, y, linewidth=1, markersize=3, **style)[0]
 
 
-def draw(sweep: Sweep, file: BinaryIO, kind: str) -> None:
-    axis, groups = curves(sweep)
-    parties = list(sweep.points[0].parties)
+def draw(sweeps: Sequence[Sweep], file: BinaryIO, kind: str) -> None:
+    axis, groups = curves(sweeps)
+    parties = list(sweeps[0].points[0].parties)
     with matplotlib.rc_context(_STYLE):
         figure = Figure(figsize=(7.16, 2.9), layout="constrained")
         lines = {}

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import Any
 
@@ -9,40 +10,35 @@ from ...core.arrays import as_count
 from ...core.errors import InputError, require
 from ...core.files import read_text, write_whole
 from ...core.inputs import PathLike
-from .results import FORMAT, VERSION, Sweep, SweepPoint, Tally
+from .results import COMPARISON_FORMAT, FORMAT, VERSION, Sweep, SweepPoint, Tally, record_of
 
 _MAX_BYTES = 1 << 26
-_MUST_MATCH = {
-    "fingerprint": "code or attack",
-    "seed": "seed",
-    "max_frames": "limit of frames",
-    "max_errors": "limit of errors",
-}
+_MUST_MATCH = {"fingerprint": "code or attack", "seed": "seed"}
+_LIMITS = {"max_frames": "frames", "max_errors": "errors"}
 
 
-def save(sweep: Sweep, path: PathLike) -> None:
+def save(sweeps: Sequence[Sweep], path: PathLike) -> None:
     with write_whole(path) as file:
-        file.write(json.dumps(sweep.to_json(), indent=1, allow_nan=False).encode() + b"\n")
+        file.write(json.dumps(record_of(sweeps), indent=1, allow_nan=False).encode() + b"\n")
 
 
-def resumed(fresh: Sweep, path: PathLike, *, any_seed: bool) -> Sweep:
-    """`fresh` with the counts in the file, if there is one. `any_seed` adopts the file's seed."""
+def resumed(fresh: Sequence[Sweep], path: PathLike, *, any_seed: bool) -> list[Sweep]:
+    """`fresh` with the counts and the limits in the file, if there is one.
+
+    `any_seed` adopts the file's seed.
+    """
     if not os.path.exists(path):
-        return fresh
+        return list(fresh)
     require(os.path.isfile(path), f"cannot write {path}: it is not a regular file")
     try:
-        record = _record(read_text(path, "file", _MAX_BYTES))
+        records = _records(read_text(path, "file", _MAX_BYTES))
+        count = len(records)
+        require(count == len(fresh), f"it has another count of codes ({count}, not {len(fresh)})")
         if any_seed:
-            seed = record["seed"]
+            seed = records[0]["seed"]
             require(type(seed) is int and seed >= 0, f"its seed {seed!r:.40} is not a whole number")
-            fresh = replace(fresh, seed=seed)
-        for key, what in _MUST_MATCH.items():
-            ours = getattr(fresh, key)
-            require(record[key] == ours, f"it has another {what} ({record[key]!r:.40}, not {ours})")
-        count, wanted = len(record["points"]), len(fresh.points)
-        require(count == wanted, f"it has other channels ({count:,} points, not {wanted:,})")
-        pairs = zip(record["points"], fresh.points, strict=True)
-        return replace(fresh, points=tuple(_point(*pair, fresh) for pair in pairs))
+            fresh = [replace(sweep, seed=seed) for sweep in fresh]
+        return [_sweep(*pair) for pair in zip(records, fresh, strict=True)]
     except InputError as error:
         cause = str(error)
     except KeyError as error:
@@ -52,16 +48,36 @@ def resumed(fresh: Sweep, path: PathLike, *, any_seed: bool) -> Sweep:
     raise InputError(f"will not resume or overwrite {path}: {cause}; name another file")
 
 
-def _record(text: str) -> Any:
+def _records(text: str) -> list[Any]:
     try:
         record = json.loads(text)
     except (ValueError, RecursionError) as error:
         require(FORMAT not in text[:200], f"it is cut short or damaged ({error})")
         record = None
-    require(isinstance(record, dict) and record.get("format") == FORMAT, "it is not a sweep result")
+    ours = isinstance(record, dict) and record.get("format") in (FORMAT, COMPARISON_FORMAT)
+    require(ours, "it is not a sweep result")
     version = as_count(record["version"], 1, 10**6, "its format version")
     require(version == VERSION, f"its format version {version} needs a newer gr-wiretap")
-    return record
+    return [record] if record["format"] == FORMAT else list(record["sweeps"])
+
+
+def _sweep(record: Any, fresh: Sweep) -> Sweep:
+    for key, what in _MUST_MATCH.items():
+        ours = getattr(fresh, key)
+        require(record[key] == ours, f"it has another {what} ({record[key]!r:.40}, not {ours})")
+    for key, what in _LIMITS.items():
+        theirs, ours = record[key], getattr(fresh, key)
+        if theirs is not None or key == "max_frames":
+            theirs = as_count(theirs, 1, 2**100, f"its limit of {what}")
+        require(
+            ours is None or (theirs is not None and theirs <= ours),
+            f"its limit of {what} can be raised but not lowered ({theirs or 'none'} to {ours})",
+        )
+        fresh = replace(fresh, **{key: theirs})
+    count, wanted = len(record["points"]), len(fresh.points)
+    require(count == wanted, f"it has other channels ({count:,} points, not {wanted:,})")
+    pairs = zip(record["points"], fresh.points, strict=True)
+    return replace(fresh, points=tuple(_point(*pair, fresh) for pair in pairs))
 
 
 def _point(record: Any, empty: SweepPoint, sweep: Sweep) -> SweepPoint:
@@ -79,12 +95,5 @@ def _point(record: Any, empty: SweepPoint, sweep: Sweep) -> SweepPoint:
 
 def _tally(party: Any, frames: int, width: int) -> Tally:
     tally = Tally(*(as_count(party[f.name], 0, 2**100, f"its {f.name}") for f in fields(Tally)))
-    lost, wrong, squares = tally.frame_errors, tally.bit_errors, tally.squared_errors
-    require(
-        lost <= tally.frames == frames
-        and tally.bits == frames * width
-        and lost <= wrong <= squares <= wrong * width
-        and wrong**2 <= lost * squares,
-        "its counts contradict each other",
-    )
+    require(tally.frames == frames and tally.is_possible(width), "its counts contradict each other")
     return tally

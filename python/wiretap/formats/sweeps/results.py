@@ -1,5 +1,6 @@
 """What a sweep has counted, and the confidence that the counts give."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,7 @@ from ...core.statistics import clustered_rate_interval, rate_interval
 from ..counts import ErrorCount, Point
 
 FORMAT = "gr-wiretap sweep"
+COMPARISON_FORMAT = "gr-wiretap sweeps"
 VERSION = 1
 CONFIDENCE = 0.95
 
@@ -37,6 +39,20 @@ class Tally(ErrorCount):
     def plus(self, wrong: Array, width: int) -> "Tally":
         squares = self.squared_errors + int(np.square(wrong, dtype=np.int64).sum())
         return Tally(**vars(ErrorCount.of(wrong, width) + self), squared_errors=squares)
+
+    def minus(self, wrong: Array, width: int) -> "Tally":
+        less = vars(Tally().plus(wrong, width))
+        return Tally(**{name: count - less[name] for name, count in vars(self).items()})
+
+    def is_possible(self, width: int) -> bool:
+        """Whether frames of `width` bits can give these counts."""
+        lost, wrong, squares = self.frame_errors, self.bit_errors, self.squared_errors
+        return (
+            0 <= lost <= self.frames
+            and self.bits == self.frames * width
+            and lost <= wrong <= squares <= wrong * width
+            and wrong**2 <= lost * squares
+        )
 
     @property
     def fer_interval(self) -> tuple[float, float]:
@@ -130,3 +146,11 @@ class Sweep:
                 for point in self.points
             ],
         }
+
+
+def record_of(sweeps: Sequence[Sweep]) -> dict[str, Any]:
+    """The JSON object for one code's sweep, or for a comparison of several."""
+    records = [sweep.to_json() for sweep in sweeps]
+    if len(records) == 1:
+        return records[0]
+    return {"format": COMPARISON_FORMAT, "version": VERSION, "sweeps": records}

@@ -4,11 +4,13 @@ import os
 import secrets
 import time
 from collections import Counter, deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ...channels import ChannelLike
 from ...core.arrays import as_count
+from ...core.errors import require
 from ...core.inputs import PathLike, one_command, reading_own_output
 from ...core.public import public
 from ...formats.codefile import CodeLike, fingerprint, load_code
@@ -20,6 +22,7 @@ from .grid import settings
 from .pools import Batch, Cluster, Threads, open_pool
 
 _SAVE_SECONDS = 2.0
+_MOST_CODES = 8
 
 
 def _advance(result: Sweep, code: WiretapCode, pool: Threads | Cluster) -> Iterator[SweepPoint]:
@@ -58,8 +61,40 @@ def _advance(result: Sweep, code: WiretapCode, pool: Threads | Cluster) -> Itera
         yield point
 
 
+def _extended(
+    result: Sweep, code: WiretapCode, pool: Threads | Cluster, frames: int, errors: int | None
+) -> Sweep:
+    """`result` under higher limits.
+
+    The old limit may have cut the last batch short, and a longer batch draws other numbers. So that
+    batch is run once more, to take its frames out of the counts.
+    """
+    number, short = divmod(result.max_frames, code.batch_frames)
+    start, width, points = result.max_frames - short, result.secret_bits, list(result.points)
+    again = {
+        index: pool.submit(Batch(point.setting.channels, short, result.seed, number))
+        for index, point in enumerate(points)
+        if point.frames > start and frames > result.max_frames
+    }
+    for index, future in again.items():
+        point = points[index]
+        rows = zip(point.tallies, future.result()[:, : point.frames - start], strict=True)
+        tallies = tuple(tally.minus(row, width) for tally, row in rows)
+        require(
+            all(tally.is_possible(width) for tally in tallies),
+            f"cannot extend the sweep of {result.code}: its last frames come out differently here",
+        )
+        points[index] = replace(point, tallies=tallies)
+    return replace(result, max_frames=frames, max_errors=errors, points=tuple(points))
+
+
+def _names(codes: Sequence[CodeLike]) -> list[str]:
+    """Each code's name as given. Those that share one are numbered."""
+    names = [code.scheme if isinstance(code, WiretapCode) else os.fspath(code) for code in codes]
+    return [name if names.count(name) == 1 else f"{name} ({n})" for n, name in enumerate(names, 1)]
+
+
 @public
-@one_command()
 def sweep(
     code: CodeLike,
     bob: BobsLike = None,
@@ -81,7 +116,7 @@ def sweep(
     Args:
         frames, errors: a point ends at this many frames, or of a receiver's frame errors.
         together: several ranges move in step, instead of making a grid.
-        out: the JSON result file, which is resumed from if it exists.
+        out: the JSON result file, which is resumed from if it exists. Its limits may be raised.
         csv, plot: a table and a figure to write at the end.
         scheduler: the address of a Dask scheduler; by default, this machine's cores do the work.
 
@@ -89,35 +124,90 @@ def sweep(
     >>> [(point.values, point.frames, point.bob.fer) for point in result.points]
     [({'bob_snr': -10.0}, 2, 1.0), ({'bob_snr': 30.0}, 4, 0.0)]
     """
-    loaded = load_code(code).attacked_by(eve_attack)
-    grid = settings(loaded, bob, eve, together)
-    result = Sweep(
-        code=loaded.scheme if isinstance(code, WiretapCode) else os.fspath(code),
-        fingerprint=fingerprint(loaded),
-        secret_bits=loaded.secret_bits,
-        secret_rate=loaded.secret_rate,
-        # A drawn seed is short enough for a spreadsheet to keep every digit.
-        seed=secrets.randbits(48) if seed is None else as_count(seed, 0, 2**256, "the seed"),
-        max_frames=as_count(frames, 1, MAX_FRAMES, "frames"),
-        max_errors=None if errors is None else as_count(errors, 1, MAX_FRAMES, "errors"),
-        points=tuple(SweepPoint(each, (Tally(),) * len(each.channels)) for each in grid),
+    (result,) = compare(
+        [code],
+        bob,
+        eve,
+        frames=frames,
+        errors=errors,
+        seed=seed,
+        together=together,
+        eve_attack=eve_attack,
+        out=out,
+        csv=csv,
+        plot=plot,
+        scheduler=scheduler,
+        progress=progress,
     )
+    return result
+
+
+@public
+@one_command()
+def compare(
+    codes: Sequence[CodeLike],
+    bob: BobsLike = None,
+    eve: ChannelLike | None = None,
+    *,
+    frames: int,
+    errors: int | None = None,
+    seed: int | None = None,
+    together: bool = False,
+    eve_attack: str | None = None,
+    out: PathLike | None = None,
+    csv: PathLike | None = None,
+    plot: PathLike | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[Sweep, SweepPoint], None] = lambda result, point: None,
+) -> list[Sweep]:
+    """A `sweep` of each code, with one seed, one result file, one table and one plot."""
+    fits = isinstance(codes, list | tuple) and 1 <= len(codes) <= _MOST_CODES
+    require(fits, f"give a list of 1 to {_MOST_CODES} codes")
+    loaded = [load_code(code).attacked_by(eve_attack) for code in codes]
+    require(len({code.receivers for code in loaded}) == 1, "the codes differ in their receivers")
+    max_frames = as_count(frames, 1, MAX_FRAMES, "frames")
+    max_errors = None if errors is None else as_count(errors, 1, MAX_FRAMES, "errors")
+    # A drawn seed is short enough for a spreadsheet to keep every digit.
+    shared = secrets.randbits(48) if seed is None else as_count(seed, 0, 2**256, "the seed")
+    results = [
+        Sweep(
+            code=name,
+            fingerprint=fingerprint(code),
+            secret_bits=code.secret_bits,
+            secret_rate=code.secret_rate,
+            seed=shared,
+            max_frames=max_frames,
+            max_errors=max_errors,
+            points=tuple(
+                SweepPoint(each, (Tally(),) * len(each.channels))
+                for each in settings(code, bob, eve, together)
+            ),
+        )
+        for name, code in zip(_names(codes), loaded, strict=True)
+    ]
     if out is not None:
         with reading_own_output():
-            result = result_file.resumed(result, out, any_seed=seed is None)
-    exports.check(result, out, csv, plot)
+            results = result_file.resumed(results, out, any_seed=seed is None)
+    exports.check(results, out, csv, plot)
 
-    saved, grown = time.monotonic(), False
+    saved, changed = time.monotonic(), False
     try:
-        with open_pool(loaded, scheduler) as pool:
-            for point in _advance(result, loaded, pool):
-                grown = True
-                if out is not None and time.monotonic() - saved >= _SAVE_SECONDS:
-                    result_file.save(result, out)
-                    saved = time.monotonic()
-                progress(result, point)
+        for index, code in enumerate(loaded):
+            with open_pool(code, scheduler) as pool:
+                if (results[index].max_frames, results[index].max_errors) != (
+                    max_frames,
+                    max_errors,
+                ):
+                    results[index] = _extended(results[index], code, pool, max_frames, max_errors)
+                    changed = True
+                for point in _advance(results[index], code, pool):
+                    changed = True
+                    if out is not None and time.monotonic() - saved >= _SAVE_SECONDS:
+                        result_file.save(results, out)
+                        saved = time.monotonic()
+                    progress(results[index], point)
     finally:
-        if out is not None and grown:
-            result_file.save(result, out)
-    exports.write(result, csv, plot)
-    return result
+        if out is not None and changed:
+            result_file.save(results, out)
+    exports.write(results, csv, plot)
+    return results
