@@ -50,10 +50,20 @@ class _Leaf(_Kept):
     gateway: Any
     error: Exception | None = None
     """What stopped the block."""
+    _buffers: Any = None
 
     def __init__(self, name: str, inputs: Any, outputs: Any) -> None:
         """`inputs` and `outputs` list the item type of each port."""
         super().__init__(name, inputs, outputs)  # type: ignore[call-arg]
+
+    def is_new_run(self) -> bool:
+        """For `start`, to be asked once: whether streams begin here.
+
+        GNU Radio also stops and starts every block around `lock` and `unlock`. It then keeps the
+        same buffers, but empties them and counts items from zero again.
+        """
+        before, self._buffers = self._buffers, self.detail()  # type: ignore[attr-defined]
+        return before is not self._buffers
 
     def to_basic_block(self) -> Any:
         self._keep(_connecting_graph())

@@ -2,8 +2,9 @@
 
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import Future, wait
+from concurrent.futures import CancelledError, Future, wait
 from dataclasses import dataclass
+from functools import partial
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -39,8 +40,21 @@ class Frames(NamedTuple):
 @dataclass
 class _Batch:
     frames: int
+    job: Callable[[], Frames]
     result: Future[Frames]
     written: int = 0
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether `stop` kept it from finishing."""
+        result = self.result
+        return result.done() and (
+            result.cancelled() or isinstance(result.exception(), CancelledError)
+        )
+
+    @property
+    def ready(self) -> bool:
+        return self.result.done() and not self.interrupted
 
 
 class FrameBlock(BasicBlock):
@@ -48,7 +62,8 @@ class FrameBlock(BasicBlock):
 
     A batch is whatever has gathered when a thread falls free. So batches fill up under load, and
     the last frames of a stream never wait for company. The scheduler's own thread only copies and
-    briefly waits, which keeps `stop` prompt however slow a frame is.
+    briefly waits, which keeps `stop` prompt however slow a frame is. A batch that `lock` has
+    interrupted is run again, so `process` must pass its checkpoints before it changes any state.
     """
 
     def __init__(
@@ -75,6 +90,8 @@ class FrameBlock(BasicBlock):
 
     def start(self) -> bool:
         self._workers = Workers(self._threads)
+        if not self.is_new_run():
+            return True
         self._filled = [0] * len(self._inputs)
         self._batches: deque[_Batch] = deque()
         self._submitted = self._written = 0
@@ -97,11 +114,14 @@ class FrameBlock(BasicBlock):
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
         moved = sum(self._gather(port, items) for port, items in enumerate(input_items))
+        for batch in self._batches:
+            if batch.interrupted:
+                batch.result = self._workers.submit(batch.job)
         self._submit()
         if self._batches and not moved:
             hungry = self._filled[0] < len(self._gathered[0])
             wait([self._batches[0].result], timeout=0.002 if hungry else 0.02)
-        if not self._batches or not self._batches[0].result.done():
+        if not self._batches or not self._batches[0].ready:
             return 0
         self._write(self._batches[0], output_items)
         return WORK_CALLED_PRODUCE
@@ -112,7 +132,8 @@ class FrameBlock(BasicBlock):
         if count:
             gathered[filled : filled + count] = items[:count]
             for tag in self.get_tags_in_window(port, 0, count):
-                frame = tag.offset // self._inputs[port].items
+                place = filled + tag.offset - self.nitems_read(port)
+                frame = self._submitted + place // self._inputs[port].items
                 self._tags.setdefault(frame, []).append(tag)
             self._filled[port] += count
             self.consume(port, count)
@@ -120,7 +141,7 @@ class FrameBlock(BasicBlock):
 
     def _submit(self) -> None:
         frames = min(n // port.items for n, port in zip(self._filled, self._inputs, strict=True))
-        busy = sum(not batch.result.done() for batch in self._batches)
+        busy = sum(not batch.ready for batch in self._batches)
         if not frames or busy >= self._threads or len(self._batches) > self._threads:
             return
         inputs = []
@@ -131,7 +152,8 @@ class FrameBlock(BasicBlock):
             gathered[: self._filled[port]] = gathered[size : size + self._filled[port]]
         tags = [self._tags.get(self._submitted + index, []) for index in range(frames)]
         self._submitted += frames
-        self._batches.append(_Batch(frames, self._workers.submit(self.job(tags), *inputs)))
+        job = partial(self.job(tags), *inputs)
+        self._batches.append(_Batch(frames, job, self._workers.submit(job)))
 
     def _write(self, batch: _Batch, output_items: list[Array]) -> None:
         outputs, ok, figures = batch.result.result()
