@@ -9,6 +9,7 @@ from ...core.arrays import RngLike
 from ...core.errors import require
 from ...core.public import public
 from ..common.design import Design
+from ..common.several_eves import for_worst_eve
 from .baseline import PlainMapper, SmTcCode
 from .code import TcsmCode
 from .mapper import Mapper
@@ -18,6 +19,7 @@ from .waiting import WaitingMapper
 
 
 @public
+@for_worst_eve
 def design_tcsm(
     bob: ChannelLike,
     eve: ChannelLike,
