@@ -9,7 +9,7 @@ import numpy as np
 
 from ... import _kernels
 from ...channels.fading import Rayleigh
-from ...core.arrays import Array
+from ...core.arrays import Array, Rng
 from ...core.errors import require
 from ...core.public import public
 from ...modulation import Steering
@@ -160,7 +160,7 @@ class Mapper(Steering):
         labels[unsure] = np.abs(symbols[unsure, None] - points).argmin(axis=1)
         return labels, symbols / points.take(labels)
 
-    def steer(self, symbols: Array, told: Array) -> Array:
+    def steer(self, symbols: Array, told: Array, rng: Rng | None = None) -> Array:
         """As `map`, for constellation points. Noisy ones, as from a radio, keep their noise."""
         labels, ratio = self.nearest_labels(symbols)
         sent = self.map(labels, told)
