@@ -168,7 +168,7 @@ private:
                     from);
             }
         }
-        HWY_ALIGN float lane[kWindows];
+        HWY_ALIGN float lane[kWindows] = {};
         for (size_t pair = 0; pair < size * size; ++pair) {
             hn::Store(hn::Add(at(offsets, pair / size), hn::Log(d, at(now, pair))), d, lane);
             for (size_t i = 0; i < used; ++i) out[i * size * size + pair] = lane[i];

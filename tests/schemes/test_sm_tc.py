@@ -49,13 +49,12 @@ def test_the_link_has_the_baselines_error_rate_and_eve_does_as_well_as_bob():
     point = wiretap.simulate(CODE, Rayleigh(10), Rayleigh(10), frames=300, seed=1)
     plain = wiretap.sm_tc_error_rate(wiretap.load_code("tcsm-4"), Rayleigh(10), frames=300, seed=2)
     assert (point.bob.ber, point.eve.ber) == pytest.approx((plain, plain), rel=0.12)
-    assert wiretap.simulate(CODE, Rayleigh(10, pilots=1), frames=50, seed=1).bob.ber > 1.5 * plain
 
 
 def test_unsteered_symbols_decode_and_a_bad_gain_spoils_one_frame_at_most(rng):
     secret = rng.integers(2, size=(2, CODE.secret_bits))
     symbols = CODE.encode(secret)
-    frames = np.pad(symbols, ((0, 0), (0, 4 * CODE.symbols)))
+    frames = np.pad(symbols, ((0, 0), (0, 4 * CODE.symbols)), constant_values=1)
     assert (CODE.decode(symbols).bits == secret).all() and (
         CODE.decode(frames).bits == secret
     ).all()

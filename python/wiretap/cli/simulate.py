@@ -33,7 +33,7 @@ def _describe(result: "Sweep") -> str:
 
 
 @click.command()
-@click.argument("codes", metavar="CODE...", nargs=-1, required=True)
+@click.argument("code", metavar="CODE...", nargs=-1, required=True)
 @shared.bobs
 @shared.eve
 @shared.eve_attack
@@ -46,7 +46,7 @@ def _describe(result: "Sweep") -> str:
 @click.option("--plot", metavar="F", help="Where to write the curves: .pdf, .png or .svg.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @shared.as_json
-def command(codes: tuple[str, ...], bobs: tuple[str, ...], as_json: bool, **options: Any) -> None:
+def command(code: tuple[str, ...], bobs: tuple[str, ...], as_json: bool, **options: Any) -> None:
     """Measure Bob's and Eve's error rates with CODE.
 
     Any number in a channel may be a range, FIRST..LAST/STEP, as in awgn:snr=0..10/2. Several codes
@@ -60,10 +60,10 @@ def command(codes: tuple[str, ...], bobs: tuple[str, ...], as_json: bool, **opti
         def progress(result: "Sweep", point: "SweepPoint") -> None:
             most = result.max_frames
             done = sum(most if result.done(each) else each.frames for each in result.points)
-            name = f"{result.code}: " if codes[1:] else ""
+            name = f"{result.code}: " if code[1:] else ""
             figures = shared.live_figures(result.measurement(point))
             update(done, most * len(result.points), name + figures)
 
-        results = compare(codes, bobs, progress=progress, **options)
-    texts = [(f"{each.code}\n" if codes[1:] else "") + _describe(each) for each in results]
+        results = compare(code, bobs, progress=progress, **options)
+    texts = [(f"{each.code}\n" if code[1:] else "") + _describe(each) for each in results]
     shared.show(as_json, record_of(results), "\n\n".join(texts))

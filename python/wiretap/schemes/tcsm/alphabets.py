@@ -79,6 +79,10 @@ def packed_grids(antennas: int, size: int) -> Array:
     tried = rng.uniform(-0.8, 0.8, (_STARTS, antennas, 2))
     # Copies of nearly one size often interleave well.
     tried[:, :, 0] *= rng.random((_STARTS, 1))
+    if antennas > 2:
+        # So do the copies that suit half as many antennas.
+        half = np.log(packed_grids(antennas // 2, size))
+        tried[::2, : len(half)] = np.column_stack([half.real, half.imag])
     found, bounds = list(tried.reshape(_STARTS, -1)), [(-3, 3)] * 2 * antennas
     for hardness, kept in ((3, 256 // antennas), (12, 6), (100, 2)):
         order = np.argsort([_crowding(logs, symbols, hardness)[0] for logs in found])

@@ -34,11 +34,16 @@ _ASSUMPTION = (
 class PlainMapper(Mapper):
     """Subset m always leaves antenna m as it is, whatever the channel."""
 
-    needs_gains: ClassVar[bool] = True
-
     def __post_init__(self) -> None:
         super().__post_init__()
         require(self.limit is None, "SM-TC compensates nothing, so it takes no power limit")
+
+    @property
+    def gives_gains(self) -> int:
+        return self.antennas
+
+    def bobs_gains(self, gains: Array) -> Array:
+        return gains
 
     def pattern(self, state: Array) -> Pattern:
         antenna = np.tile(np.arange(self.antennas), (len(state), 1))
@@ -65,15 +70,15 @@ class SmTcCode(TcsmCode):
     def decode(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
         """Each frame is its samples, then Bob's gains slot by slot.
 
-        Without gains, or with only zeros, the symbols are taken to have come unsteered.
+        Without gains, or with only ones, the symbols are taken to have come unsteered.
         """
         length, wide = self.length, self.length * (1 + self.antennas)
         bare = np.shape(samples)[-1:] != (wide,)
         frames = as_frames(samples, length if bare else wide, np.complex64, "samples")
-        gains: Array = np.zeros((len(frames), length, self.antennas), np.complex64)
+        gains: Array = np.ones((len(frames), length, self.antennas), np.complex64)
         if not bare:
             gains[:] = frames[:, length:].reshape(gains.shape)
-        gains[~gains.any(axis=(1, 2))] = self.mapper.trellis.base_points
+        gains[(gains == 1).all(axis=(1, 2))] = self.mapper.trellis.base_points
         return self.decode_with_gains(frames[:, :length], gains, fading(self.bob_channel(channel)))
 
     def _overhear(

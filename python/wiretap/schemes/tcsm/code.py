@@ -52,7 +52,7 @@ class TcsmCode(WiretapCode):
         trellis = self.mapper.trellis
         settle(self, length=as_count(self.length, trellis.tail + 1, 1 << 20, "the length"))
         require(
-            self.mapper.needs_gains == self._needs_gains,
+            bool(self.mapper.gives_gains) == self._needs_gains,
             f"a {self.scheme} code cannot use a {type(self.mapper).__name__}",
         )
         require(len(trellis.points) <= 256, "a constellation has at most 256 points")

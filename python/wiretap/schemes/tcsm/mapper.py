@@ -125,7 +125,7 @@ class Mapper(Steering):
         if not self.silence:
             return np.ones(len(state), bool)
         gains, run = _runs(state)
-        return self.allowed(gains).all(axis=1)[run]
+        return np.asarray(self.allowed(gains).all(axis=1))[run]
 
     def _clipped(self, compensation: Array) -> Array:
         if self.compensation_limit is None:

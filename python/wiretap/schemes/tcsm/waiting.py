@@ -6,7 +6,7 @@ import numpy as np
 
 from ... import _kernels
 from ...channels.fading import Rayleigh
-from ...core.arrays import Array
+from ...core.arrays import Array, Rng
 from ...core.errors import require
 from ...core.public import public
 from .mapper import Mapper
@@ -27,7 +27,7 @@ class WaitingMapper(Mapper):
         super().__post_init__()
         require(self.silence, "a waiting mapper is silent in deep fades, and does not clip")
 
-    def steer(self, symbols: Array, told: Array) -> Array:
+    def steer(self, symbols: Array, told: Array, rng: Rng | None = None) -> Array:
         # A symbol that a radio has lost still takes its slot, so it must not pass for silence.
         lost = ~(np.abs(symbols) > 1e-6) | np.isinf(symbols)
         return super().steer(np.where(lost, np.complex64(1e-6), symbols), told)

@@ -96,7 +96,8 @@ def _streams(
 
     ears = [DuePosterior(trellis, listed, in_tail[:, 0]) for _ in range(2)]
     start = rng.integers(1 << 30, size=count) * period
-    time, due, drawn = start.copy(), np.zeros(count, int), np.full(count, -1)
+    time, due = start.copy(), np.zeros(count, int)
+    drawn: Array = np.full(count, -1)
     own: Array = np.zeros((count, antennas), np.complex64)
     antenna, factor, allowed = (np.zeros((count, listed, antennas), t) for t in (int, "c8", bool))
     found, running = np.zeros((count, 5)), np.ones(count, bool)
