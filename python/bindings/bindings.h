@@ -57,6 +57,7 @@ void bind_polar_construction(py::module_& module);
 void bind_trellis(py::module_& module);
 void bind_pam(py::module_& module);
 void bind_sova(py::module_& module);
+void bind_antennas(py::module_& module);
 void bind_gain_learning(py::module_& module);
 void bind_ldpc(py::module_& module);
 void bind_polar(py::module_& module);

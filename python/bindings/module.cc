@@ -25,6 +25,7 @@ PYBIND11_MODULE(_kernels, module) {
     bind_trellis(module);
     bind_pam(module);
     bind_sova(module);
+    bind_antennas(module);
     bind_gain_learning(module);
     bind_ldpc(module);
     bind_polar(module);

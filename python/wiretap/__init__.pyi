@@ -79,7 +79,7 @@ from .ldpc.evolution import density_evolution as density_evolution
 from .ldpc.matrix import ParityChecks as ParityChecks
 from .link.offline import decode_file as decode_file, encode_file as encode_file
 from .link.simulation import simulate as simulate
-from .link.sweeps.run import sweep as sweep
+from .link.sweeps.run import compare as compare, sweep as sweep
 from .modulation.base import Modulation as Modulation
 from .modulation.beam import Beam as Beam
 from .modulation.ofdm import Ofdm as Ofdm
@@ -105,11 +105,16 @@ from .schemes.qam.beam import design_beam as design_beam
 from .schemes.qam.multicarrier import design_ofdm as design_ofdm
 from .schemes.qam.single import design_qam as design_qam
 from .schemes.tcsm import tcsm_power as tcsm_power
-from .schemes.tcsm.baseline import sm_tc_error_rate as sm_tc_error_rate
+from .schemes.tcsm.baseline import (
+    PlainMapper as PlainMapper,
+    SmTcCode as SmTcCode,
+    sm_tc_error_rate as sm_tc_error_rate,
+)
 from .schemes.tcsm.code import TcsmCode as TcsmCode
 from .schemes.tcsm.design import design_tcsm as design_tcsm
 from .schemes.tcsm.mapper import Mapper as Mapper
 from .schemes.tcsm.signal_set import TcsmTrellis as TcsmTrellis
+from .schemes.tcsm.waiting import WaitingMapper as WaitingMapper
 from .schemes.two_edge.code import TwoEdgeCode as TwoEdgeCode
 from .schemes.two_edge.design import design_two_edge as design_two_edge
 from .schemes.two_edge.ensemble import TwoEdgeEnsemble as TwoEdgeEnsemble

@@ -75,6 +75,26 @@ CALLS = {
     "sova": on_trellis(stream, 5, floats(150, 2)),
     "sova_frames": on_trellis(kernels.sova_frames, floats(2, 19, 2), 5, True),
     "gains": on_trellis(kernels.learn_gains, floats(9) * 1j, floats(3, 2) * 1j, floats(2), 0.5),
+    "qam_gains": on_trellis(
+        kernels.learn_gains,
+        *(floats(9) * 1j, floats(3, 2) * 1j, floats(2), 0.5),
+        *(floats(9, 2) * 1j, bits(3, 2).astype(np.int32), floats(4) * 1j),
+    ),
+    "superpose": (kernels.superpose, [floats(9, 2) * 1j, floats(9, 2) * 1j]),
+    "gain_runs": (kernels.number_runs, [bits(9, 2) * np.complex64(1)]),
+    "radiate": (
+        kernels.radiate,
+        [
+            NEXT // 2,
+            NEXT,
+            floats(4, 2) * 1j,
+            floats(4) * 1j,
+            LABELS[:, 0].copy(),
+            NEXT[:, 0].copy(),
+        ],
+    ),
+    "distances": (kernels.label_distances, [floats(9) * 1j, floats(9, 3) * 1j, floats(2) * 1j, 2]),
+    "await": (kernels.await_slots, [bits(9, 4), NEXT.ravel()]),
     "peel": on_matrix(kernels.peel, 2 * bits(2, 6)),
     "solve": on_matrix(
         lambda matrix, flags, more, *rest: kernels.Gf2Solver(matrix, flags, more).solve(*rest),

@@ -72,7 +72,8 @@ def test_a_noiseless_eve_always_gets_lost(name, eve):
 
 def test_every_scheme_is_among_those_tested():
     bundled = {load_code(name).scheme for name in wiretap.bundled_names()}
-    assert bundled - {code(name).scheme for name in MAKERS} == {"tcsm"}
+    assert bundled - {code(name).scheme for name in MAKERS} == {"tcsm", "sm-tc"}
+    assert load_code("sm-tc-4").audit("rayleigh:snr=100").grade == "lost"
     assert load_code("tcsm-2").audit("rayleigh:snr=100").grade == "lost"
 
 

@@ -73,6 +73,8 @@ class _StreamFramer(_FramerBlock):
         self._watch = watch
 
     def start(self) -> bool:
+        if not self.is_new_run():
+            return True
         self._message_bytes = self._message_frames = 0
         self._tags: deque[tuple[int, Any]] = deque()
         self._all_in_buffer = self._finished = False

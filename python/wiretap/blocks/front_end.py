@@ -83,7 +83,8 @@ class _BurstReceiver(BasicBlock):
     def _queue(self, start: int, received: Received) -> None:
         frame, channel = self._payload.frame(received, self._emulate)
         tags = [] if self._emulate else [channel_tag(channel)]
-        while self._tags and self._tags[0].offset < start + len(frame) * SAMPLES_PER_SYMBOL:
+        end = start + min(len(frame), self._payload.symbols) * SAMPLES_PER_SYMBOL
+        while self._tags and self._tags[0].offset < end:
             tag = self._tags.popleft()
             tags.append((tag.key, tag.value, tag.srcid))
         self._ready.append((frame, tags))

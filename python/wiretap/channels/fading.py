@@ -1,11 +1,11 @@
 """Block Rayleigh fading from several antennas to one, and its estimation from pilots."""
 
 from dataclasses import dataclass
-from functools import reduce
 from typing import Any, NoReturn
 
 import numpy as np
 
+from .. import _kernels
 from ..core.arrays import Array, Rng, as_count, settle
 from ..core.errors import InputError, require
 from .base import Channel, number_text
@@ -55,9 +55,7 @@ class Rayleigh(Channel):
     def receive(self, sent: Array, gains: Array, noise: Noise) -> Array:
         """Samples [slots] from what each antenna sent and its gain, both [slots, antennas]."""
         with np.errstate(invalid="ignore", over="ignore"):
-            pairs = zip(sent.T, gains.T, strict=True)
-            parts = (np.where(symbols != 0, symbols * gain, 0) for symbols, gain in pairs)
-            return self.add_noise(reduce(np.add, parts), noise)
+            return self.add_noise(_kernels.superpose(sent, gains), noise)
 
     def sound(self, gains: Array, noise: Noise) -> Array:
         """What pilots of 1 bring, [blocks, pilots, antennas], for [blocks, antennas] gains."""
@@ -92,14 +90,15 @@ class _Blocks:
 
     def take(self, slots: int) -> Array:
         drawn = -(-self._slot // self._coherence)
-        rows = np.arange(self._slot, self._slot + slots) // self._coherence - drawn + 1
+        left = -self._slot % self._coherence
         self._slot += slots
         count, antennas = -(-self._slot // self._coherence) - drawn, self._latest.shape[1]
         table = np.vstack(
             [self._latest, self._noise.gaussian(count * antennas).reshape(-1, antennas)]
         )
         self._latest = table[-1:]
-        return table.take(rows, axis=0)
+        ends = np.minimum(left + self._coherence * np.arange(count + 1), slots)
+        return np.repeat(table, np.diff(ends, prepend=0), axis=0)
 
 
 class Fading:

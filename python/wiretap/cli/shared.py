@@ -122,14 +122,13 @@ def live_figures(point: "Point") -> str:
     return (
         f"BER: Bob {point.bob.ber:.1e}, Eve {point.eve.ber:.3f}; "
         f"{''.join(f'{figure}; ' for figure in _eve_figures(point))}"
-        f"{point.symbols_per_second / 1e6:.2f} Msymbol/s"
+        f"{point.describe_speed()}"
     )
 
 
 def describe_point(point: "Point") -> str:
     lines = [
-        f"{point.frames:,} frames at secret rate {point.secret_rate:.4f}, "
-        f"{point.symbols_per_second / 1e6:.2f} Msymbol/s"
+        f"{point.frames:,} frames at secret rate {point.secret_rate:.4f}, {point.describe_speed()}"
     ]
     parties = [
         (f"Bob {number} ({channel})" if len(point.receivers) > 1 else "Bob", count)

@@ -24,7 +24,7 @@ from ..polar.placed import PlacedPolarCode
 from ..schemes import Design, HashedCode, PuncturedCode
 from ..schemes.broadcast import BroadcastCode, SourceSets
 from ..schemes.polar import Chain, ChainedPolarCode, CompoundCode
-from ..schemes.tcsm import Mapper, TcsmCode, TcsmTrellis
+from ..schemes.tcsm import Mapper, PlainMapper, SmTcCode, TcsmCode, TcsmTrellis, WaitingMapper
 from ..schemes.two_edge import TwoEdgeCode
 from ..secrecy import Extra, Figure, SecrecyReport
 from ..secrecy.report import Margin
@@ -56,7 +56,10 @@ KINDS: dict[str, Any] = {
     "two-edge": TwoEdgeCode,
     "tcsm-trellis": TcsmTrellis,
     "tcsm-mapper": Mapper,
+    "tcsm-waiting-mapper": WaitingMapper,
     "tcsm": TcsmCode,
+    "sm-tc-mapper": PlainMapper,
+    "sm-tc": SmTcCode,
     "hashed": HashedCode,
     "punctured": PuncturedCode,
     "source-sets": SourceSets,

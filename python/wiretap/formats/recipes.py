@@ -22,7 +22,7 @@ from ..schemes.polar import design_polar
 from ..schemes.qam.beam import design_beam
 from ..schemes.qam.multicarrier import design_ofdm
 from ..schemes.qam.single import design_qam
-from ..schemes.tcsm import Mapper, TcsmCode, TcsmTrellis
+from ..schemes.tcsm import Mapper, PlainMapper, SmTcCode, TcsmCode, TcsmTrellis
 from ..schemes.two_edge import design_two_edge
 from .codefile import load_code
 
@@ -65,6 +65,13 @@ def _spare(
     return design(bob, eves.stronger(margin_db), length, progress=print, **more).knowing(eves)
 
 
+def _sm_tc(antennas: int) -> WiretapCode:
+    """The paper's baseline. Fades reach Bob, so he needs 40 dB to lose no frames."""
+    channel = Rayleigh(20, coherence=50)
+    mapper = PlainMapper(TcsmTrellis.paper(antennas))
+    return SmTcCode(mapper, 500, design=Design(Rayleigh(40, coherence=50), channel)).audited()
+
+
 RECIPES: dict[str, Callable[[Rng], WiretapCode]] = {
     "isi-hashed": lambda rng: (
         design_isi(
@@ -83,6 +90,7 @@ RECIPES: dict[str, Callable[[Rng], WiretapCode]] = {
     "tcsm-2": lambda rng: _tcsm(2),
     "tcsm-4": lambda rng: _tcsm(4),
     "tcsm-8": lambda rng: _tcsm(8),
+    "sm-tc-4": lambda rng: _sm_tc(4),
     "polar": lambda rng: design_polar("bec:0.1", "bec:0.6", 16384, errors=1e-6, rng=rng),
     "polar-chained": lambda rng: design_polar("bsc:0.02", "bec:0.6", 8192, errors=1e-6, rng=rng),
     "polar-broadcast-chained": lambda rng: design_broadcast(

@@ -52,7 +52,7 @@ def bobs_batches(opened: Recording, channel: Channel) -> Iterator[Array]:
             kept = samples[steering.heard_active(samples, gains, bob, code.symbols)]
             waiting = np.concatenate([waiting, kept])
             if steering.gives_gains:
-                known = np.concatenate([known, steering.bobs_gains(gains)])
+                known = np.concatenate([known, steering.bobs_gains(gains).ravel()])
         batch, waiting = np.split(waiting, [count * code.symbols])
-        own, known = np.split(known, [count * code.symbols])
+        own, known = np.split(known, [count * code.symbols * steering.gives_gains])
         yield np.hstack([batch.reshape(count, -1), own.reshape(count, len(own) // count)])

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import BinaryIO
 
+import numpy as np
+
 from ..channels import ChannelLike
 from ..core.arrays import Array
 from ..core.errors import require
@@ -61,20 +63,21 @@ def _decoded_bits(
     model = code.bob_channel(channel, receiver)
 
     def receive(reading: Reading, batch: tuple[Array, Array | None]) -> Array:
-        samples = reading.scaled(batch[0])
+        samples, gains = np.hsplit(batch[0], [code.symbols])
+        samples = np.hstack([reading.scaled(samples), gains]) if reading.gain != 1 else batch[0]
         return code.receive(
             samples, reading.channel, receiver=receiver, side=batch[1], key=key
         ).bits
 
     batches = zip(bobs_batches(opened, model), opened.sides(receiver), strict=True)
     for first in batches:
-        if has_signal(first[0]):
+        if has_signal(head := first[0][:, : code.symbols]):
             break
         yield receive(Reading(model), first)
     else:
         return
     trials, rescaled = [], opened.samples.type.is_integer
-    for reading in readings(first[0], code, model, stated=bool(channel), rescaled=rescaled):
+    for reading in readings(head, code, model, stated=bool(channel), rescaled=rescaled):
         bits = receive(reading, first)
         sound = sum(parse_frame(frame) is not None for frame in bits)
         trials.append((sound, reading, bits))

@@ -47,7 +47,7 @@ class BeamSteering(Steering):
     count: int
     share: float
 
-    gives_gains = True
+    gives_gains = 1
 
     @property
     def antennas(self) -> int:

@@ -18,8 +18,10 @@ class Steering(Immutable, ABC):
     Gains are [slots, antennas]: `told` as Alice knows Bob's, and `gains` as they are.
     """
 
-    gives_gains = False
-    """Whether each of Bob's frames is followed by the gain of each of its samples."""
+    @property
+    def gives_gains(self) -> int:
+        """How many gains follow each of Bob's frames, for each of its samples."""
+        return 0
 
     @property
     @abstractmethod
@@ -33,7 +35,7 @@ class Steering(Immutable, ABC):
         """
 
     def bobs_gains(self, gains: Array) -> Array:
-        """With `gives_gains`: the gain from Alice's symbol to Bob's sample, in each slot."""
+        """With `gives_gains`: what takes Alice's symbol to Bob's sample, in each slot."""
         raise NotImplementedError
 
     def overhear(
@@ -46,6 +48,14 @@ class Steering(Immutable, ABC):
         """The slots in which Alice sends, if she is told `state`. In others her symbol waits."""
         return np.ones(len(state), bool)
 
+    def slots(self, symbols: Array, told: Array, active: Array) -> Array:
+        """The slots of as many symbols as fit. A rule may use more than the `active` ones."""
+        return active[: len(symbols)]
+
+    def used(self, radiated: Array, told: Array) -> Array:
+        """The slots in which Alice did send."""
+        return self.active(told)
+
     def listening_slots(self, bob: Rayleigh, frame: int) -> int:
         """The slots over which Bob decides whether Alice is silent. Refuses if he cannot."""
         return 1
@@ -53,6 +63,12 @@ class Steering(Immutable, ABC):
     def heard_active(self, samples: Array, state: Array, bob: Rayleigh, frame: int) -> Array:
         """The slots in which Bob, whose gains are `state`, believes that Alice sent."""
         return self.active(state)
+
+    def heard_in_frames(
+        self, samples: Array, state: Array, bob: Rayleigh, frame: int, used: Array
+    ) -> Array:
+        """As `heard_active`, for a Bob who is told where frames begin among the `used` slots."""
+        return self.heard_active(samples, state, bob, frame)
 
 
 class Steerer:
@@ -75,8 +91,9 @@ class Steerer:
 
     def radiate(self, symbols: Array) -> Array:
         """[slots, antennas], up to the slot of the last of these symbols."""
-        slots, rest = np.split(self._active, [len(symbols)])
+        slots = self._steering.slots(symbols, self._told, self._active)
         count = int(slots[-1]) + 1 if len(slots) else 0
+        rest = self._active[np.searchsorted(self._active, count) :]
         told, self._told, self._active = self._told[:count], self._told[count:], rest - count
         if count == len(slots):
             return self._steering.steer(symbols, told, self._rng)

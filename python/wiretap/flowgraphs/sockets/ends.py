@@ -15,7 +15,7 @@ class OutletSink(SyncBlock):
     def __init__(self, outlet: Outlet, pace: float | None = None) -> None:
         super().__init__("wiretap_zmq_sink", [outlet.dtype], None)
         self._outlet, self._period = outlet, outlet.size / pace if pace else 0
-        self._due = 0.0
+        self._due, self._sent = 0.0, 0
         self.set_output_multiple(outlet.size)
 
     @guarded
@@ -24,8 +24,9 @@ class OutletSink(SyncBlock):
         if (early := self._due - time.monotonic()) > 0:
             time.sleep(min(early, STEP))
             return 0
-        if not self._outlet.send(Numbered(self.nitems_read(0) // size, input_items[0][:size])):
+        if not self._outlet.send(Numbered(self._sent, input_items[0][:size])):
             return 0
+        self._sent += 1
         self._due = max(self._due, time.monotonic() - STEP) + self._period
         return size
 

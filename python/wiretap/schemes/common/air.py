@@ -94,15 +94,16 @@ class FadingAir(Air):
         first, shape = self.position == 0, (frames, self.frame)
         to_bob, to_eve, told = self.advance(len(radiated))
         samples = self._bob.receive(radiated, to_bob, self._noise)
-        kept = samples[self.steering.heard_active(samples, to_bob, self._bob, self.frame)]
+        used = self.steering.used(radiated, told)
+        kept = samples[self.steering.heard_in_frames(samples, to_bob, self._bob, self.frame, used)]
         # A Bob who mistakes a silence has too few samples, or too many.
         heard = np.resize(np.append(kept, np.complex64(0)), shape)
         if self.steering.gives_gains:
-            heard = np.hstack([heard, self.steering.bobs_gains(to_bob).reshape(shape)])
+            heard = np.hstack([heard, self.steering.bobs_gains(to_bob).reshape(frames, -1)])
         if not overheard:
             return Views((heard,), Overheard(heard[:, :0]))
-        if not (active := self.steering.active(told)).all():
-            radiated, to_eve, told = radiated[active], to_eve[active], told[active]
+        if not used.all():
+            radiated, to_eve, told = radiated[used], to_eve[used], told[used]
         samples, to_eve = self.steering.overhear(radiated, to_eve, told, self._eve, self._noise)
         require(samples.size == frames * self.frame, "the antennas sent no whole frames")
         gains = to_eve.astype(np.complex64, copy=False).reshape(*shape, -1)

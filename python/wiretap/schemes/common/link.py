@@ -42,8 +42,8 @@ class Link:
         require(self.receivers == 1 or not self.steering, "antennas are steered at one receiver")
 
     def heard_items(self, symbols: int) -> int:
-        """In what a receiver gets of a frame: its samples, and perhaps the gain of each."""
-        return symbols * (2 if self.steering and self.steering.gives_gains else 1)
+        """In what a receiver gets of a frame: its samples, and perhaps the gains of each."""
+        return symbols * (1 + (self.steering.gives_gains if self.steering else 0))
 
     def white_noise(self, snr: float) -> Channel:
         """The channel to decode for, if the symbols arrive with white noise and nothing else."""
