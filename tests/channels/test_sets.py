@@ -78,6 +78,7 @@ def test_a_file_of_taps_takes_a_tolerance(tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
+        ("awgn:snr=1..2..3", "two finite ends"),
         ("bec:0.5..1.5", "from 0 to 1"),
         ("bec:0.5:tolerance=0.1", "not a parameter"),
         ("awgn:snr=0:tolerance=-1", "tolerance must"),

@@ -149,3 +149,8 @@ def test_carriers_undo_a_plain_convolution_of_many_taps(rng):
     assert np.allclose(Isi(100, tuple(taps)).transmit(symbols), samples, atol=1e-3)
     assert ((modulator.detect(samples, Isi(60, tuple(taps))).llrs(np.arange(3)) > 0) == bits).all()
     assert np.mean(np.abs(symbols) ** 2) == pytest.approx(modulator.powers.mean(), rel=0.05)
+
+
+def test_an_eve_who_could_hear_the_rounding_is_given_every_bit():
+    modulator = Ofdm([1] * 8 + [0] * 56, [8] * 8 + [0] * 56, 1)
+    assert modulator.density(Isi(90, (1e5, -1e5))).mean.value == modulator.bits

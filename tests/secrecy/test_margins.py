@@ -2,17 +2,18 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from gnuradio import wiretap
 from gnuradio.wiretap.secrecy.margins import last_passing
 from hypothesis import given, strategies as st
-from support import EVE, small_broadcast, small_hashed
+from support import EVE, regular_ldpc, small_broadcast, small_hashed
 
 
 @given(st.integers(-3000, 3000), st.sampled_from([lambda x: x, lambda x: x**3, lambda x: x > 0]))
 def test_the_search_finds_the_last_passing_setting(edge, shape):
     found = last_passing(lambda n: float(shape(n - edge)), float(shape(-edge)), -2000, 2500)
-    assert found == min(max(edge, -2000), 2500)
+    assert found == min(max(edge, -2001), 2500)
 
 
 @pytest.mark.parametrize("snr", [-20, -14, -3])
@@ -91,3 +92,30 @@ def test_the_plot(cli, code_file, tmp_path):
     assert cli("audit", code_file, "--eve", "awgn:snr=-15", "--plot").status == 0
     assert (tmp_path / "audit.png").read_bytes().startswith(b"\x89PNG")
     assert cli("audit", code_file, "--plot", "a.doc").refused(".png")
+
+
+def qpsk(eve, power=1.0):
+    linear = regular_ldpc(1024, 200, np.random.default_rng(1))
+    return wiretap.HashedCode.around(
+        linear, wiretap.Design("awgn:snr=30", eve), wiretap.Qam(4, 512, power)
+    )
+
+
+def test_a_changed_code_drops_its_report(tmp_path):
+    code = qpsk("awgn:snr=15", 0.01)
+    wiretap.save_code(replace(code, modulator=wiretap.Qam(4, 512)), tmp_path / "c")
+    assert wiretap.load_code(tmp_path / "c").report().grade == "lost"
+    assert replace(code, target=1e-20).report().margin_db < 0
+    assert code.reseeded().report() is code.report()
+
+
+def test_no_margin_is_given_where_none_would_help():
+    code = qpsk("awgn:snr=-2")
+    assert code.audit("awgn:snr=-30 | isi:snr=95:taps=3e-6").margin_db == 5
+    assert replace(code, target=1e-100).audit("awgn:snr=-100").margin is None
+    assert small_hashed().audit("awgn:snr=9 | bec:0.01").margin is None
+
+
+def test_a_set_has_the_information_of_the_member_who_hears_most():
+    code = qpsk("awgn:snr=-2")
+    assert str(code.audit("awgn:snr=10 | awgn:snr=20", margin=False).eve) == "awgn:snr=20"

@@ -82,7 +82,8 @@ def _value(text: str, annotation: Any, name: str) -> Any:
         return text.lower()
     if (found := _INTERVAL.fullmatch(text)) and "..." not in text:
         ends = [_value(end or "0", annotation, name) for end in found.groups()]
-        require(all(map(math.isfinite, ends)), f"the range of {name} needs finite ends")
+        plain = all(not isinstance(end, Interval) and math.isfinite(end) for end in ends)
+        require(plain, f"the range of {name} needs two finite ends, as in 1..2")
         return Interval(*sorted(ends[:2]))
     if annotation is int:
         return whole_number(text, name)

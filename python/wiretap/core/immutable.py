@@ -1,6 +1,10 @@
 """Copying and pickling of immutable objects that cache kernels, which can do neither."""
 
+import dataclasses
+import hashlib
+from collections.abc import Iterator
 from functools import cached_property
+from numbers import Real
 from types import MappingProxyType
 from typing import Any
 
@@ -27,3 +31,21 @@ class Immutable:
                 value = value.view()
                 value.flags.writeable = False
             vars(self)[name] = MappingProxyType(value) if isinstance(value, _Proxied) else value
+
+
+def content_digest(*values: Any) -> str:
+    """Of numbers, arrays, and dataclasses of them. A field at its default does not count."""
+
+    def parts(value: Any) -> Iterator[bytes]:
+        if isinstance(value, np.ndarray):
+            yield repr(value.shape).encode() + value.astype("<c16").tobytes()
+        elif dataclasses.is_dataclass(value):
+            for field in dataclasses.fields(value):
+                item = getattr(value, field.name)
+                if isinstance(item, np.ndarray) or item != field.default:
+                    yield field.name.encode()
+                    yield from parts(item)
+        else:
+            yield str(float(value) if isinstance(value, Real) else value).encode()
+
+    return hashlib.sha256(b";".join(p for value in values for p in parts(value))).hexdigest()[:16]

@@ -85,22 +85,22 @@ class Beam(Modulation):
         """The probability that his SINR exceeds each of these."""
         return special.gammaincc(self.antennas, sinrs * self.disturbance(bob) / self.share)
 
-    def _jams(self, eve: Rayleigh) -> bool:
+    def jams(self, eve: Rayleigh) -> bool:
         return eve.antennas < self.antennas and self.share < 1
+
+    def _noisy_tail(self, eve: Rayleigh, sinrs: Array) -> Array:
+        return special.gammaincc(eve.antennas, sinrs * eve.noise_variance / self.share)
 
     def eves_tail(self, eve: Rayleigh, sinrs: Array) -> Array:
         """The same for an Eve with no noise, or, if she can cancel ours, with her own alone."""
-        if not self._jams(eve):
-            return special.gammaincc(eve.antennas, sinrs * eve.noise_variance / self.share)
+        if not self.jams(eve):
+            return self._noisy_tail(eve, sinrs)
         ratios = sinrs * (1 - self.share) / (self.share * (self.antennas - 1))
         return special.betainc(self.antennas - eve.antennas, eve.antennas, 1 / (1 + ratios))
 
-    def density(self, eve: Cover) -> Density | None:
-        if not isinstance(eve, Rayleigh) or eve.correlation:
-            return None
+    def _density(self, eve: Rayleigh, tail: Array, protection: str) -> Density:
         depth, block = self.qam.depth, min(eve.coherence, self.symbols)
         slopes = slopes_for(self.symbols * block)
-        tail = self.eves_tail(eve, _SINRS)
         chances = np.append(np.maximum(-np.diff(tail, prepend=1), 0), tail[-1]) + 1e-300
         moments = np.vstack([_symbol_moments(depth, tuple(slopes)), slopes * 2 * depth * np.log(2)])
         each = special.logsumexp(block * moments + np.log(chances)[:, None], axis=0)
@@ -110,15 +110,20 @@ class Beam(Modulation):
             f"that holds for at most {eve.coherence:,} symbols. She knows her channel and Bob's. "
             "The tail of her information density has a proved Chernoff bound."
         )
-        edges = (
+        return moment_density(slopes, self.symbols / block * each, method, protection)
+
+    def density(self, eve: Cover) -> Density | None:
+        if not isinstance(eve, Rayleigh) or eve.correlation:
+            return None
+        words = "Only Eve's own noise is counted on, as if she knew the artificial noise."
+        noisy = self._density(eve, self._noisy_tail(eve, _SINRS), words)
+        if not self.jams(eve):
+            return noisy
+        words = (
             "Her own noise is not counted on. But samples have 24 bits, and the proof takes the "
             f"artificial noise as exactly Gaussian, so her SNR must be at most {MAX_SNR:g} dB."
         )
-        if not self._jams(eve):
-            cause = "With as many antennas as Alice she cancels the artificial noise"
-            cause = cause if self.share < 1 else "The artificial noise is off"
-            edges = f"{cause}, so only her own noise protects the message."
-        return moment_density(slopes, self.symbols / block * each, method, edges)
+        return self._density(eve, self.eves_tail(eve, _SINRS), words).either(noisy)
 
     def remark(self, eve: Channel) -> str:
         cancels = isinstance(eve, Rayleigh) and eve.antennas >= self.antennas

@@ -16,7 +16,7 @@ from ..core.errors import require
 POINTS = (4, 16, 64, 256)
 DEPTHS = (1, 2, 3, 4)
 
-# The trapezoid rule errs by under 1e-9 here, since the integrands are analytic and fall off fast.
+# The trapezoid rule errs by under half the allowance, since the integrands are smooth.
 _NODES = np.linspace(-9, 9, 91)
 _WEIGHTS = np.exp(-(_NODES**2) / 2) / np.exp(-(_NODES**2) / 2).sum()
 _ALLOWANCE = 1e-7

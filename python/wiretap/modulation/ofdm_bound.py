@@ -12,6 +12,8 @@ from .density import Density, moment_density, slopes_for
 
 # Each carrier's SNR is rounded up to one of so many, for QPSK.
 _SNR_STEPS = 1024
+# Rounding to 24 bits puts something on the empty carriers, 139 dB down. The proof ignores that.
+_MOST_GAIN = 1e8
 _EDGE_SLOPES = np.geomspace(1e-3, 100, 60)
 
 
@@ -38,6 +40,12 @@ def _edge_moments(samples: int, gain: float, powers: Array) -> Array:
 
 def ofdm_density(depths: Array, powers: Array, prefix: int, blocks: int, eve: Envelope) -> Density:
     carriers = len(depths)
+    if eve.peak_gain() * powers.mean() > _MOST_GAIN:
+        bits = 2.0 * blocks * depths.sum(dtype=int)
+        method = (
+            "At so high a gain Eve may hear how the samples are rounded, so she is given every bit."
+        )
+        return Density(np.array([bits]), np.array([-np.inf]), Estimate(bits), False, method)
     slopes = slopes_for(blocks * carriers)
     moments = blocks * _carrier_moments(depths, powers * eve.gains(carriers), slopes)
     method = (

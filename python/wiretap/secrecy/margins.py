@@ -47,7 +47,9 @@ class Dial(NamedTuple):
 
 
 def last_passing(shortfall: Callable[[int], float], start: float, lowest: int, highest: int) -> int:
-    """The highest setting whose shortfall is at most 0, or `lowest`. `start` is that of setting 0.
+    """The highest setting whose shortfall is at most 0; below `lowest` if there is none.
+
+    `start` is the shortfall of setting 0.
 
     Secant steps find a smooth crossing in a few tries, and halving takes over where they stall.
     """
@@ -68,27 +70,31 @@ def last_passing(shortfall: Callable[[int], float], start: float, lowest: int, h
         tried.append((setting, shortfall(setting)))
         good, bad = (setting, bad) if tried[-1][1] <= 0 else (good, setting)
         stride *= 5
-    return max(good, lowest)
+    return good
 
 
 def margin(covers: Sequence[Cover], shortfall: Callable[[Cover], float]) -> Margin | None:
-    """For the covers that are measured as the first, and worst, is."""
+    """For the covers that are measured as the first, and worst, is.
+
+    None if no change of that measure would meet the target.
+    """
     dials = [Dial.of(cover) for cover in covers]
     if not (first := dials[0]):
         return None
-    best = first.highest
+    alike = [
+        (c, d) for c, d in zip(covers, dials, strict=True) if d and d.parameter == first.parameter
+    ]
+    if any(shortfall(cover) > 0 for cover in covers if cover not in dict(alike)):
+        return None
+    best = min(dial.highest for _, dial in alike)
+    for cover, dial in alike:
 
-    def limit(cover: Cover, dial: Dial, highest: int) -> int:
-        start = shortfall(cover)
-
-        def at(setting: int) -> float:
+        def at(setting: int, dial: Dial = dial) -> float:
             note_progress(f"trying a margin of {setting * dial.unit:g} in {dial.parameter}")
             return shortfall(dial.at(setting))
 
-        return last_passing(at, start, dial.lowest, max(highest, 0))
-
-    for cover, dial in zip(covers, dials, strict=True):
-        alike = dial and dial.parameter == first.parameter
-        if dial and alike and (dial is first or shortfall(dial.at(best)) > 0):
-            best = min(best, limit(cover, dial, min(best, dial.highest)))
+        if dial is first or at(best) > 0:
+            best = min(best, last_passing(at, shortfall(cover), dial.lowest, max(best, 0)))
+            if best < dial.lowest and at(dial.lowest) > 0:
+                return None
     return Margin(first.parameter, round(best * first.unit, 3))

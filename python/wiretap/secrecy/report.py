@@ -133,6 +133,7 @@ class SecrecyReport:
         eves: the set that the figures hold for, if `eve` is only its worst member.
         proved: a bound on the distance, where `distance` is only an estimate.
         margin: None without a target, or if Eve's channel has no one measure of quality.
+        subject: a digest of what the figures depend on, so that a changed code drops its report.
         extras: what else the scheme has to declare, such as the key that it spends.
     """
 
@@ -151,6 +152,7 @@ class SecrecyReport:
     eves: Eves | None = None
     proved: Figure | None = None
     margin: Margin | None = None
+    subject: str = ""
 
     def __post_init__(self) -> None:
         sizes = self.secret_bits, self.random_bits, self.symbols

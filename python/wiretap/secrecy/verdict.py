@@ -101,10 +101,14 @@ def judged(report: SecrecyReport, terms: Terms) -> SecrecyReport:
     )
 
 
-def harshness(report: SecrecyReport) -> tuple[int, float, float]:
+def _heard(report: SecrecyReport) -> float:
+    return report.extra("eve_information_bits") or 0
+
+
+def harshness(report: SecrecyReport) -> tuple[float, ...]:
     """Orders one code's reports."""
     distance = report.distance.upper if report.distance else 1
-    return ("", *GRADES).index(report.grade), report.leakage_bits.upper, distance
+    return ("", *GRADES).index(report.grade), report.leakage_bits.upper, distance, _heard(report)
 
 
 def over_all(reports: Sequence[SecrecyReport]) -> SecrecyReport:
@@ -120,11 +124,14 @@ def over_all(reports: Sequence[SecrecyReport]) -> SecrecyReport:
         return Figure(top.upper, "estimate", doubt) if doubt and not top.confidence else top
 
     distance = largest([report.distance for report in reports])
+    first = reports[0].assumptions[0]
     proved = largest([report.proved_distance for report in reports])
     return replace(
         reports[0],
         leakage_bits=largest([r.leakage_bits for r in reports]) or reports[0].leakage_bits,
         distance=distance,
+        extras=max(reports, key=_heard).extras,
+        assumptions=(first, *dict.fromkeys(a for r in reports for a in r.assumptions[1:])),
         proved=proved if distance and distance.kind == "estimate" else None,
     )
 

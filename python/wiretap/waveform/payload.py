@@ -96,5 +96,7 @@ class Payload:
         if not self.code.link.steering:
             return report
         everything = Figure(float(report.secret_bits), "bound")
-        bare = replace(report, leakage_bits=everything, distance=None, extras=())
+        bare = replace(
+            report, leakage_bits=everything, distance=None, proved=None, margin=None, extras=()
+        )
         return judged(replace(bare, assumptions=report.assumptions[:1]), Terms(remark=_UNSTEERED))

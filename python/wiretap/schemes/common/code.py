@@ -97,6 +97,7 @@ class WiretapCode(Immutable, ABC):
             symbols=self.symbols,
             leakage_bits=leakage,
             assumptions=(*eve_assumptions(eve), *filter(None, assumptions)),
+            subject=self._subject,
             **more,
         )
 
@@ -107,6 +108,11 @@ class WiretapCode(Immutable, ABC):
     def _still_holds(self, report: SecrecyReport) -> bool:
         """Whether a kept report's figures are right, for these receivers and by today's methods."""
         return True
+
+    @property
+    def _subject(self) -> str:
+        """Changes if the code does in a way that its kept report would not survive."""
+        return ""
 
     def _rates(self, bob: Channel, eve: Channel, seed: int | None) -> Rates:
         raise InputError(f"a {self.scheme} code does not know its information rates")
@@ -243,6 +249,7 @@ class WiretapCode(Immutable, ABC):
         reports = {cover: self._figures(cover, seed) for cover in eves.covers}
         ranked = sorted(reports, key=lambda cover: harshness(reports[cover]), reverse=True)
         report = over_all([reports[cover] for cover in ranked])
+        report = judged(report, self._terms(report)) if ranked[1:] else report
         if margin and (target := self._terms(report).target):
             found = margins.margin(ranked, lambda each: self._shortfall(each, target, seed))
             report = replace(report, margin=found)
@@ -258,7 +265,8 @@ class WiretapCode(Immutable, ABC):
         """As `audit`, but the report kept with the code serves when it is for this very Eve."""
         kept = self.design.report
         if kept and (kept.eves or Eves.of(kept.eve)) == self.eves(eve) and self._still_holds(kept):
-            return kept if kept.margin or not self._has_margin(kept) else self._own_audit
+            whole = kept.margin or not self._has_margin(kept)
+            return kept if whole and kept.subject == self._subject else self._own_audit
         return self.audit(eve)
 
     def _has_margin(self, report: SecrecyReport) -> bool:
@@ -289,7 +297,9 @@ class WiretapCode(Immutable, ABC):
     def reviewed_design(self) -> Design:
         """A stored design, with the verdict of its report drawn afresh from the figures."""
         kept = self.design.report
-        sound = kept and self._still_holds(kept)
+        if kept and not kept.subject:
+            kept = replace(kept, subject=self._subject)
+        sound = kept and kept.subject == self._subject and self._still_holds(kept)
         return replace(
             self.design, report=judged(kept, self._terms(kept)) if kept and sound else None
         )

@@ -12,6 +12,7 @@ from ...channels.envelopes import Envelope, envelope
 from ...channels.sets import Cover, EvesLike
 from ...core.arrays import Array, RngLike, random_bits, settle
 from ...core.errors import require
+from ...core.immutable import content_digest
 from ...core.linear import LinearCode
 from ...core.public import public
 from ...core.statistics import RISK
@@ -120,6 +121,11 @@ class HashedCode(CosetCode):
         return Terms(
             Target(words, self.target, on_distance=True), self.modulator.remark(report.eve)
         )
+
+    @cached_property
+    def _subject(self) -> str:
+        sizes = self.secret_bits, self.random_bits, self.target, self.proved
+        return content_digest(self.modulator, *sizes)
 
     def check_eve(self, eve: Cover) -> None:
         """A bound for a Gaussian channel needs no detector, so any number of taps will do."""

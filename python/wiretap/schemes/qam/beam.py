@@ -1,11 +1,13 @@
 """Designing a hashed code over a beam with artificial noise."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from ...channels import ChannelLike
 from ...channels.fading import fading
+from ...channels.gaussian import MAX_SNR
 from ...channels.sets import Eves, EvesLike
 from ...core.arrays import RngLike, as_count
 from ...core.errors import require
@@ -80,6 +82,9 @@ def design_beam(
             noise_share is not None or not beams[0].remark(member),
             f"against {member}: with as many antennas as Alice, Eve cancels the artificial noise",
         )
+    eves, parts = design.eve_set, [fading(Eves.of(c).worst(), True) for c in design.eve_set.covers]
+    if all(map(beams[0].jams, parts)):
+        design = Design.of(bob, [replace(each, snr=MAX_SNR) for each in parts])
     modulator = max(beams, key=lambda beam: _merit(beam, design, errors, target))
     progress(f"{modulator.qam.points}-QAM, with {1 - modulator.share:.1%} of the power in noise")
     return hashed_over(
@@ -91,4 +96,4 @@ def design_beam(
         slack_db=slack_db,
         rng=rng,
         progress=progress,
-    )
+    ).knowing(eves)
