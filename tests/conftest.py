@@ -56,6 +56,13 @@ def simd(request):
     _kernels.force_simd_target("")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "simd" in item.fixturenames:
+            item.add_marker("simd")
+
+
 @pytest.fixture(scope="session")
 def code_file(tmp_path_factory):
     path = tmp_path_factory.mktemp("codes") / "small.wtc"

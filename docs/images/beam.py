@@ -24,7 +24,7 @@ for antennas, style in ((1, "o-"), (2, "s--")):
         max(0, np.subtract(*expected_sizes(beam, each, 1e-3, 1e-9))) / beam.symbols
         for each in designs
     ]
-    bob.plot(COHERENCES, rates, style, color="tab:green", label=f"beam, if Eve has {antennas}")
+    bob.plot(COHERENCES, rates, style, color="tab:green", label=f"beam, Eve's antennas: {antennas}")
 eve.plot(
     COHERENCES, np.zeros(len(COHERENCES)), "o-", color="tab:green", label="beam: proved, δ ≤ 10⁻⁹"
 )

@@ -6,7 +6,7 @@ A seeded simulation draws a generator for each batch, so `batch_frames` must nev
 BUFFER_ITEMS = 1 << 19
 """Each call of a Python block has a fixed cost, so buffers should let the calls be large."""
 
-_DETECTOR_BYTES = 320 << 20
+_DETECTOR_BYTES, _SPARE_BYTES = 320 << 20, 48 << 20
 
 
 def batch_frames(symbols: int, *, slow: bool = False) -> int:
@@ -19,13 +19,17 @@ def batch_frames(symbols: int, *, slow: bool = False) -> int:
 
 
 def detector_frames(symbols: int, frame_bytes: int) -> int:
-    """A batch, or as much of one as a detector of `frame_bytes` a frame may hold."""
-    return max(1, min(batch_frames(symbols), _DETECTOR_BYTES // frame_bytes))
+    """Frames to decode together, if the detector takes `frame_bytes` for each."""
+    needed = min(batch_frames(symbols), _DETECTOR_BYTES // frame_bytes)
+    return max(1, needed, min(stream_frames(symbols), _SPARE_BYTES // frame_bytes))
 
 
 def stream_frames(symbols: int) -> int:
-    """Frames for a block to take together: enough to dwarf the cost of a call."""
-    return max(batch_frames(symbols), BUFFER_ITEMS // 2 // symbols)
+    """Frames for a block to take together: enough to dwarf the cost of a call.
+
+    The LDPC decoder refills a lane as its frame ends, so it is best given more frames than lanes.
+    """
+    return max(batch_frames(symbols), BUFFER_ITEMS // 2 // symbols, min(32, 2**22 // symbols))
 
 
 def buffer_slots(antennas: int) -> int:

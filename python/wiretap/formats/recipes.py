@@ -85,7 +85,9 @@ RECIPES: dict[str, Callable[[Rng], WiretapCode]] = {
     "qam-short": lambda rng: _spare(design_qam, _FLAT, 256, 0.1, errors=1e-4, rng=rng),
     "ofdm": lambda rng: _spare(design_ofdm, _ECHOES, 100_000, 0.1, slack_db=0.08, rng=rng),
     "ofdm-robust": lambda rng: _spare(design_ofdm, _ROUGH, 100_000, 0, slack_db=0.05, rng=rng),
-    "beam-4": lambda rng: _spare(design_beam, _FADING, 100_000, 0, slack_db=0.6, rng=rng),
+    "beam-4": lambda rng: _spare(
+        design_beam, _FADING, 100_000, 0, points=64, slack_db=0.6, rng=rng
+    ),
     "two-edge": lambda rng: design_two_edge("bec:0.45", "bec:0.75", 20000, errors=2e-4, rng=rng),
     "tcsm-2": lambda rng: _tcsm(2),
     "tcsm-4": lambda rng: _tcsm(4),

@@ -14,11 +14,14 @@ from .steering import Steering
 def private_gaussian(count: int, rng: Rng | None = None) -> Array:
     """Complex Gaussian numbers of unit variance: the operating system's, unless simulating.
 
-    The radius takes 64 bits, so that its tail is right down to a probability of 2^-64.
+    A large radius takes 64 bits, so that the tail is right down to a probability of 2^-64.
     """
     source = os.urandom if rng is None else rng.bytes
-    uniform = (np.frombuffer(source(8 * count), "<u8") + 0.5) * 2.0**-64
-    radius = np.sqrt(-np.log(uniform)).astype(np.float32)
+    uniform = np.frombuffer(source(4 * count), "<u4") + 0.5
+    coarse = np.flatnonzero(uniform < 2**24)
+    uniform[coarse] += (np.frombuffer(source(4 * len(coarse)), "<i4") + 0.5) * 2.0**-32
+    uniform *= 2.0**-32
+    radius = np.sqrt(-np.log(uniform, out=uniform).astype(np.float32))
     angle = np.frombuffer(source(4 * count), "<i4").astype(np.float32) * np.float32(np.pi / 2**31)
     parts = np.empty((count, 2), np.float32)
     np.multiply(radius, np.cos(angle), out=parts[:, 0])
