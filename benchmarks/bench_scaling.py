@@ -1,7 +1,8 @@
-"""The link's speed and peak memory at ten times the frame length, and ten times the file size."""
+"""Speed and peak memory at ten times the frame length, and ten times the file size."""
 
 import re
 import tempfile
+import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -35,7 +36,17 @@ def run() -> Iterator[Result]:
     rng, code = np.random.default_rng(1), wiretap.load_code("isi-punctured")
     yield _measured("punctured ISI", code)
     yield _measured("punctured ISI", code, 10 * SYMBOLS)
-    yield _measured("punctured ISI", paper_code(rng, scale=10), 5 * SYMBOLS)
+    seconds = {}
+    for scale in (1, 2, 20, 10):
+        start = time.process_time()
+        built = paper_code(rng, scale=scale)
+        seconds[scale] = time.process_time() - start
+        note = f"{seconds[scale]:.1f} s"
+        if tenth := seconds.get(scale // 10):
+            note += f", {seconds[scale] / tenth:.1f} times as long as a tenth of the length"
+        name = f"Building the punctured ISI code for {built.symbols:,} symbols"
+        yield Result(name, built.symbols / seconds[scale], "symbols/s", note=note)
+    yield _measured("punctured ISI", built, 5 * SYMBOLS)
     for length in (1 << 14, 1 << 18):
         polar = wiretap.design_polar("bec:0.1", "bec:0.6", length, rng=rng)
         yield _measured("polar", polar, 4 * SYMBOLS)

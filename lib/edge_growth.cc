@@ -2,6 +2,7 @@
 #include <gnuradio/wiretap/require.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <random>
 #include <utility>
@@ -12,6 +13,10 @@ namespace {
 // Checks searched around a variable. A cycle of degree-2 variables is a codeword, so they look
 // further. The limit keeps the construction linear in the code's length.
 constexpr size_t kFarReach = 8192, kReach = 512;
+
+// In a graph of more checks than this, a random socket is usually far enough. Two small searches
+// that fail to meet then show it, and stay in the cache as one large search would not.
+constexpr size_t kLarge = 4 * kFarReach;
 
 // One side of the graph. The search is bound by the cache, so a node's mark and, if they are few,
 // its neighbours share one small record.
@@ -76,6 +81,10 @@ public:
 private:
     int32_t choose(int32_t variable, int32_t type, size_t reach) {
         auto& sockets = sockets_[type];
+        for (int attempt = 0; free_.size() > kLarge && !sockets.empty() && attempt < 8; ++attempt) {
+            const size_t slot = random_() % sockets.size();
+            if (far_apart(variable, sockets[slot], std::sqrt(reach))) return take(sockets, slot);
+        }
         const size_t near = explore(variable, type, reach);
         if (covered_ < sockets.size()) return take(sockets, outside(sockets));
 
@@ -97,6 +106,41 @@ private:
         require(rank > neighbours, "a variable's degree exceeds the number of checks");
         const auto socket = std::find(sockets.begin(), sockets.end(), reached_[rank - 1]);
         return take(sockets, socket - sockets.begin());
+    }
+
+    // Whether searches of `reach` checks from both ends stay apart. Each looks at least as far as
+    // the variables of its first checks, which rules out a repeated edge and a 4-cycle.
+    bool far_apart(int32_t variable, int32_t check, size_t reach) {
+        const uint32_t first = ++mark_;
+        bool apart = true;
+        const auto is_new = [&](uint32_t& mark) {
+            apart &= mark_ == first || mark != first;
+            return std::exchange(mark, mark_) != mark_;
+        };
+        const auto enter = [&](int32_t c) {
+            if (!is_new(of_check_.mark(c))) return;
+            of_check_.for_each(c, [&](int32_t v) { of_variable_.prefetch(v); });
+            reached_.push_back(c);
+        };
+        const auto search = [&] {
+            for (size_t next = 0, least = reached_.size();
+                 apart && next < reached_.size() && (next < least || reached_.size() < reach);
+                 ++next) {
+                of_check_.for_each(reached_[next], [&](int32_t v) {
+                    if (is_new(of_variable_.mark(v)) && reached_.size() < reach) {
+                        of_variable_.for_each(v, enter);
+                    }
+                });
+            }
+        };
+        reached_.clear();
+        of_variable_.for_each(variable, enter);
+        search();
+        ++mark_;
+        reached_.clear();
+        enter(check);
+        search();
+        return apart;
     }
 
     // Breadth-first search over checks. Returns how many lie within three edges of the variable.

@@ -7,6 +7,7 @@ from gnuradio.wiretap.core.linear import Evidence, FixedEvidence, ShiftedEvidenc
 from gnuradio.wiretap.ldpc.decoder import turbo_decode
 from gnuradio.wiretap.schemes.isi import paper
 from hypothesis import given, strategies as st
+from scipy import sparse
 from support import regular_ldpc
 from twins import ldpc as twin
 
@@ -214,3 +215,18 @@ def test_useless_llrs_give_a_flagged_frame_and_spoil_no_other(simd, rng):
     llrs[0], llrs[1], llrs[2, :40] = 0, np.nan, np.nan
     bits, ok = code.decode(FixedEvidence(llrs))
     assert ok.tolist() == [False, False, True, True] and (bits[2:] == message[2:]).all()
+
+
+def test_a_large_graph_has_no_four_cycle_and_no_short_cycle_of_degree_two(rng):
+    checks = Ensemble({2: 0.6, 3: 0.4}, {4: 1}).sample(58_000, 33_500, rng)
+    matrix = checks.to_sparse()
+    shared = (matrix @ matrix.T).tocoo()
+    assert shared.data[shared.row != shared.col].max() == 1
+    # Walks that never turn back, on the graph whose edges are the variables of degree 2.
+    twos = matrix[:, checks.column_degrees == 2]
+    degrees = sparse.diags(np.asarray(twos.sum(axis=1)).ravel())
+    one, step = sparse.identity(checks.height), twos @ twos.T - degrees
+    walks = [one, step, step @ step - degrees]
+    for _ in range(2):
+        walks.append(step @ walks[-1] - (degrees - one) @ walks[-2])
+    assert sum(walks).max() == 1
