@@ -10,6 +10,7 @@ from ..core.errors import require
 from ..core.linear import FixedEvidence
 from ..formats.codefile import CodeLike, load_code
 from ..schemes import CosetCode, HashedCode, PuncturedCode
+from ..schemes.isi.multistage import multistage
 from .coding import decoder, decoder_threads
 from .frame_block import FrameBlock, Frames, Port
 
@@ -116,3 +117,10 @@ class turbo_decoder(decoder):
 
     def __init__(self, code: CodeLike, channel: ChannelLike | None = None) -> None:
         super().__init__(code_of_kind(code, CosetCode, "turbo_decoder"), channel)
+
+
+class multistage_decoder(decoder):
+    """A turbo decoder for each LDPC subcode in turn, given the bits of the ones before."""
+
+    def __init__(self, code: CodeLike, channel: ChannelLike | None = None) -> None:
+        super().__init__(multistage(load_code(code)), channel)

@@ -14,6 +14,12 @@ from .parsing import warn_unused
 @design.length
 @design.out
 @click.option("--punctured", is_flag=True, help="The paper's form, with weak secrecy; not hashed.")
+@click.option("--rate", type=float, help="With --punctured: secret bits a symbol.")
+@click.option(
+    "--leakage-share", type=float, help="With --punctured: the most of the message that may leak."
+)
+@click.option("--alphabet", type=click.Choice(["bpsk", "qpsk"]), default="bpsk", show_default=True)
+@click.option("--multistage", is_flag=True, help="Decode one LDPC subcode after the other.")
 @design.errors
 @design.target
 @design.estimate

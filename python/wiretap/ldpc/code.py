@@ -13,6 +13,7 @@ from ..core.linear import CERTAIN, Decoded, Evidence, LinearCode
 from ..core.public import public
 from .decoder import turbo_decode
 from .matrix import ParityChecks
+from .stages import Stage, decode_stages, split_stages
 
 
 def _information_set(checks: ParityChecks, count: int, rng: Rng) -> tuple[Array, Array]:
@@ -33,7 +34,8 @@ def _information_set(checks: ParityChecks, count: int, rng: Rng) -> tuple[Array,
 class LdpcCode(LinearCode):
     """Message bit i is column `message[i]` of a codeword, and sent bit j is column `sent[j]`.
 
-    A `quick` code is decoded by approximate min*, which suits checks of high degree.
+    A `quick` code is decoded by approximate min*, which suits checks of high degree. With several
+    `stages`, the sent bits take turns among as many subcodes, which are decoded in order.
 
     >>> code = LdpcCode.of(ParityChecks.of([[1, 1, 0], [0, 1, 1]]))
     >>> code.encode([[1]])
@@ -44,6 +46,7 @@ class LdpcCode(LinearCode):
     message: Array
     sent: Array
     quick: bool = False
+    stages: int = 1
 
     def __post_init__(self) -> None:
         require(isinstance(self.quick, bool), f"quick is true or false, not {self.quick!r:.40}")
@@ -52,6 +55,8 @@ class LdpcCode(LinearCode):
         settle(self, message=message, sent=frozen_indices(self.sent, width, "the sent columns"))
         require(self.dimension, "the matrix has full column rank, so its code carries nothing")
         require(self.length, "the code sends no bits")
+        settle(self, stages=as_count(self.stages, 1, 64, "the number of stages"))
+        self._stages  # noqa: B018 - splitting checks that the code has them
         # Random messages all extend to codewords only if every message does, but for 1 in 2^64.
         probe = np.zeros((64, width), np.uint8)
         probe[:, message] = np.random.default_rng(0).integers(2, size=(64, len(message)))
@@ -108,6 +113,10 @@ class LdpcCode(LinearCode):
         unknown[self.message] = False
         return self.checks.solver(unknown)
 
+    @cached_property
+    def _stages(self) -> list[Stage]:
+        return split_stages(self.checks, self.sent, self.stages) if self.stages > 1 else []
+
     def encode(self, message: Array) -> Array:
         message = as_bits(message, self.dimension, "the message")
         return self._encoder.encode(self.message, message, self.sent)
@@ -118,6 +127,9 @@ class LdpcCode(LinearCode):
         if told is not None:
             known = np.zeros((evidence.frames, self.checks.width), np.float32)
             known[:, self.message[: told.shape[1]]] = np.where(told, CERTAIN, -CERTAIN)
+        if self._stages:
+            words, solved, _ = decode_stages(self._stages, evidence, known, self.quick)
+            return Decoded(np.take(words, self.message, axis=1), solved)
         outcome = turbo_decode(
             self.checks, self.sent, evidence, known, wanted=self.message, quick=self.quick
         )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,11 @@ def apportion(weights: Array, total: int) -> Array:
     counts = np.floor(shares).astype(int)
     counts[np.argsort(counts - shares, kind="stable")[: total - counts.sum()]] += 1
     return counts
+
+
+def drawn(shares: Mapping[Any, float], total: int) -> Array:
+    """`total` of the keys, in order, each in proportion to its share."""
+    return np.repeat(list(shares), apportion(np.array(list(shares.values())), total), axis=0)
 
 
 def fit_degrees(degrees: Array, edges: int) -> Array:

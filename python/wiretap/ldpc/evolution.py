@@ -3,8 +3,8 @@
 Densities are populations of LLRs, signed so that a positive one is right.
 """
 
-from collections.abc import Mapping
-from typing import Protocol
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ..core.arrays import Array, Rng, RngLike
 from ..core.linear import CERTAIN
 from ..core.public import public
 from ..core.workers import checkpoint
-from .ensemble import Ensemble, apportion, node_fractions
+from .ensemble import Ensemble, drawn, node_fractions
 
 _ITERATIONS = 8
 _PATIENCE = 4
@@ -33,14 +33,25 @@ def _sums(population: Array, terms: Array, rng: Rng) -> Array:
     return totals[np.arange(len(terms)) + terms] - totals[: len(terms)]
 
 
-def _degrees(fractions: Mapping[int, float], size: int, rng: Rng) -> Array:
-    return rng.permutation(
-        np.repeat(list(fractions), apportion(np.array(list(fractions.values())), size))
-    )
+def _degrees(fractions: Mapping[Any, float], size: int, rng: Rng) -> Array:
+    return rng.permutation(drawn(fractions, size))
 
 
 def _phi(sizes: Array) -> Array:
     return -np.log(np.tanh(np.clip(sizes, 1e-10, 30) / 2))
+
+
+def _from_checks(to_checks: Array, degrees: Array, rng: Rng) -> Array:
+    # One complex sum carries the sizes and the count of wrong signs together.
+    both = _sums(_phi(np.abs(to_checks)) + 1j * (to_checks < 0), degrees - 1, rng)
+    return _phi(both.real) * (1 - 2 * (both.imag % 2))
+
+
+def _ended(errors: list[float], posterior: Array) -> bool:
+    """Appends the round's error probability."""
+    errors.append(float((1 - np.sign(posterior)).mean() / 2))
+    recent, earlier = errors[-_PATIENCE:], errors[:-_PATIENCE]
+    return not errors[-1] or (len(errors) > 2 * _PATIENCE and min(recent) > 0.995 * min(earlier))
 
 
 @public
@@ -70,14 +81,39 @@ def density_evolution(
         seen = np.where(unsent, CERTAIN * told, seen)
         for _ in range(_ITERATIONS):
             to_checks = seen + _sums(to_variables, edges - 1, rng)
-            # One complex sum carries the sizes and the count of wrong signs together.
-            both = _sums(_phi(np.abs(to_checks)) + 1j * (to_checks < 0), checks - 1, rng)
-            to_variables = _phi(both.real) * (1 - 2 * (both.imag % 2))
-        posterior = seen + _sums(to_variables, nodes, rng)
-        errors.append(float((1 - np.sign(posterior)).mean() / 2))
-        stalled = len(errors) > 2 * _PATIENCE and min(errors[-_PATIENCE:]) > 0.995 * min(
-            errors[:-_PATIENCE]
-        )
-        if not errors[-1] or stalled:
+            to_variables = _from_checks(to_checks, checks, rng)
+        if _ended(errors, seen + _sums(to_variables, nodes, rng)):
+            break
+    return np.array(errors[1:])
+
+
+def layered_evolution(
+    variables: Mapping[Any, float],
+    checks: Sequence[Mapping[int, float]],
+    detector: Detector,
+    rng: Rng,
+    rounds: int = 80,
+) -> Array:
+    """The same for checks in layers. Shares are of nodes; a variable has a degree in each layer."""
+    size, layers = detector.size, np.arange(len(checks))
+    nodes = _degrees(variables, size, rng)
+    # For each layer: the other edges of an edge's variable, and the degree of its check.
+    others = [
+        _degrees({kind: kind[own] * n for kind, n in variables.items()}, size, rng)[:, layers]
+        - (layers == own)
+        for own in layers
+    ]
+    degrees = [_degrees({d: d * n for d, n in layer.items()}, size, rng) for layer in checks]
+    to_variables, errors = [np.zeros(size) for _ in layers], [0.5]
+
+    def heard(counts: Array) -> Array:
+        return np.sum([_sums(to_variables[own], counts[:, own], rng) for own in layers], axis=0)
+
+    for _ in range(rounds):
+        checkpoint()
+        seen = rng.permutation(detector(heard(nodes)))
+        for own in np.tile(layers, _ITERATIONS):
+            to_variables[own] = _from_checks(seen + heard(others[own]), degrees[own], rng)
+        if _ended(errors, seen + heard(nodes)):
             break
     return np.array(errors[1:])

@@ -92,15 +92,23 @@ def from_checks(degrees: Array, incoming: Array) -> Array:
     return 1 - information(np.sqrt(degrees - 1) * spread(1 - incoming)[:, None])
 
 
+def needed(progress: Array, margin: float) -> Array:
+    """What a round must bring the checks' information to, for a tunnel open by `margin`."""
+    return progress + margin * (1 - progress) * (0.3 + progress)
+
+
+def check_degrees(length: int) -> Array:
+    """The degrees that a code of this length can have without many short cycles."""
+    return _CHECK_DEGREES[max(8, np.sqrt(length) * 0.55) >= _CHECK_DEGREES]
+
+
 def _best_checks(
     variables: Mapping[int, float], receivers: Sequence[Receiver], margin: float, degrees: Array
 ) -> Ensemble | None:
     """A linear program: the fewest checks that keep every receiver's tunnel open by `margin`."""
     gains = [from_checks(degrees, to_checks(variables, each, _PROGRESS)) for each in receivers]
-    needed = np.tile(_PROGRESS + margin * (1 - _PROGRESS) * (0.3 + _PROGRESS), len(receivers))
-    best = optimize.linprog(
-        1 / degrees, -np.vstack(gains), -needed, np.ones((1, len(degrees))), [1]
-    )
+    least = np.tile(needed(_PROGRESS, margin), len(receivers))
+    best = optimize.linprog(1 / degrees, -np.vstack(gains), -least, np.ones((1, len(degrees))), [1])
     if not best.success:
         return None
     return Ensemble(
@@ -117,7 +125,7 @@ def optimize_degrees(
         margin: how far the tunnel stays open. A wider one takes fewer rounds, and costs rate.
         most_twos: the largest share of edges at variables of degree 2, which make error floors.
     """
-    degrees = _CHECK_DEGREES[max(8, np.sqrt(length) * 0.55) >= _CHECK_DEGREES]
+    degrees = check_degrees(length)
     found = []
     for twos in (most_twos / 2, most_twos):
         for large, share in ((3, 0), (6, 0.15), (6, 0.3), (12, 0.15), (12, 0.3), (12, 0.45)):

@@ -39,7 +39,7 @@ def simulated_density(
     batches = seeded_batches(frames, max(1, 2**19 // symbols), seed)
     densities = np.concatenate(list(parallel_map(sub_blocks, batches)))
     # Eve is handed the frame's last symbols. That covers their echo in the guard or the next frame.
-    handed = eve.memory
+    handed = eve.memory * np.log2(max(2, len(code.alphabet)))
     mean = Estimate.of_mean(densities.sum(axis=1) + handed)
 
     spread, top = max(float(densities.std()), 1e-3), densities.max()

@@ -1,4 +1,4 @@
-"""State machines that emit BPSK symbols: trellis codes and Markov sources."""
+"""State machines that emit symbols of size 1: trellis codes and Markov sources."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -10,11 +10,13 @@ from ..core.arrays import Array, RngLike, as_bits, frozen, settle
 from ..core.errors import require
 from ..core.immutable import Immutable
 from ..core.public import public
+from .alphabets import alphabet_points, symbol_bits
 
 MAX_STATES = 1 << 14
 MAX_BRANCHES = 1 << 17
 MAX_INPUT_BITS = 8
 MAX_SECTION_SYMBOLS = 16
+MAX_POINTS = 16
 
 
 @public
@@ -24,7 +26,7 @@ class TrellisCode(Immutable):
 
     Attributes:
         next_state: [states, 2^m]. Bit b of the input is the b-th bit of its section.
-        symbols: [states, 2^m, n], each +1 or -1, in time order.
+        symbols: [states, 2^m, n], in time order: +1 or -1, or up to 16 points of the unit circle.
 
     >>> code = TrellisCode(next_state=[[0, 1], [1, 0]], symbols=[[[-1], [1]], [[1], [-1]]])
     >>> code.encode([[1, 0, 0, 1]])
@@ -58,8 +60,23 @@ class TrellisCode(Immutable):
             1 <= symbols.shape[2] <= MAX_SECTION_SYMBOLS,
             f"a branch carries 1 to {MAX_SECTION_SYMBOLS} symbols, not {symbols.shape[2]}",
         )
-        require(np.isin(symbols, (-1, 1)).all(), "symbols must be +1 or -1")
-        settle(self, next_state=frozen(table, np.int32), symbols=frozen(symbols, np.int8))
+        require(symbols.dtype.kind in "iufc", f"symbols must be numbers, not {symbols.dtype}")
+        if np.isin(symbols, (-1, 1)).all():
+            symbols = frozen(symbols.real, np.int8)
+        else:
+            on_circle = np.allclose(np.abs(symbols), 1, rtol=0, atol=1e-9)
+            require(on_circle, "symbols must be +1 or -1, or complex numbers of size 1")
+            # Adding zero turns -0 into 0, so that equal codes have one fingerprint.
+            symbols = frozen(symbols + 0j, np.complex128)
+        settle(self, next_state=frozen(table, np.int32), symbols=symbols)
+        count = len(self.alphabet)
+        require(count <= MAX_POINTS, f"a trellis has at most {MAX_POINTS} symbols, not {count}")
+
+    @property
+    def alphabet(self) -> Array:
+        """-1, which is the symbol of a guard, and then the other symbols in ascending order."""
+        others = np.unique(self.symbols[self.symbols != -1])
+        return np.concatenate([np.array([-1], others.dtype), others])
 
     @property
     def states(self) -> int:
@@ -121,20 +138,25 @@ class MarkovSource(TrellisCode):
         settle(self, probabilities=frozen(table, float))
 
     @classmethod
-    def of_blocks(cls, probabilities: Array) -> "MarkovSource":
+    def of_blocks(cls, probabilities: Array, alphabet: str = "bpsk") -> "MarkovSource":
         """The source that picks each block of n symbols given the last v symbols.
 
         `probabilities` is [2^v, 2^n]. Rows and columns are numbered by the symbols as binary
-        digits, oldest first, with + as 1.
+        digits, oldest first, with + as 1. A `qpsk` symbol is two digits: -1, -j, +j, +1.
         """
         states, blocks = np.shape(probabilities)
-        n = int(blocks).bit_length() - 1
+        points, bits = alphabet_points(alphabet), symbol_bits(alphabet)
+        n = (int(blocks).bit_length() - 1) // bits
         words = np.arange(states)[:, None] * blocks + np.arange(blocks)
-        digits = words[..., None] >> np.arange(n - 1, -1, -1) & 1
-        return cls(words % states, 2 * digits - 1, probabilities)
+        digits = words[..., None] >> bits * np.arange(n - 1, -1, -1) & len(points) - 1
+        return cls(words % states, points[digits], probabilities)
 
     def to_json(self) -> dict[str, object]:
-        return {name: array.tolist() for name, array in vars(self).items()}
+        """A complex symbol is the pair of its parts."""
+        return {
+            name: (np.stack([a.real, a.imag], -1) if np.iscomplexobj(a) else a).tolist()
+            for name, a in vars(self).items()
+        }
 
     def __str__(self) -> str:
         return (
@@ -151,6 +173,7 @@ class MarkovSource(TrellisCode):
 
 
 @cache
-def uncoded() -> TrellisCode:
-    """Plain BPSK as a trellis code of one state."""
-    return TrellisCode(np.zeros((1, 2), int), np.array([[[-1], [1]]]))
+def uncoded(alphabet: str = "bpsk") -> TrellisCode:
+    """Plain BPSK or QPSK as a trellis code of one state."""
+    points = alphabet_points(alphabet)
+    return TrellisCode(np.zeros((1, len(points)), int), points.reshape(1, -1, 1))

@@ -12,6 +12,7 @@ from ..core.arrays import Array, Rng, RngLike, as_count
 from ..core.errors import require
 from ..core.public import public
 from ..core.workers import checkpoint, parallel_map, seeded_batches
+from .alphabets import symbol_bits
 from .machine import MAX_INPUT_BITS, MarkovSource
 from .rates import information_rate
 from .superchannel import Superchannel
@@ -19,6 +20,11 @@ from .superchannel import Superchannel
 _LEAST = 1e-5
 _STEP = 2.5
 _BLOCKS, _SECTIONS, _EDGE = 32, 224, 16
+
+
+def source_memory(alphabet: str) -> int:
+    """The most symbols that a source's state remembers, unless it is told otherwise."""
+    return -(-3 // symbol_bits(alphabet))
 
 
 def stationary(next_state: Array, probabilities: Array) -> Array:
@@ -79,6 +85,7 @@ def optimize_source(
     input_bits: int = 0,
     *,
     memory: int | None = None,
+    alphabet: str = "bpsk",
     bob_weight: float = 1.0,
     starts: int = 4,
     steps: int = 40,
@@ -88,19 +95,22 @@ def optimize_source(
 
     Args:
         input_bits: m of equation 13, which holds every probability to 2^-m at most; 0 for no limit.
-        memory: the symbols that a state remembers; by default as many as the channels do, up to 3.
+        memory: the symbols that a state remembers; by default as many as the channels do, up to
+            3 of `bpsk` or 2 of `qpsk`.
     """
-    order = as_count(order, 1, MAX_INPUT_BITS, "the order")
-    most = 0.5 ** as_count(input_bits, 0, order, "the input bits")
-    memory = min(max(bob.memory, eve.memory, 1), 3) if memory is None else memory
-    shape = 2 ** as_count(memory, 0, 6, "the memory"), 2**order
-    plain = MarkovSource.of_blocks(np.full(shape, 1 / shape[1]))
+    bits = symbol_bits(alphabet)
+    order = as_count(order, 1, MAX_INPUT_BITS // bits, "the order")
+    most = 0.5 ** as_count(input_bits, 0, bits * order, "the input bits")
+    if memory is None:
+        memory = min(max(bob.memory, eve.memory, 1), source_memory(alphabet))
+    shape = 2 ** (bits * as_count(memory, 0, 6 // bits, "the memory")), 2 ** (bits * order)
+    plain = MarkovSource.of_blocks(np.full(shape, 1 / shape[1]), alphabet)
     largest = max(Superchannel(plain, channel).next_state.size for channel in (bob, eve))
     require(largest <= 2**13, f"these channels need {largest:,} branches; the limit is {2**13:,}")
     rng = np.random.default_rng(rng)
 
     def climb(table: Array, count: int, own: Rng, settle: bool) -> MarkovSource:
-        source = MarkovSource.of_blocks(_within_limits(table, most))
+        source = MarkovSource.of_blocks(_within_limits(table, most), alphabet)
         for step in range(count):
             checkpoint()
             # Smaller steps on more samples at the end leave less noise in the result.
@@ -109,7 +119,7 @@ def optimize_source(
                 source, eve, own, effort
             )
             table = source.probabilities * np.exp(np.clip(_STEP / effort * gain, -1, 1))
-            source = MarkovSource.of_blocks(_within_limits(table, most))
+            source = MarkovSource.of_blocks(_within_limits(table, most), alphabet)
         return source
 
     def attempt(batch: tuple[int, Rng]) -> tuple[float, MarkovSource]:

@@ -6,13 +6,22 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .. import _kernels
-from ..channels import Channel
+from ..channels import Awgn, Channel, Isi, Memoryless
 from ..core.arrays import Array, Rng
-from ..core.errors import require
+from ..core.errors import InputError, require
 from .machine import MAX_BRANCHES, MAX_STATES, TrellisCode
 
 OVERLAP = 96
 """Sections over which each BCJR window warms up."""
+
+
+def _in_two_dimensions(channel: Channel, code: TrellisCode) -> Channel:
+    """A memoryless channel's likelihoods are those of +1 and -1 alone."""
+    if not isinstance(channel, Memoryless) or not np.iscomplexobj(code.symbols):
+        return channel
+    if not isinstance(channel, Awgn):
+        raise InputError(f"a trellis code of complex symbols cannot cross {channel}")
+    return Isi(channel.snr, (1,))
 
 
 class Superchannel:
@@ -29,16 +38,23 @@ class Superchannel:
     """
 
     def __init__(self, code: TrellisCode, channel: Channel) -> None:
-        self.code, self.channel = code, channel
-        memory, n = channel.memory, code.section_symbols
-        require(memory < 32, f"a trellis can follow at most 32 taps, not {memory + 1}")
-        blocks = (code.symbols > 0) @ (1 << np.arange(n - 1, -1, -1, dtype=np.int64))
-        mask = (1 << memory) - 1
+        self.code, self.channel = code, _in_two_dimensions(channel, code)
+        channel, points, n = self.channel, code.alphabet, code.section_symbols
+        # A key is a code state, followed by the channel's last symbols as digits of `width` bits.
+        width = max(1, (len(points) - 1).bit_length())
+        memory, kept = channel.memory, width * channel.memory
+        require(
+            kept + max(width * n, code.states.bit_length()) < 63,
+            f"a channel of {memory + 1} taps is too long for this trellis code",
+        )
+        digits = (code.symbols[..., None] == points).argmax(axis=-1)
+        blocks = digits @ (1 << width * np.arange(n - 1, -1, -1, dtype=np.int64))
+        mask = (1 << kept) - 1
 
         def follow(keys: Array) -> tuple[Array, Array]:
-            """Each branch's symbols with their history, as binary digits, and its next key."""
-            runs = (keys[:, None] & mask) << n | blocks[keys >> memory]
-            return runs, code.next_state[keys >> memory].astype(np.int64) << memory | runs & mask
+            """Each branch's symbols with their history, as digits, and its next key."""
+            runs = (keys[:, None] & mask) << width * n | blocks[keys >> kept]
+            return runs, code.next_state[keys >> kept].astype(np.int64) << kept | runs & mask
 
         limit = min(MAX_STATES, MAX_BRANCHES >> code.input_bits)
         found, frontier = {0}, {0}
@@ -51,14 +67,14 @@ class Superchannel:
             )
         keys = np.array(sorted(found))
         runs, next_keys = follow(keys)
-        self.code_state = keys >> memory
+        self.code_state = keys >> kept
         self.next_state = np.searchsorted(keys, next_keys).astype(np.int32)
 
         # A branch's probability rides in its label, as the weight of one more, constant, feature.
         self._priors = np.log(np.maximum(code.input_probabilities()[self.code_state], 1e-30))
         self._uniform = bool(np.ptp(self._priors) == 0)
-        digits = runs.reshape(-1, 1) >> np.arange(memory + n - 1, -1, -1) & 1
-        windows = sliding_window_view(2 * digits - 1, memory + 1, axis=1)
+        digits = runs.reshape(-1, 1) >> width * np.arange(memory + n - 1, -1, -1) & (1 << width) - 1
+        windows = sliding_window_view(points[digits], memory + 1, axis=1)
         weights: Array = channel.weights(windows).reshape(runs.size, -1)
         if not self._uniform:
             weights = np.column_stack([weights, self._priors.ravel()])

@@ -21,9 +21,9 @@ _STYLES = ("-", "--", ":", "-.")
 def _exit_chart(axes: Axes, found: IsiDesign) -> None:
     grid = np.linspace(0, 1, 200)
     for number, (level, subcode) in enumerate(zip(found.levels, found.subcodes, strict=True)):
-        ensemble, style = subcode.ensemble, _STYLES[number]
+        (ensemble, punctured), style = subcode.bobs_view, _STYLES[number]
         for name, curve, colour in (("Bob", level.bob, "tab:blue"), ("Eve", level.eve, "tab:red")):
-            sent = to_checks(ensemble.variables, Receiver(curve.mean, subcode.punctured), grid)
+            sent = to_checks(ensemble.variables, Receiver(curve.mean, punctured), grid)
             axes.plot(
                 grid,
                 sent,

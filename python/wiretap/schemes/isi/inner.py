@@ -13,18 +13,18 @@ from ...core.public import public
 from ...core.statistics import Rates
 from ...core.workers import parallel_map, seeded_batches
 from ...trellis import MarkovSource, TrellisCode, information_rate, uncoded
+from ...trellis.alphabets import alphabet_points, symbol_bits
 from ...trellis.code_design import assign_bits, connect, match_counts, score, search_connections
 from ...trellis.rates import source_rates
-from ...trellis.source_design import optimize_source
+from ...trellis.source_design import optimize_source, source_memory
 
 MAX_STATES = 4096
 """Of the code and a channel together. Beyond this a design would take hours."""
 
-_MEMORY = 3
 _BRANCHES = 400
 
 # The outer code gets about this share of Bob's rate, so his bits count for less than Eve's.
-_BOB_WEIGHT = 0.93
+BOB_WEIGHT = 0.93
 
 
 class Inner(NamedTuple):
@@ -33,11 +33,11 @@ class Inner(NamedTuple):
     rates: Rates
 
 
-def require_advantage(bob: Isi, eve: Isi) -> None:
+def require_advantage(bob: Isi, eve: Isi, alphabet: str = "bpsk") -> None:
     """Real symbols put equal power at f and -f, so each channel's gains there add up."""
-    frequencies = np.linspace(0, 0.5, 513)
+    frequencies, real = np.linspace(-0.5, 0.5, 1025), np.isrealobj(alphabet_points(alphabet))
     heard, overheard = (
-        c.gain_to_noise(frequencies) + c.gain_to_noise(-frequencies) for c in (bob, eve)
+        c.gain_to_noise(frequencies) + real * c.gain_to_noise(-frequencies) for c in (bob, eve)
     )
     require(
         (heard > overheard * (1 + 1e-6) + 1e-9 * heard.max()).any(),
@@ -45,13 +45,14 @@ def require_advantage(bob: Isi, eve: Isi) -> None:
     )
 
 
-def require_size(bob: Channel, eve: Channel, states: int) -> None:
-    taps = max(bob.memory, eve.memory) + 1
-    needed = states << max(0, taps - 1 - _MEMORY)
+def require_size(bob: Channel, eve: Channel, states: int, alphabet: str = "bpsk") -> None:
+    taps, memory = max(bob.memory, eve.memory) + 1, source_memory(alphabet)
+    bits = symbol_bits(alphabet)
+    needed, least = states << bits * max(0, taps - 1 - memory), 8
     require(
-        states >= 1 << _MEMORY and needed <= MAX_STATES,
+        states >= least and needed <= MAX_STATES,
         f"a code of {states:,} states on a channel of {taps} taps takes up to {needed:,} states; "
-        f"a design needs {1 << _MEMORY} to {MAX_STATES:,}",
+        f"a design needs {least} to {MAX_STATES:,}",
     )
 
 
@@ -59,14 +60,19 @@ def default_states(input_bits: int) -> int:
     return max(64, _BRANCHES >> input_bits)
 
 
-def candidate_rates(bob_rate: float, memory: int, count: int) -> list[tuple[int, int]]:
+def candidate_rates(
+    bob_rate: float, memory: int, count: int, bits: int = 1
+) -> list[tuple[int, int]]:
     """Pairs (m, n) whose rate lies a little above Bob's (equation 13), the simplest first.
 
     Too near, a small trellis falls short of its source; too far, the limit spoils the source.
+    A symbol holds so many `bits`.
     """
-    pairs = [(m, n) for n in range(max(2, memory), 8) for m in range(1, min(n, 5))]
-    pairs = [(m, n) for m, n in pairs if m / n > min(bob_rate, 0.74)]
-    ideal = min(1.25 * bob_rate, (1 + bob_rate) / 2)
+    # A source has 2^(bits * n) blocks.
+    longest = 7 // bits
+    pairs = [(m, n) for n in range(max(2, memory), longest + 1) for m in range(1, min(bits * n, 5))]
+    pairs = [(m, n) for m, n in pairs if m / n > min(bob_rate, 0.74 * bits)]
+    ideal = min(1.25 * bob_rate, (bits + bob_rate) / 2)
     by_ratio: dict[float, tuple[int, int]] = {}
     for m, n in sorted(pairs, key=lambda p: abs(np.log(p[0] / p[1] / ideal)) + 0.06 * p[0]):
         by_ratio.setdefault(m / n, (m, n))
@@ -80,19 +86,35 @@ def design_inner(
     *,
     states: int | None = None,
     quick: bool = False,
+    alphabet: str = "bpsk",
+    bob_weight: float = BOB_WEIGHT,
     rng: RngLike = None,
     progress: Callable[[str], None] = lambda message: None,
 ) -> Inner:
-    """Stages 1 and 2. The rates come from random numbers that the search never saw."""
+    """Stages 1 and 2. The rates come from random numbers that the search never saw.
+
+    The search maximises `bob_weight` times Bob's rate, less Eve's.
+    """
     at_bob, at_eve, rng = as_isi(bob), as_isi(eve), np.random.default_rng(rng)
-    require_advantage(at_bob, at_eve)
-    require_size(at_bob, at_eve, states or default_states(4))
-    memory = min(max(at_bob.memory, at_eve.memory, 2), _MEMORY)
-    budget = MAX_STATES >> max(0, max(at_bob.memory, at_eve.memory) - memory)
+    require_advantage(at_bob, at_eve, alphabet)
+    require_size(at_bob, at_eve, states or default_states(4), alphabet)
+    bits, echoes = symbol_bits(alphabet), max(at_bob.memory, at_eve.memory)
+    memory = min(max(echoes, 2), source_memory(alphabet), int(np.log2(states or 64)) // bits)
+    budget = MAX_STATES >> bits * max(0, echoes - memory)
 
     def source_for(m: int, n: int, own: Rng, starts: int, steps: int) -> MarkovSource:
-        options = {"memory": memory, "starts": starts, "steps": steps}
-        return optimize_source(at_bob, at_eve, n, m, bob_weight=_BOB_WEIGHT, rng=own, **options)
+        return optimize_source(
+            at_bob,
+            at_eve,
+            n,
+            m,
+            memory=memory,
+            alphabet=alphabet,
+            bob_weight=bob_weight,
+            starts=starts,
+            steps=steps,
+            rng=own,
+        )
 
     def states_for(m: int) -> int:
         return states or min(default_states(m), budget)
@@ -105,27 +127,28 @@ def design_inner(
         except InputError:
             return -np.inf, source, m
         # Each further input bit makes the decoder slower, and the subcodes shorter.
-        merit = score(code, at_bob, at_eve, 2**20 if quick else 2**22, own, _BOB_WEIGHT)
+        merit = score(code, at_bob, at_eve, 2**20 if quick else 2**22, own, bob_weight)
         return merit - 0.01 * m * abs(merit), source, m
 
     free = source_for(0, max(memory, 2), rng, 2, 20)
     bob_rate = information_rate(at_bob, free, symbols=2**20, seed=int(rng.integers(2**63))).value
-    pairs = candidate_rates(bob_rate, memory, 2 if quick else 4)
+    pairs = candidate_rates(bob_rate, memory, 2 if quick else 4, bits)
     tried = ", ".join(f"{m}/{n}" for m, n in pairs)
     progress(f"with no limit on the source Bob would get {bob_rate:.3f}; trying rates {tried}")
     jobs = zip(pairs, seeded_batches(len(pairs), 1, int(rng.integers(2**63))), strict=True)
     merit, source, m = max(parallel_map(attempt, jobs), key=lambda found: found[0])
 
-    if merit <= score(uncoded(), at_bob, at_eve, 2**22, rng, _BOB_WEIGHT):
-        progress("no trellis code beats plain BPSK")
-        source, code = MarkovSource.of_blocks(np.full((1, 2), 0.5)), uncoded()
+    if merit <= score(uncoded(alphabet), at_bob, at_eve, 2**22, rng, bob_weight):
+        progress(f"no trellis code beats plain {alphabet.upper()}")
+        code = uncoded(alphabet)
+        source = MarkovSource.of_blocks(code.input_probabilities(), alphabet)
     else:
         n = source.section_symbols
         source = source if quick else source_for(m, n, rng, 4, 80)
         progress(f"searching the connections of a rate {m}/{n} trellis with {states_for(m)} states")
         counts = match_counts(source, m, states_for(m))
         code = search_connections(
-            source, counts, at_bob, at_eve, rng, 2 if quick else 32, _BOB_WEIGHT
+            source, counts, at_bob, at_eve, rng, 2 if quick else 32, bob_weight
         )
         code = assign_bits(code, at_bob, rng)
     rates = source_rates(at_bob, at_eve, code, int(rng.integers(2**63)))

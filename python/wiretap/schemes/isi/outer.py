@@ -1,6 +1,6 @@
 """The LDPC subcodes for a trellis code, one for each of its input bits."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,15 +11,16 @@ from ...core.errors import InputError
 from ...core.public import public
 from ...core.workers import parallel_map, seeded_batches
 from ...ldpc import Ensemble, LdpcCode
-from ...ldpc.evolution import density_evolution
+from ...ldpc.evolution import Detector, density_evolution
 from ...ldpc.exit_design import MOST_TWOS, ExitCurve, Receiver, optimize_degrees
+from ...ldpc.nested import Nested
 from ...trellis import TrellisCode
 from ...trellis.level import LevelDetector
 
 _POPULATION = 100_000
 
 # Density evolution has decoded when it leaves no more than this share of a population wrong.
-_DECODED = 5e-5
+DECODED = 5e-5
 
 
 class Level(NamedTuple):
@@ -34,6 +35,18 @@ class Subcode(NamedTuple):
 
     ensemble: Ensemble
     punctured: float
+
+    @property
+    def carried(self) -> float:
+        """Message bits for one sent bit."""
+        return self.ensemble.rate / (1 - self.punctured)
+
+    @property
+    def bobs_view(self) -> tuple[Ensemble, float]:
+        return self.ensemble, self.punctured
+
+    def evolve(self, detector: Detector, rng: Rng, told: bool) -> Array:
+        return density_evolution(self.ensemble, detector, rng, punctured=self.punctured, told=told)
 
     def build(self, sent: int, rng: Rng) -> LdpcCode:
         hidden = round(sent * self.punctured / (1 - self.punctured))
@@ -95,7 +108,7 @@ def design_subcode(
 
 
 def evolve(
-    subcode: Subcode,
+    subcode: Subcode | Nested,
     code: TrellisCode,
     level: int,
     channel: Channel,
@@ -104,14 +117,11 @@ def evolve(
     told: bool = False,
 ) -> Array:
     """The error probability after each round, through the superchannel itself."""
-    detector = LevelDetector(code, channel, level, _POPULATION, rng)
-    return density_evolution(
-        subcode.ensemble, detector, rng, punctured=subcode.punctured, told=told
-    )
+    return subcode.evolve(LevelDetector(code, channel, level, _POPULATION, rng), rng, told)
 
 
 def confirmed(
-    subcodes: list[Subcode],
+    subcodes: Sequence[Subcode | Nested],
     code: TrellisCode,
     bob: Channel,
     rng: Rng,
@@ -120,7 +130,7 @@ def confirmed(
     """Whether density evolution agrees with the EXIT model that Bob decodes every subcode."""
     for level, subcode in enumerate(subcodes):
         errors = evolve(subcode, code, level, bob, rng)
-        if errors[-1] > _DECODED:
+        if errors[-1] > DECODED:
             progress(f"density evolution stops at an error rate of {errors[-1]:.2g}")
             return False
     return True

@@ -28,6 +28,11 @@ from ..common.design import Design
 _HEARD = "eve_information_bits"
 
 
+def audit_frames(symbols: int) -> int:
+    """Short frames are cheap, and need more of them for the same share of the message."""
+    return int(np.clip(2**24 // symbols // 16 * 16, 64, 1024))
+
+
 @public
 @dataclass(frozen=True, eq=False, repr=False)
 class PuncturedCode(CosetCode):
@@ -112,8 +117,7 @@ class PuncturedCode(CosetCode):
             lambda revealed, frames: self.frank_failures(
                 eve, revealed, frames, int(rng.integers(2**63))
             ),
-            # Short frames are cheap, and need more of them for the same share of the message.
-            frames=int(np.clip(2**24 // self.symbols // 16 * 16, 64, 1024)),
+            frames=audit_frames(self.symbols),
             risk=RISK / 2,
         )
         assumptions = []
