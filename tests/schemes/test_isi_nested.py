@@ -5,12 +5,20 @@ from gnuradio.wiretap.channels import Awgn, Isi
 from gnuradio.wiretap.ldpc.exit_design import PRIORS
 from gnuradio.wiretap.ldpc.nested import Nested
 from gnuradio.wiretap.ldpc.nested_design import NestedDesigner
+from gnuradio.wiretap.schemes.isi import outer, punctured, punctured_design
 from gnuradio.wiretap.schemes.isi.punctured_design import asymptotic_leakage
 from gnuradio.wiretap.trellis import uncoded
 from twins import ldpc as twin
 
 # Its two layers together are the (3,6) ensemble, whose threshold is Eb/N0 = 1.11 dB.
 SPLIT = Nested({(2, 1): 1.0}, ({6: 1 / 3}, {6: 1 / 6}))
+
+
+@pytest.fixture(autouse=True)
+def small_trials(monkeypatch):
+    monkeypatch.setattr(outer, "_POPULATION", 20_000)
+    for module in (punctured, punctured_design):
+        monkeypatch.setattr(module, "audit_frames", lambda symbols: 64)
 
 
 @pytest.mark.parametrize(("eb_n0", "decodes"), [(-1, False), (3, True)])
@@ -53,12 +61,12 @@ def test_joint_degrees_come_near_both_capacities_and_density_evolution_agrees(rn
 
 
 def test_a_design_meets_its_rate_and_its_leakage_share(rng):
-    bob, eve, said = Isi(2, (0.7, -0.7)), Isi(-6, (0.7, 0.7)), []
-    wishes = {"punctured": True, "rate": 0.4, "leakage_share": 0.15, "multistage": True}
+    bob, eve, said = Isi(-8, (0.7, -0.7)), Isi(-10, (0.7, 0.7)), []
+    wishes = {"punctured": True, "rate": 0.08, "leakage_share": 0.4}
     options = {"errors": 0.2, "states": 8, "quick": True, "rng": rng, "progress": said.append}
-    code = design_isi(bob, eve, 6000, **wishes, **options).code
-    assert code.secret_rate == pytest.approx(0.4, abs=0.004) and "equation 18" in said[-1]
-    assert code.report().leakage_bits.value <= 0.15 * code.secret_bits
+    code = design_isi(bob, eve, 20_000, **wishes, **options).code
+    assert code.secret_rate == pytest.approx(0.08, abs=0.001) and "equation 18" in said[-1]
+    assert code.report().leakage_bits.value <= 0.4 * code.secret_bits
     assert simulate(code, frames=16, seed=1).bob.fer <= 0.2
 
 

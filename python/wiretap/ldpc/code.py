@@ -122,13 +122,16 @@ class LdpcCode(LinearCode):
         return self._encoder.encode(self.message, message, self.sent)
 
     def decode(self, evidence: Evidence, told: Array | None = None) -> Decoded:
-        """`told`, [frames, count], gives the decoder the first message bits."""
+        """`told`, [frames, count], gives the decoder the first message bits.
+
+        It then decodes all stages together, which is the stronger way.
+        """
         known = None
         if told is not None:
             known = np.zeros((evidence.frames, self.checks.width), np.float32)
             known[:, self.message[: told.shape[1]]] = np.where(told, CERTAIN, -CERTAIN)
-        if self._stages:
-            words, solved, _ = decode_stages(self._stages, evidence, known, self.quick)
+        if self._stages and told is None:
+            words, solved, _ = decode_stages(self._stages, evidence, self.quick)
             return Decoded(np.take(words, self.message, axis=1), solved)
         outcome = turbo_decode(
             self.checks, self.sent, evidence, known, wanted=self.message, quick=self.quick

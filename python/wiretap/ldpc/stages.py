@@ -60,7 +60,7 @@ class _StageEvidence(Evidence):
 
 
 def decode_stages(
-    stages: list[Stage], evidence: Evidence, known: Array | None, quick: bool
+    stages: list[Stage], evidence: Evidence, quick: bool
 ) -> Outcome:
     """As `turbo_decode`. A stage that fails tells the later ones nothing."""
     frames, width = evidence.frames, sum(len(stage.columns) for stage in stages)
@@ -68,9 +68,8 @@ def decode_stages(
     solved, rounds = np.ones(frames, bool), np.zeros(frames, int)
     decided = np.zeros((frames, len(stages[0].sent), len(stages)), np.float32)
     for number, (columns, checks, sent) in enumerate(stages):
-        told = None if known is None else known[:, columns]
         own = turbo_decode(
-            checks, sent, _StageEvidence(evidence, decided, number), told, quick=quick
+            checks, sent, _StageEvidence(evidence, decided, number), quick=quick
         )
         words[:, columns] = own.words
         solved &= own.solved

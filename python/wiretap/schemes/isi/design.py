@@ -25,7 +25,7 @@ from ..hashed.code import HashedCode
 from .inner import BOB_WEIGHT, Inner, design_inner
 from .outer import Level, Subcode, confirmed, design_subcode, measure_levels
 from .punctured import PuncturedCode
-from .punctured_design import FRANK_MARGIN, PuncturedPlan, Wishes, asymptotic_leakage
+from .punctured_design import PuncturedPlan, Wishes, asymptotic_leakage, first_frank_margin
 
 _ATTEMPTS, _AUDITS = 12, 3
 _QUICK_SYMBOLS = 2 * 10**7
@@ -106,7 +106,7 @@ def design_isi(
     levels = measure_levels(trellis, design.bob, design.eve, rng, 60_000 if quick else 400_000)
 
     margin = margin or (0.03 if quick else 0.012)
-    deviations, most_twos, frank_margin = -float(special.ndtri(errors)), MOST_TWOS, FRANK_MARGIN
+    deviations, most_twos = -float(special.ndtri(errors)), MOST_TWOS
     plan = PuncturedPlan(wishes, levels, modulator, design.eve, rng) if punctured else None
 
     def reliable(subcodes: Sequence[Subcode | Nested]) -> LdpcCode | None:
@@ -127,7 +127,7 @@ def design_isi(
         progress(str(found))
         return None if found.errors else linear
 
-    misses = 0
+    frank_margin, misses = first_frank_margin(sections), 0
     for _ in range(_ATTEMPTS):
         nested = plan.subcodes((margin, frank_margin), deviations, most_twos) if plan else []
         subcodes: Sequence[Subcode | Nested] = nested or [
@@ -154,7 +154,7 @@ def design_isi(
                 f"symbol leak: {min(leaked / code.secret_rate, 1):.1%} of the message"
             )
             return IsiDesign(code, inner, levels, subcodes)
-        frank_margin, misses = frank_margin * 1.3, misses + 1
+        frank_margin, misses = frank_margin * 1.5, misses + 1
         require(
             misses < _AUDITS, f"{_AUDITS} codes missed the leakage share or the rate; ask for less"
         )

@@ -16,16 +16,21 @@ from ...trellis import TrellisCode
 from .outer import DECODED, Level, evolve
 from .punctured import PuncturedCode, audit_frames
 
-FRANK_MARGIN = 0.025
-"""Wider than Bob's: the Gaussian model flatters a code of low rate."""
-
 _FRANK_DEVIATIONS = 2.0
+
+# Where Eve hears less than this of a bit, Frank's whole margin would leave no tunnel.
+_FAINT = 0.25
 
 # The audit reveals a few random bits to Frank, or sees him fail now and then.
 _SPARE = 0.02
 
 # The inner code of the highest secrecy rate leaves about this share to leak.
 _EASY_SHARE = 0.19
+
+
+def first_frank_margin(sent: int) -> float:
+    """Wider than Bob's: the Gaussian model flatters a code of low rate, the more if it is short."""
+    return float(np.clip(4 / np.sqrt(sent), 0.02, 0.15))
 
 
 class Wishes(NamedTuple):
@@ -76,7 +81,7 @@ class PuncturedPlan:
             NestedDesigner(
                 level.bob.unlucky(sent, deviations),
                 level.eve.unlucky(sent, _FRANK_DEVIATIONS),
-                margins,
+                (margins[0], margins[1] * min(1, np.sqrt(level.eve.area / _FAINT))),
                 sent,
                 most_twos,
             )
