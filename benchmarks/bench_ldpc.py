@@ -1,19 +1,21 @@
-"""LDPC decoding of a (3,6) code against IT++, and its loss against exact sum-product."""
+"""LDPC decoding of a (3,6) code against IT++, its loss, and a whole hashed frame."""
 
 import subprocess
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from gnuradio.wiretap import _kernels
-from gnuradio.wiretap.core.arrays import Array
+from gnuradio.wiretap import Design, HashedCode, LdpcCode, Modulator, _kernels
+from gnuradio.wiretap.core.arrays import Array, Rng, random_bits
 from gnuradio.wiretap.ldpc import Ensemble, ParityChecks
+from gnuradio.wiretap.secrecy.toeplitz import ToeplitzHash
 
 from tests.twins.ldpc import sum_product
 
-from .harness import Result, compare, speed
+from .harness import Result, compare, cores, speed
 
 LENGTH, ITERATIONS, BATCH = 8000, 20, 32
 WATERFALL_SNR = -1.83
@@ -43,6 +45,25 @@ def _loss(checks: ParityChecks, noise: Array, exact: int, rule: _kernels.CheckRu
     return float("inf")
 
 
+def _hashed_frames(rng: Rng) -> Result:
+    """All the coding of a long hashed frame, at an SNR that takes 15 to 20 iterations."""
+    checks = Ensemble({2: 0.14, 3: 0.52, 10: 0.34}, {13: 1, 14: 1}).sample(65_536, 17_736, rng)
+    linear = replace(LdpcCode.shuffled(checks, rng), quick=True)
+    hashed = ToeplitzHash.draw(linear.dimension - 17_000, 17_000, rng)
+    coset, design = random_bits(1, linear.length, rng)[0], Design("awgn:snr=0.7", "awgn:snr=-8")
+    code = HashedCode(linear, coset, Modulator.bpsk(linear.length), hashed, 1e-9, design=design)
+    secret = random_bits(2 * BATCH, code.secret_bits, rng)
+    evidence = code.modulator.detect(design.bob.transmit(code.encode(secret), rng), design.bob)
+    with cores(1):
+        frames = speed(
+            lambda: (code.encode_bits(secret), code.decode_bits(evidence)), len(secret), 2
+        )
+    name = "Hashing, encoding, decoding and unhashing 65,536 bits"
+    return Result(
+        name, frames * code.secret_bits, "secret bits/s", note=f"{1e3 / frames:.2f} ms a frame"
+    )
+
+
 def run() -> Iterator[Result]:
     rng = np.random.default_rng(1)
     checks = Ensemble({3: 1}, {6: 1}).sample(LENGTH, LENGTH // 2, rng)
@@ -66,3 +87,4 @@ def run() -> Iterator[Result]:
                 lambda: float(subprocess.check_output([peer], input=problem, text=True)),
                 f"{_loss(checks, noise, exact, rule):.3f} dB from exact sum-product",
             )
+    yield _hashed_frames(rng)

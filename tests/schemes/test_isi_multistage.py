@@ -49,7 +49,7 @@ def test_the_block_decodes_what_the_plain_code_sent(rng):
     assert (bits.reshape(secret.shape) == secret).all(axis=1).sum() == 8 and len(failed) == 1
 
 
-def test_code_files_keep_the_stages_and_frank_still_decodes( tmp_path):
+def test_code_files_keep_the_stages_and_frank_still_decodes(tmp_path):
     wiretap.save_code(wiretap.multistage(small_punctured()), tmp_path / "staged.wtc")
     code = wiretap.load_code(tmp_path / "staged.wtc")
     assert code.linear.stages == 2

@@ -76,13 +76,17 @@ class NestedDesigner:
     def _openings(self, designs: Array) -> Array:
         """[designs, points]: by how much a round gains more than its margin, for Bob then Frank."""
         level = np.tile(_PROGRESS, (len(designs), 1))
-        at_bob = information(self._round(designs, self._curves[0], spread(level)[..., None]))[..., 0]
+        at_bob = information(self._round(designs, self._curves[0], spread(level)[..., None]))[
+            ..., 0
+        ]
         # Frank's two layers advance together. At each mean level, the second one's lead settles as
         # in a power iteration. It starts at its largest: that layer may finish and leave the first.
         lead = np.minimum(level, 1 - level)
         for _ in range(5):
             sizes = spread(np.stack([level - lead, level + lead], axis=2))
-            first, second = np.moveaxis(information(self._round(designs, self._curves[1], sizes)), 2, 0)
+            first, second = np.moveaxis(
+                information(self._round(designs, self._curves[1], sizes)), 2, 0
+            )
             gained = first - (level - lead)
             at_frank = np.clip((first + second) / 2, 1e-9, 1 - 1e-9)
             lead = (second - first) / 2 * np.minimum(level / at_frank, (1 - level) / (1 - at_frank))

@@ -59,18 +59,14 @@ class _StageEvidence(Evidence):
         return self._evidence.llrs(frames, flat)[:, self._stage :: every.shape[2]]
 
 
-def decode_stages(
-    stages: list[Stage], evidence: Evidence, quick: bool
-) -> Outcome:
+def decode_stages(stages: list[Stage], evidence: Evidence, quick: bool) -> Outcome:
     """As `turbo_decode`. A stage that fails tells the later ones nothing."""
     frames, width = evidence.frames, sum(len(stage.columns) for stage in stages)
     words = np.empty((frames, width), np.uint8)
     solved, rounds = np.ones(frames, bool), np.zeros(frames, int)
     decided = np.zeros((frames, len(stages[0].sent), len(stages)), np.float32)
     for number, (columns, checks, sent) in enumerate(stages):
-        own = turbo_decode(
-            checks, sent, _StageEvidence(evidence, decided, number), quick=quick
-        )
+        own = turbo_decode(checks, sent, _StageEvidence(evidence, decided, number), quick=quick)
         words[:, columns] = own.words
         solved &= own.solved
         rounds += own.rounds

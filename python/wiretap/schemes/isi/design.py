@@ -25,9 +25,9 @@ from ..hashed.code import HashedCode
 from .inner import BOB_WEIGHT, Inner, design_inner
 from .outer import Level, Subcode, confirmed, design_subcode, measure_levels
 from .punctured import PuncturedCode
-from .punctured_design import PuncturedPlan, Wishes, asymptotic_leakage, first_frank_margin
+from .punctured_design import PuncturedPlan, Wishes, asymptotic_leakage
 
-_ATTEMPTS, _AUDITS = 12, 3
+_ATTEMPTS = 12
 _QUICK_SYMBOLS = 2 * 10**7
 
 
@@ -127,9 +127,8 @@ def design_isi(
         progress(str(found))
         return None if found.errors else linear
 
-    frank_margin, misses = first_frank_margin(sections), 0
     for _ in range(_ATTEMPTS):
-        nested = plan.subcodes((margin, frank_margin), deviations, most_twos) if plan else []
+        nested = plan.subcodes(margin, deviations, most_twos) if plan else []
         subcodes: Sequence[Subcode | Nested] = nested or [
             design_subcode(
                 level, sections, margin, deviations, punctured=False, most_twos=most_twos
@@ -154,8 +153,4 @@ def design_isi(
                 f"symbol leak: {min(leaked / code.secret_rate, 1):.1%} of the message"
             )
             return IsiDesign(code, inner, levels, subcodes)
-        frank_margin, misses = frank_margin * 1.5, misses + 1
-        require(
-            misses < _AUDITS, f"{_AUDITS} codes missed the leakage share or the rate; ask for less"
-        )
     raise InputError(f"no code of {length:,} symbols met Bob's error rate; a longer one may")

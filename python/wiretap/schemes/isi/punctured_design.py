@@ -16,7 +16,7 @@ from ...trellis import TrellisCode
 from .outer import DECODED, Level, evolve
 from .punctured import PuncturedCode, audit_frames
 
-_FRANK_DEVIATIONS = 2.0
+_FRANK_DEVIATIONS, _AUDITS = 2.0, 3
 
 # Where Eve hears less than this of a bit, Frank's whole margin would leave no tunnel.
 _FAINT = 0.25
@@ -26,11 +26,6 @@ _SPARE = 0.02
 
 # The inner code of the highest secrecy rate leaves about this share to leak.
 _EASY_SHARE = 0.19
-
-
-def first_frank_margin(sent: int) -> float:
-    """Wider than Bob's: the Gaussian model flatters a code of low rate, the more if it is short."""
-    return float(np.clip(4 / np.sqrt(sent), 0.02, 0.15))
 
 
 class Wishes(NamedTuple):
@@ -58,6 +53,9 @@ class PuncturedPlan:
         self, wishes: Wishes, levels: list[Level], modulator: Modulator, eve: Channel, rng: Rng
     ) -> None:
         self._wishes, self._levels, self._modulator = wishes, levels, modulator
+        # Wider than Bob's: the Gaussian model flatters a code of low rate, the more if it is short.
+        self._frank_margin = float(np.clip(4 / np.sqrt(modulator.sections), 0.02, 0.15))
+        self._misses: list[tuple[float, str]] = []
         density = modulator.best_density(eve, int(rng.integers(2**63)))
         self._heard = (density.mean.upper_limit(RISK / 2) + 1) / modulator.sections
         # Frames in which Frank never fails still leave him a chance of failing.
@@ -68,20 +66,32 @@ class PuncturedPlan:
         return leaked / sum(each.secret for each in subcodes)
 
     def accepts(self, code: PuncturedCode, progress: Callable[[str], None]) -> bool:
+        """Whether an audited code meets the wishes. If not, the next subcodes learn from it."""
         share = code.report().leakage_bits.value / code.secret_bits
-        progress(f"at a secret rate of {code.secret_rate:.4f}, the bound lets {share:.1%} leak")
+        found = f"at a secret rate of {code.secret_rate:.4f}, the bound lets {share:.1%} leak"
+        progress(found)
         rate, most = self._wishes
-        return share <= (most or 1) and code.secret_rate >= 0.99 * (rate or 0)
+        if share <= (most or 1) and code.secret_rate >= 0.99 * (rate or 0):
+            return True
+        self._misses.append((share, found))
+        require(len(self._misses) < _AUDITS, self._refusal(""))
+        # A near miss is the luck of one graph.
+        self._frank_margin *= 1.5 if share > (most or 1) + _SPARE / 2 else 1
+        return False
 
-    def subcodes(
-        self, margins: tuple[float, float], deviations: float, most_twos: float
-    ) -> list[Nested]:
+    def _refusal(self, forecast: str) -> str:
+        best = min(self._misses)[1] if self._misses else forecast
+        return (
+            f"no code has the rate and leakage share asked for: {best}; a longer frame would help"
+        )
+
+    def subcodes(self, margin: float, deviations: float, most_twos: float) -> list[Nested]:
         sent, n = self._modulator.sections, self._modulator.code.section_symbols
         designers = [
             NestedDesigner(
                 level.bob.unlucky(sent, deviations),
                 level.eve.unlucky(sent, _FRANK_DEVIATIONS),
-                (margins[0], margins[1] * min(1, np.sqrt(level.eve.area / _FAINT))),
+                (margin, self._frank_margin * min(1, np.sqrt(level.eve.area / _FAINT))),
                 sent,
                 most_twos,
             )
@@ -109,10 +119,9 @@ class PuncturedPlan:
             secret = secret + (wanted - secret.sum()) * source / source.sum()
             found = [each.optimize(own) for each, own in zip(designers, secret, strict=True)]
         if share and self._share(found) > share + _SPARE * 1.5:
+            rate, leaks = secret.sum() / n, min(self._share(found), 1)
             raise InputError(
-                f"at a secret rate of {secret.sum() / n:.3f}, the bound would let about "
-                f"{min(self._share(found), 1):.2f} of the message leak, and not {share:g}; "
-                "a longer frame would help"
+                self._refusal(f"at a secret rate of {rate:.4f}, about {leaks:.0%} would leak")
             )
         return found
 
