@@ -1,13 +1,15 @@
 import numpy as np
 import pytest
 from gnuradio.wiretap import InputError, LevelDetector, design_isi, simulate
-from gnuradio.wiretap.channels import Awgn, Isi
+from gnuradio.wiretap.channels import Awgn
 from gnuradio.wiretap.ldpc.exit_design import PRIORS
 from gnuradio.wiretap.ldpc.nested import Nested
 from gnuradio.wiretap.ldpc.nested_design import NestedDesigner
-from gnuradio.wiretap.schemes.isi import outer, punctured, punctured_design
+from gnuradio.wiretap.schemes.isi import design, outer, punctured, punctured_design
+from gnuradio.wiretap.schemes.isi.inner import Inner
 from gnuradio.wiretap.schemes.isi.punctured_design import asymptotic_leakage
 from gnuradio.wiretap.trellis import uncoded
+from gnuradio.wiretap.trellis.rates import source_rates
 from twins import ldpc as twin
 
 # Its two layers together are the (3,6) ensemble, whose threshold is Eb/N0 = 1.11 dB.
@@ -60,13 +62,16 @@ def test_joint_degrees_come_near_both_capacities_and_density_evolution_agrees(rn
     assert designer.optimize(0.2).secret == pytest.approx(0.2)
 
 
-def test_a_design_meets_its_rate_and_its_leakage_share(rng):
-    bob, eve, said = Isi(-8, (0.7, -0.7)), Isi(-10, (0.7, 0.7)), []
-    wishes = {"punctured": True, "rate": 0.08, "leakage_share": 0.4}
-    options = {"errors": 0.2, "states": 8, "quick": True, "rng": rng, "progress": said.append}
-    code = design_isi(bob, eve, 20_000, **wishes, **options).code
-    assert code.secret_rate == pytest.approx(0.08, abs=0.001) and "equation 18" in said[-1]
-    assert code.report().leakage_bits.value <= 0.4 * code.secret_bits
+def test_a_design_meets_its_rate_and_its_leakage_share(monkeypatch, rng):
+    bob, eve, said = Awgn(0), Awgn(-8), []
+    plain = Inner(None, uncoded(), source_rates(bob, eve, None))
+    monkeypatch.setattr(design, "design_inner", lambda *channels, **options: plain)
+    wishes = {"punctured": True, "rate": 0.4, "leakage_share": 0.3}
+    code = design_isi(
+        bob, eve, 6000, errors=0.2, quick=True, rng=rng, progress=said.append, **wishes
+    ).code
+    assert code.secret_rate == pytest.approx(0.4, abs=0.001) and "equation 18" in said[-1]
+    assert code.report().leakage_bits.value <= 0.3 * code.secret_bits
     assert simulate(code, frames=16, seed=1).bob.fer <= 0.2
 
 

@@ -73,7 +73,8 @@ def density_evolution(
     size = detector.size
     edges, checks = (_degrees(each, size, rng) for each in (ensemble.variables, ensemble.checks))
     nodes = _degrees(node_fractions(ensemble.variables), size, rng)
-    unsent, to_variables, errors = rng.random(size) < punctured, np.zeros(size), [0.5]
+    to_variables: Array = np.zeros(size)
+    unsent, errors = rng.random(size) < punctured, [0.5]
     for _ in range(rounds):
         checkpoint()
         # The message to the detector combines all of a variable's checks, not all but one.
@@ -104,7 +105,8 @@ def layered_evolution(
         for own in layers
     ]
     degrees = [_degrees({d: d * n for d, n in layer.items()}, size, rng) for layer in checks]
-    to_variables, errors = [np.zeros(size) for _ in layers], [0.5]
+    to_variables: list[Array] = [np.zeros(size) for _ in layers]
+    errors = [0.5]
 
     def heard(counts: Array) -> Array:
         return np.sum([_sums(to_variables[own], counts[:, own], rng) for own in layers], axis=0)

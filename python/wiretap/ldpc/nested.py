@@ -85,7 +85,7 @@ class Nested(NamedTuple):
         bobs, secrets = (self._layer(layer, pairs[:, layer], rng) for layer in (0, 1))
         matrix = sparse.bmat([[bobs, None], [secrets, sparse.identity(secrets.shape[0])]], "csr")
         # A secret bit that is a sum of others is no message bit, and its check tells Frank nothing.
-        hidden = np.arange(sent, matrix.shape[1])
+        hidden: Array = np.arange(sent, matrix.shape[1])
         checks = ParityChecks.of(matrix)
         free = checks.solver(np.arange(checks.width) < sent, hidden).free_columns
         shown, hidden = free[free < sent], free[free >= sent]

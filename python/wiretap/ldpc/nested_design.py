@@ -143,8 +143,9 @@ class NestedDesigner:
             {int(d): float(c) for d, c in zip(degrees, each, strict=True) if c > 1e-7}
             for degrees, each in zip(self._checks, counts, strict=True)
         )
-        kept = zip(map(tuple, _PAIRS.tolist()), nodes.tolist(), strict=True)
-        found = Nested({pair: share for pair, share in kept if share > 1e-7}, (first, second))
+        kept = zip(_PAIRS, nodes, strict=True)
+        variables = {(int(a), int(b)): float(share) for (a, b), share in kept if share > 1e-7}
+        found = Nested(variables, (first, second))
         require(
             min(found.secret, found.random) > 0 and all(self._decodes(design, n) for n in (1, 2)),
             "no punctured LDPC ensemble lets both Bob and Frank decode",
