@@ -35,6 +35,7 @@ from .blocks.stages import (
     hash_decoder as hash_decoder,
     hash_encoder as hash_encoder,
     ldpc_decoder as ldpc_decoder,
+    multistage_decoder as multistage_decoder,
     punctured_encoder as punctured_encoder,
     trellis_encoder as trellis_encoder,
     turbo_decoder as turbo_decoder,
@@ -96,6 +97,7 @@ from .schemes.common.link import Link as Link, Sent as Sent
 from .schemes.hashed.code import HashedCode as HashedCode
 from .schemes.isi.design import design_isi as design_isi
 from .schemes.isi.inner import design_inner as design_inner
+from .schemes.isi.multistage import multistage as multistage
 from .schemes.isi.outer import design_subcode as design_subcode, measure_levels as measure_levels
 from .schemes.isi.punctured import PuncturedCode as PuncturedCode
 from .schemes.polar.code import ChainedPolarCode as ChainedPolarCode

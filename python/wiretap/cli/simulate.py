@@ -40,6 +40,7 @@ def _describe(result: "Sweep") -> str:
 @click.option("--frames", type=click.IntRange(min=1), required=True, help="Most frames a point.")
 @click.option("--errors", type=click.IntRange(min=1), help="End a point at Bob's Nth lost frame.")
 @click.option("--together", is_flag=True, help="Move several ranges in step, not as a grid.")
+@click.option("--multistage", is_flag=True, help="Decode one LDPC subcode after the other.")
 @shared.seed
 @click.option("--out", metavar="F", help="The JSON result file; resumed or extended if it exists.")
 @click.option("--csv", metavar="F", help="Where to write a table.")
@@ -52,8 +53,12 @@ def command(code: tuple[str, ...], bobs: tuple[str, ...], as_json: bool, **optio
     Any number in a channel may be a range, FIRST..LAST/STEP, as in awgn:snr=0..10/2. Several codes
     share one table and one plot.
     """
+    from ..formats.codefile import load_code
     from ..formats.sweeps.results import record_of
     from ..link.sweeps.run import compare
+    from ..schemes.isi.multistage import multistage
+
+    codes = [multistage(load_code(each)) for each in code] if options.pop("multistage") else code
 
     with shared.progress_bar("Simulating") as update:
 
@@ -64,6 +69,6 @@ def command(code: tuple[str, ...], bobs: tuple[str, ...], as_json: bool, **optio
             figures = shared.live_figures(result.measurement(point))
             update(done, most * len(result.points), name + figures)
 
-        results = compare(code, bobs, progress=progress, **options)
+        results = compare(codes, bobs, progress=progress, **options)
     texts = [(f"{each.code}\n" if code[1:] else "") + _describe(each) for each in results]
     shared.show(as_json, record_of(results), "\n\n".join(texts))
