@@ -82,9 +82,8 @@ def main(frames: int, folder: Path, stack: ExitStack) -> None:
         memory.append({name: round(megabytes(process), 1) for name, process in running.items()})
     running["bob"].wait()
     numbers = received(folder)
-    print(
-        f"{len(numbers):,} of {frames:,} frames arrived, none wrong; MB: {memory[0]}, then {memory[1]}"
-    )
+    print(f"{len(numbers):,} of {frames:,} frames arrived, none wrong")
+    print(f"MB in use: {memory[0]}, then {memory[1]}")
     if numbers != sorted(set(numbers)) or len(numbers) < 0.9 * frames:
         sys.exit("frames came twice or out of order, or too many were lost")
     if any(memory[1][name] > memory[0][name] + _GROWTH_MB for name in running):

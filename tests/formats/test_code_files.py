@@ -12,6 +12,7 @@ from gnuradio.wiretap import (
     save_code,
 )
 from gnuradio.wiretap.formats import recipes
+from gnuradio.wiretap.link.simulation import simulate
 from support import DATA, small_hashed, small_punctured
 
 RELEASED = json.loads((DATA / "fingerprints.json").read_text())
@@ -99,3 +100,8 @@ def test_another_programs_archive_is_refused(tmp_path):
 def test_a_stored_tcsm_code_still_gives_its_labels():
     code = load_code(DATA / "v1" / "tcsm.code")
     assert code.mapper.silence and code.labels(np.tile([1, 0], (1, 9)))[0, :3].tolist() == [4, 1, 1]
+
+
+@pytest.mark.parametrize("path", sorted(DATA.glob("kinds/*.wtc")), ids=lambda path: path.stem)
+def test_a_stored_sample_of_each_modulation_still_works(path):
+    assert simulate(path, frames=4, seed=1).bob.fer == 0

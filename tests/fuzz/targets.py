@@ -8,6 +8,8 @@ from unittest import mock
 
 import numpy as np
 from gnuradio.wiretap import load_code, parse_channel, read_matrix, save_code
+from gnuradio.wiretap.channels.envelopes import envelope
+from gnuradio.wiretap.channels.sets import parse_eves
 from gnuradio.wiretap.formats import codefile
 from gnuradio.wiretap.formats.index_sets import read_index_sets
 from matlab_files import MATLAB_VERSIONS, save_matlab
@@ -44,7 +46,13 @@ TABLES = [
     ("isi:snr=3:", "n;real;imag\n0;1;0\n1;0,5;-0,25\n"),
     ("isi:snr=3:", "# taps\n(1+0j)\n(0.5-0.25j)\n0.1\n"),
 ]
-CODES = sorted([*DATA.glob("v*/*.wtc"), *DATA.glob("v*/*.code")])
+SETS = [
+    "bec:0.55..0.9 | bsc:0.3:antennas=3",
+    "isi:snr=-7..-5:taps=0.5,-0.5j:tolerance=0.05",
+    "array:snr=2:angle=29..29.1:delays=exact:rolloff=0.35:antennas=1..2",
+    "rayleigh:snr=100:coherence=50:antennas=2",
+]
+CODES = sorted([*DATA.glob("kinds/*.wtc"), *DATA.glob("v*/*.wtc"), *DATA.glob("v*/*.code")])
 LONGEST_USED = 1 << 16
 
 
@@ -60,6 +68,15 @@ def channel_text(random, path):
     channel = parse_channel(text, allow_files=False)
     assert parse_channel(str(channel)) == channel
     channel.transmit(np.ones((1, 8)), 1)
+
+
+def set_text(random, path):
+    text = repeatedly(mutate_text, random.choice(SETS), random)
+    path.write_text(text)
+    eves = parse_eves(text, allow_files=False)
+    assert parse_eves(str(eves)) == eves and eves.worst()
+    if covered := envelope(eves.covers[0]):
+        assert np.isfinite(covered.gains(64)).all()
 
 
 def matrix_file(random, path):
@@ -158,6 +175,7 @@ TARGETS = {
     each.__name__: each
     for each in (
         channel_text,
+        set_text,
         table_file,
         index_sets,
         matrix_file,
