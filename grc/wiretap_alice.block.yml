@@ -25,6 +25,10 @@ parameters:
     dtype: raw
     default: None
     hide: part
+-   id: repair
+    label: Repair frames, %
+    dtype: real
+    default: '0'
 
 inputs:
 -   label: bytes
@@ -48,10 +52,11 @@ outputs:
 asserts:
 - ${ wiretap.load_code(code).checked_key(key) or not key }
 - ${ wiretap.load_code(code).secret_bits >= 72 }
+- ${ 0 <= repair <= 400 }
 
 templates:
     imports: from gnuradio import wiretap
-    make: wiretap.alice(${code}, pdus=${pdus}, bits=${bits}, key=${key})
+    make: wiretap.alice(${code}, pdus=${pdus}, bits=${bits}, key=${key}, repair=${repair})
 
 documentation: |-
     Frames and encodes a message. Her random bits come from the operating system.
@@ -62,5 +67,6 @@ documentation: |-
 
     Code: a Wiretap Code variable, or the name of a bundled code or code file in quotes.
     Key: for a code that spends one, a key file's name in quotes, or the ID of a Throwaway Key.
+    Repair frames: how many to add. From them a receiver restores as many lost frames.
 
 file_format: 1

@@ -14,6 +14,10 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: ['Byte stream', 'PDUs']
+-   id: repair
+    label: Repair frames, %
+    dtype: real
+    default: '0'
 
 inputs:
 -   label: bytes
@@ -32,10 +36,11 @@ outputs:
 
 asserts:
 - ${ wiretap.load_code(code).secret_bits >= 72 }
+- ${ 0 <= repair <= 400 }
 
 templates:
     imports: from gnuradio import wiretap
-    make: wiretap.framer(${code}, pdus=${pdus})
+    make: wiretap.framer(${code}, pdus=${pdus}, repair=${repair})
 
 documentation: |-
     Cuts data into numbered frames with a checksum, all inside the secret bits. A stream's last
@@ -45,5 +50,6 @@ documentation: |-
     Output: secret bits, one a byte.
 
     Code: a Wiretap Code variable, or the name of a bundled code or code file in quotes.
+    Repair frames: how many to add. From them a receiver restores as many lost frames.
 
 file_format: 1

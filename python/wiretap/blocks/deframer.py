@@ -1,5 +1,6 @@
 """Frames of secret bits back to bytes or PDUs."""
 
+from collections import deque
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,8 @@ from gnuradio import gr
 
 from ..core.arrays import Array
 from ..formats.codefile import CodeLike, load_code
-from ..link.framing import Chunk, Loss, Reassembler, parse_frame
+from ..link.framing import Chunk, Frame, Loss, Reassembler, parse_frame
+from ..link.repair import Mender
 from .base import BasicBlock
 from .frame_block import FAILED_TAG
 from .framer import MAX_PDU_BYTES
@@ -25,9 +27,10 @@ class deframer(BasicBlock):
 
     Each gap is published on `lost` as {start, end, frames}, in bytes with the end excluded. In a
     stream, the first byte after a gap has the tag `wiretap_offset`, which holds its true position.
+    If the stream has repair frames, what follows a gap waits for them.
 
     Attributes:
-        lost_frames: how many frames failed or never came.
+        lost_frames: how many frames failed or never came, and were not repaired.
         messages: how many last frames of a message have arrived.
     """
 
@@ -37,7 +40,11 @@ class deframer(BasicBlock):
         self.lost_frames = self.messages = 0
         self._secret_bits, self._as_pdus = secret_bits, pdus
         self._reassembler = Reassembler(secret_bits)
+        self._mender, self._heard = Mender(), False
+        self._events: deque[Chunk | Loss] = deque()
         self._position = 0
+        self._loose_tags: list[tuple[Any, ...]] = []
+        self._frame_tags: dict[int, list[tuple[Any, ...]]] = {}
         self._pdu: bytearray | None = None
         self._tags: list[tuple[Any, ...]] = []
         self.message_port_register_out(_LOST)
@@ -49,30 +56,68 @@ class deframer(BasicBlock):
             self.set_output_multiple(self._reassembler.payload)
             self.set_relative_rate(self._reassembler.payload, secret_bits)
 
+    @property
+    def repaired_frames(self) -> int:
+        """How many lost frames were restored."""
+        return self._mender.repaired
+
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [self._secret_bits]
+        return [0 if self._events else self._secret_bits]
 
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        size, written = self._secret_bits, 0
-        frames = len(input_items[0]) // size
-        if not self._as_pdus:
-            frames = min(frames, len(output_items[0]) // self._reassembler.payload)
-        for first in range(0, frames * size, size):
-            tags = self.get_tags_in_window(0, first, first + size)
-            self._tags += [(t.key, t.value, t.srcid) for t in tags if not pmt.eq(t.key, FAILED_TAG)]
-            del self._tags[:-_MOST_HELD_TAGS]
-            for event in self._reassembler.push(parse_frame(input_items[0][first : first + size])):
-                if isinstance(event, Loss):
-                    self._report(event)
-                    continue
-                if self._as_pdus:
-                    self._collect(event)
-                else:
-                    written += self._write(event, output_items[0], written)
-                self.messages += event.frame.last
-        self.consume(0, frames * size)
+        size, read, written = self._secret_bits, 0, 0
+        while self._as_pdus or written + self._reassembler.payload <= len(output_items[0]):
+            if self._events:
+                written += self._deliver(self._events.popleft(), output_items, written)
+            elif read + size <= len(input_items[0]):
+                self._read(input_items[0], read)
+                read += size
+            else:
+                break
+        self.consume(0, read)
         return written
+
+    def _read(self, bits: Array, at: int) -> None:
+        tags = self.get_tags_in_window(0, at, at + self._secret_bits)
+        self._loose_tags += [
+            (t.key, t.value, t.srcid) for t in tags if not pmt.eq(t.key, FAILED_TAG)
+        ]
+        del self._loose_tags[:-_MOST_HELD_TAGS]
+        frame = parse_frame(bits[at : at + self._secret_bits])
+        if isinstance(frame, Frame):
+            self._frame_tags[frame.sequence], self._loose_tags = self._loose_tags, []
+        mended = list(self._mender.push(frame))
+        if self._mender.protected and not self._heard:
+            # Until now, nothing said that the frames which failed might yet be repaired.
+            self.lost_frames, self._reassembler = 0, Reassembler(self._secret_bits)
+        self._heard |= frame is not None
+        self._events.extend(event for each in mended for event in self._reassembler.push(each))
+
+    def _deliver(self, event: Chunk | Loss, output_items: list[Array], at: int) -> int:
+        if isinstance(event, Loss):
+            self._report(event)
+            return 0
+        self._tags += self._frame_tags.pop(event.frame.sequence, [])
+        del self._tags[:-_MOST_HELD_TAGS]
+        written = 0
+        if self._as_pdus:
+            self._collect(event)
+        else:
+            written = self._write(event, output_items[0], at)
+        self.messages += event.frame.last
+        return written
+
+    def remainder(self) -> list[Chunk]:
+        """What still waited for repair frames when the stream ended. No block can write then."""
+        self._events.extend(
+            e for each in self._mender.flush() for e in self._reassembler.push(each)
+        )
+        chunks = [event for event in self._events if isinstance(event, Chunk)]
+        self.lost_frames += sum(event.frames for event in self._events if isinstance(event, Loss))
+        self.messages += sum(chunk.frame.last for chunk in chunks)
+        self._events.clear()
+        return chunks
 
     def _report(self, loss: Loss) -> None:
         self.lost_frames += loss.frames

@@ -13,6 +13,7 @@ from ..core.batches import BUFFER_ITEMS
 from ..core.errors import require
 from ..formats.codefile import CodeLike, load_code
 from ..link.framing import Framer
+from ..link.repair import framer_for
 from .base import BasicBlock, Hierarchy, SyncBlock
 from .running import WORK_DONE, guarded
 
@@ -54,22 +55,29 @@ class EndWatch(SyncBlock):
 
 
 class _FramerBlock(BasicBlock):
-    def __init__(self, secret_bits: int, inputs: list[Any]) -> None:
+    def __init__(self, framer: Framer, inputs: list[Any]) -> None:
         super().__init__("wiretap_framer", inputs, [np.uint8])
-        self._framer = Framer(secret_bits)
-        self.set_output_multiple(secret_bits)
-        self.set_min_output_buffer(0, max(BUFFER_ITEMS, 2 * secret_bits))
+        self._framer = framer
+        # A group's repair frames come all at once, and may not fit the output.
+        self._unwritten: Array = np.zeros(0, np.uint8)
+        self.set_output_multiple(framer.secret_bits)
+        self.set_min_output_buffer(0, max(BUFFER_ITEMS, 2 * framer.secret_bits))
         self.set_tag_propagation_policy(gr.TPP_DONT)
 
     def _room(self, output: Array) -> int:
-        """Bytes that can be pushed without making more frames than `output` holds."""
+        """Bytes that can be pushed without making more data frames than `output` holds."""
         return len(output) // self._framer.secret_bits * self._framer.payload
+
+    def _write(self, output: Array) -> int:
+        bits, self._unwritten = np.split(self._unwritten, [len(output)])
+        output[: len(bits)] = bits
+        return len(bits)
 
 
 class _StreamFramer(_FramerBlock):
-    def __init__(self, secret_bits: int, watch: EndWatch) -> None:
-        super().__init__(secret_bits, [np.uint8])
-        self.set_relative_rate(secret_bits, self._framer.payload)
+    def __init__(self, framer: Framer, watch: EndWatch) -> None:
+        super().__init__(framer, [np.uint8])
+        self.set_relative_rate(framer.secret_bits, framer.payload)
         self._watch = watch
 
     def start(self) -> bool:
@@ -83,32 +91,35 @@ class _StreamFramer(_FramerBlock):
 
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        if self._finished:
-            self._watch.ended = False
-            return WORK_DONE
-        data = input_items[0][: self._room(output_items[0])]
+        if not len(self._unwritten):
+            if self._finished:
+                self._watch.ended = False
+                return WORK_DONE
+            self._read(input_items[0][: self._room(output_items[0])])
+        count, size = self._write(output_items[0]), self._framer.secret_bits
+        while self._tags and self._tags[0][0] < self._message_frames + count // size:
+            frame, tag = self._tags.popleft()
+            offset = self.nitems_written(0) + (frame - self._message_frames) * size
+            self.add_item_tag(0, offset, tag.key, tag.value, tag.srcid)
+        self._message_frames += count // size
+        return count
+
+    def _read(self, data: Array) -> None:
         self._finished = not len(data) and self._all_in_buffer
         if not len(data) and not self._finished:
             self._all_in_buffer = self._watch.wait()
-            return 0
-        origin = self.nitems_read(0) - self._message_bytes
+            return
+        framer, origin = self._framer, self.nitems_read(0) - self._message_bytes
         for tag in self.get_tags_in_window(0, 0, len(data)):
-            self._tags.append(((tag.offset - origin) // self._framer.payload, tag))
-        frames = self._framer.push(data.tobytes(), end=self._finished)
-        while self._tags and self._tags[0][0] < self._message_frames + len(frames):
-            frame, tag = self._tags.popleft()
-            offset = self.nitems_written(0) + (frame - self._message_frames) * frames.shape[1]
-            self.add_item_tag(0, offset, tag.key, tag.value, tag.srcid)
+            self._tags.append((framer.groups.place((tag.offset - origin) // framer.payload), tag))
+        self._unwritten = framer.push(data.tobytes(), end=self._finished).ravel()
         self._message_bytes += len(data)
-        self._message_frames += len(frames)
         self.consume(0, len(data))
-        output_items[0][: frames.size] = frames.ravel()
-        return frames.size
 
 
 class _PduFramer(_FramerBlock):
-    def __init__(self, secret_bits: int) -> None:
-        super().__init__(secret_bits, [])
+    def __init__(self, framer: Framer) -> None:
+        super().__init__(framer, [])
         self._pdus: deque[memoryview] = deque()
         self.message_port_register_in(pmt.intern("pdus"))
         self.set_msg_handler(pmt.intern("pdus"), self.take_pdu)
@@ -122,15 +133,15 @@ class _PduFramer(_FramerBlock):
 
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        output, written = output_items[0], 0
+        output = output_items[0]
+        written = self._write(output)
         while self._pdus and (room := self._room(output[written:])):
             pdu = self._pdus.popleft()
             data = pdu[:room]
             if len(data):
                 self._pdus.appendleft(pdu[room:])
-            frames = self._framer.push(bytes(data), end=not len(data))
-            output[written : written + frames.size] = frames.ravel()
-            written += frames.size
+            self._unwritten = self._framer.push(bytes(data), end=not len(data)).ravel()
+            written += self._write(output[written:])
         return written
 
 
@@ -138,18 +149,19 @@ class framer(Hierarchy):
     """A stream of bytes, or with `pdus` the message port `pdus`, to frames of secret bits.
 
     A stream is one message, whose last frame leaves when the stream ends. Each PDU is a message of
-    its own and leaves at once; its metadata is not sent.
+    its own and leaves at once; its metadata is not sent. `repair` adds that many per cent of repair
+    frames, from which a deframer restores lost ones.
     """
 
-    def __init__(self, code: CodeLike, pdus: bool = False) -> None:
-        secret_bits = load_code(code).secret_bits
+    def __init__(self, code: CodeLike, pdus: bool = False, repair: float = 0) -> None:
+        frames = framer_for(load_code(code), repair)
         super().__init__("wiretap_framer", [] if pdus else [1], [1])
         if pdus:
-            block = _PduFramer(secret_bits)
+            block = _PduFramer(frames)
             self.take_messages("pdus", block)
         else:
             watch = EndWatch()
-            block = _StreamFramer(secret_bits, watch)
+            block = _StreamFramer(frames, watch)
             self.connect(self, watch)
             self.connect(self, block)
         self.connect(block, self)

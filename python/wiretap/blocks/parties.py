@@ -15,15 +15,21 @@ class alice(Hierarchy):
     """Bytes, or with `pdus` PDUs, to channel symbols.
 
     With `bits`, a second output carries the secret bits, as the reference for counting errors.
+    `repair` adds that many per cent of repair frames.
     """
 
     def __init__(
-        self, code: CodeLike, pdus: bool = False, bits: bool = False, key: KeyLike | None = None
+        self,
+        code: CodeLike,
+        pdus: bool = False,
+        bits: bool = False,
+        key: KeyLike | None = None,
+        repair: float = 0,
     ) -> None:
         code = load_code(code)
         outputs = [gr.sizeof_gr_complex, *([1] if bits else [])]
         super().__init__("wiretap_alice", [] if pdus else [1], outputs)
-        frames = framer(code, pdus)
+        frames = framer(code, pdus, repair)
         if pdus:
             self.take_messages("pdus", frames)
         else:

@@ -35,10 +35,12 @@ def command(
         )
     summary = {
         "received_bytes": delivery.received_bytes,
+        "repaired_frames": delivery.repaired,
         "lost_bytes": delivery.lost,
         "output": delivery.path and str(delivery.path),
     }
-    shared.show(as_json, summary, f"{delivery.received_bytes:,} bytes decoded")
+    repairs = f"; {delivery.repaired:,} lost frames were repaired" if delivery.repaired else ""
+    shared.show(as_json, summary, f"{delivery.received_bytes:,} bytes decoded{repairs}")
     if not delivery.complete:
         shared.say(delivery.describe_loss())
     return int(not delivery.complete)

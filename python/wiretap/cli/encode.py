@@ -8,8 +8,9 @@ from . import shared
 @shared.out("the recording, X.sigmf-meta")
 @shared.code
 @shared.key
+@shared.repair
 @shared.as_json
-def command(file: str, out: str, code: str, key: str | None, as_json: bool) -> None:
+def command(file: str, out: str, code: str, key: str | None, repair: float, as_json: bool) -> None:
     """Write the channel symbols of FILE as a SigMF recording."""
     from ..formats.codefile import load_code
     from ..formats.recording import gains_path, side_paths
@@ -17,7 +18,7 @@ def command(file: str, out: str, code: str, key: str | None, as_json: bool) -> N
     from ..link.offline import encode_file
 
     loaded = load_code(code)
-    frames = encode_file(file, out, loaded, key)
+    frames = encode_file(file, out, loaded, key, repair=repair)
     symbols, (meta, data) = frames * loaded.symbols, recording_paths(out)
     sides = list(map(str, side_paths(out, loaded)))
     summary = {"frames": frames, "symbols": symbols, "meta": str(meta), "data": str(data)}

@@ -11,6 +11,7 @@ from . import shared
 @shared.eves
 @shared.eve_attack
 @shared.key
+@shared.repair
 @shared.as_json
 def command(
     file: str,
@@ -20,11 +21,12 @@ def command(
     eves: tuple[str, ...],
     eve_attack: str | None,
     key: str | None,
+    repair: float,
     as_json: bool,
 ) -> int:
     """Send FILE through the flowgraph of Alice, Bob and Eve."""
     transfer = shared.send_with_progress(
-        file, out, shared.attacked(code, eve_attack), bobs, eves, key=key
+        file, out, shared.attacked(code, eve_attack), bobs, eves, key=key, repair=repair
     )
     shared.show(as_json, transfer.to_json(), shared.describe_transfer(transfer))
     if not transfer.delivery.complete:

@@ -1,5 +1,6 @@
 """Alice's and Bob's flowgraphs, each on its own, over any transport."""
 
+import math
 import os
 import select
 from collections.abc import Callable
@@ -43,6 +44,7 @@ def run_alice(
     key: KeyLike | None = None,
     idle: float | None = None,
     bits_sink: Any = None,
+    repair: float = 0,
     progress: Progress = lambda figures: None,
 ) -> Outcome:
     """Sends an open file or pipe into `sink`, any block that takes what `encoder` gives.
@@ -51,9 +53,9 @@ def run_alice(
     """
     code = load_code(code)
     shared = code.checked_key(key)
-    require_key_for(file, code, shared)
+    require_key_for(file, code, shared, repair)
     graph = gr.top_block("wiretap_alice")
-    reader, secret, symbols = FileSource(file), framer(code), encoder(code, shared)
+    reader, secret, symbols = FileSource(file), framer(code, repair=repair), encoder(code, shared)
     graph.connect(reader, secret, symbols, sink)
     if bits_sink is not None:
         graph.connect(secret, bits_sink)
@@ -84,13 +86,14 @@ def run_bob(
     *,
     key: KeyLike | None = None,
     receiver: int = 1,
+    linger: bool = False,
     idle: float | None = None,
     progress: Progress = lambda figures: None,
 ) -> Outcome:
     """Receives one message from `source`, any block that gives frame-aligned complex samples.
 
     `out` is a file's name, or an open pipe. Ends with the message's last frame, with the source, or
-    when no sound frame has come for `idle` seconds.
+    when no sound frame has come for `idle` seconds. `linger` is as for `MessageSink`.
     """
     code = load_code(code)
     with ExitStack() as stack:
@@ -100,7 +103,8 @@ def run_bob(
         else:
             output = PipeReceiver(out)
         graph = gr.top_block("wiretap_bob")
-        bits, sink = decoder(code, channel, key, receiver), MessageSink(code.secret_bits, output)
+        bits = decoder(code, channel, key, receiver)
+        sink = MessageSink(code.secret_bits, output, linger)
         graph.connect(source, bits, sink)
         patience, cause = Patience(idle), "the stream ended before the last frame"
 
@@ -109,21 +113,23 @@ def run_bob(
                 "frames": sink.frames,
                 "failed_frames": sink.failed,
                 "lost_frames": sink.lost,
+                "repaired_frames": sink.mender.repaired,
                 "bytes": sink.size,
             }
 
         def tick() -> None:
             nonlocal cause
             progress(figures())
-            if sink.ended or sink.restarted:
+            if sink.finished:
                 raise Stop
-            if patience.spent(sink.frames):
+            if patience.spent((sink.sound, sink.frames)):
                 what = "the output took nothing" if sink.unwritten else "no sound frame came"
                 cause = f"{what} for {idle:g} s"
                 raise Stop
 
         with suppress(Stop):
             run(graph, tick)
+        sink.drain(0 if sink.unwritten else idle or math.inf)
         ended = sink.ended
         delivery = output.finish(ended=ended)
 

@@ -5,7 +5,7 @@ import stat
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -48,6 +48,7 @@ class Transfer:
         leakage, distance = self.report.over(self.point.frames)
         return self.point.to_json() | {
             "lost_frames": self.lost_frames,
+            "repaired_frames": self.delivery.repaired,
             "lost_bytes": self.delivery.lost,
             "output": self.delivery.path and str(self.delivery.path),
             "secrecy": self.report.to_json(),
@@ -82,26 +83,28 @@ def send_file(
     *,
     key: KeyLike | None = None,
     overhear: bool = False,
+    repair: float = 0,
     progress: Callable[[Point, int | None], None] = lambda point, total: None,
 ) -> Transfer:
     """Sends a file to Bob, past Eve. `progress` gets the figures so far and the frames in all.
 
     Of several receivers, the one that lost most writes `destination`. A code that spends a key gets
-    a throwaway one if none is given.
+    a throwaway one if none is given. `repair` adds that many per cent of repair frames.
     """
     code = load_code(code).heard_by(bob)
     shared = code.key_for_one_process(key)
     with open_input(source, "file") as file, ExitStack() as drafts:
         status = os.fstat(file.fileno())
-        total = frame_count(status.st_size, code.secret_bits)
-        require_key_for(file, code, shared)
+        total = frame_count(status.st_size, code.secret_bits, repair)
+        require_key_for(file, code, shared, repair)
 
         outputs = [drafts.enter_context(Draft(destination)) for _ in code.design.bobs]
         code = code.knowing(eve)
         bobs, report = code.design.bobs, code.report()
         eve = report.eve
         graph = gr.top_block("wiretap_send")
-        reader, secret, guesses = FileSource(file), framer(code), blocks.vector_sink_b()
+        reader, secret = FileSource(file), framer(code, repair=repair)
+        guesses = blocks.vector_sink_b()
         audience = Audience(code, shared, overhear)
         graph.connect(reader, secret, encoder(code, shared), audience)
         graph.connect(secret, (audience, 1))
@@ -122,11 +125,15 @@ def send_file(
 
         run(graph, lambda: progress(point(), total if stat.S_ISREG(status.st_mode) else None))
         final = point()
+        for listener in listeners:
+            for offset, frame in listener.deframer.remainder():
+                listener.file.write(offset, frame.data)
         worst = max(listeners, key=lambda one: (one.deframer.lost_frames, -one.deframer.messages))
         delivery = worst.file.finish(ended=worst.deframer.messages > 0, size=reader.size)
+        delivery = replace(delivery, repaired=worst.deframer.repaired_frames)
 
     overheard = None
     if overhear:
         bits = np.array(guesses.data(), np.uint8).reshape(-1, code.secret_bits)
-        overheard = raw_payload(bits)[: reader.size]
+        overheard = raw_payload(bits, repair)[: reader.size]
     return Transfer(final, report, delivery, worst.deframer.lost_frames, overheard)

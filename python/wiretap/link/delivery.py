@@ -17,11 +17,13 @@ class Delivery:
     Attributes:
         path: where it is; None if nothing arrived, or it went to a pipe.
         lost: byte ranges (start, end), end excluded; an end of None is the unknown end of the file.
+        repaired: how many lost frames were restored from repair frames.
     """
 
     path: Path | None
     received_bytes: int
     lost: tuple[tuple[int, int | None], ...]
+    repaired: int = 0
 
     @property
     def complete(self) -> bool:

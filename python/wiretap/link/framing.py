@@ -1,6 +1,6 @@
 """Bytes to frames of secret bits, and back. See docs/formats.md.
 
-Sequence numbers, lengths and checksums all travel inside the secret bits.
+Sequence numbers, lengths, checksums and repair frames all travel inside the secret bits.
 """
 
 import zlib
@@ -11,12 +11,19 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.errors import require
+from .erasure import Groups, library, spare_blocks
 
 OVERHEAD = 8
 """Bytes of each frame that are not payload."""
 
 _FIRST, _LAST, _PADDED = 1 << 31, 1 << 30, 1 << 29
-_SEQUENCES = 1 << 29
+SEQUENCES = 1 << 29
+
+STARTS = 1 << 13
+"""A repair frame has room for its group's first sequence number modulo this."""
+
+# The header has no bit to spare, so a frame's kind is added to its checksum.
+_PLAIN, _PROTECTED, _SPARE = 0, int.from_bytes(b"data", "big"), int.from_bytes(b"mend", "big")
 
 
 def payload_bytes(secret_bits: int) -> int:
@@ -28,25 +35,44 @@ def payload_bytes(secret_bits: int) -> int:
     return secret_bits // 8 - OVERHEAD
 
 
-def frame_count(size: int, secret_bits: int) -> int:
-    """Frames in a message of `size` bytes."""
-    return max(1, -(-size // payload_bytes(secret_bits)))
+def frame_count(size: int, secret_bits: int, repair: float = 0) -> int:
+    """Frames in a message of `size` bytes, with `repair` per cent of repair frames."""
+    return Groups(repair).total(max(1, -(-size // payload_bytes(secret_bits))))
 
 
-def raw_payload(frames: Array) -> bytes:
+def raw_payload(frames: Array, repair: float = 0) -> bytes:
     """The payload bytes of [frames, secret_bits] bits, unchecked, as Eve would read them."""
-    return np.packbits(frames, axis=1)[:, 4 : 4 + payload_bytes(frames.shape[1])].tobytes()
+    groups = Groups(repair)
+    data = frames[np.arange(len(frames)) % groups.place(groups.size) < groups.size]
+    return np.packbits(data, axis=1)[:, 4 : 4 + payload_bytes(frames.shape[1])].tobytes()
+
+
+def padded(data: bytes, size: int) -> bytes:
+    return (data + b"\x80").ljust(size, b"\0") if len(data) < size else data
+
+
+def unpadded(data: bytes) -> bytes:
+    return data.rstrip(b"\0")[:-1]
+
+
+def _sealed(header: int, data: bytes, kind: int) -> bytes:
+    body = header.to_bytes(4, "big") + data
+    return body + (zlib.crc32(body) ^ kind).to_bytes(4, "big")
 
 
 class Framer:
-    """Cuts messages into numbered frames. Each message starts a new frame."""
+    """Cuts messages into numbered frames. Each message starts a new frame, and a new group."""
 
-    def __init__(self, secret_bits: int) -> None:
-        self.secret_bits = secret_bits
+    def __init__(self, secret_bits: int, repair: float = 0) -> None:
+        self.secret_bits, self.groups = secret_bits, Groups(repair)
         self.payload = payload_bytes(secret_bits)
         self._waiting = bytearray()
         self._sequence = 0
         self._first = True
+        self._group: list[bytes] = []
+        self._opening = 0
+        if repair:
+            library()
 
     def push(self, data: bytes, *, end: bool = False) -> Array:
         """The [frames, secret_bits] bits that are now complete.
@@ -54,42 +80,76 @@ class Framer:
         A full frame is held back until it is known whether it is the message's last.
         """
         self._waiting += data
-        size, step = len(self._waiting), self.payload
+        size, step, frames = len(self._waiting), self.payload, list[bytes]()
         held = max(0, size - 1) // step * step
-        frames = [self._frame(self._waiting[at : at + step], 0) for at in range(0, held, step)]
+        for at in range(0, held, step):
+            frames += self._frames(bytes(self._waiting[at : at + step]), 0)
         del self._waiting[:held]
         if end:
-            frames.append(self._frame(self._waiting, _LAST))
+            frames += self._frames(bytes(self._waiting), _LAST)
             self._waiting, self._first = bytearray(), True
         packed = np.frombuffer(b"".join(frames), np.uint8).reshape(len(frames), step + OVERHEAD)
         bits = np.zeros((len(frames), self.secret_bits), np.uint8)
         bits[:, : 8 * packed.shape[1]] = np.unpackbits(packed, axis=1)
         return bits
 
-    def _frame(self, data: bytearray, flags: int) -> bytes:
-        if len(data) < self.payload:
-            data, flags = (data + b"\x80").ljust(self.payload, b"\0"), flags | _PADDED
-        body = (flags | _FIRST * self._first | self._sequence).to_bytes(4, "big") + data
-        self._sequence, self._first = (self._sequence + 1) % _SEQUENCES, False
-        return body + zlib.crc32(body).to_bytes(4, "big")
+    def _frames(self, data: bytes, flags: int) -> Iterator[bytes]:
+        """A data frame, and the repair frames of the group that it completes."""
+        flags |= _FIRST * self._first | _PADDED * (len(data) < self.payload)
+        data, header = padded(data, self.payload), flags | self._sequence
+        self._sequence, self._first = (self._sequence + 1) % SEQUENCES, False
+        yield _sealed(header, data, _PROTECTED if self.groups.percent else _PLAIN)
+        if not self.groups.percent:
+            return
+        if not self._group:
+            self._opening = header
+        self._group.append(data)
+        if flags & _LAST or len(self._group) == self.groups.size:
+            count, first = len(self._group), self._opening & _FIRST
+            spares = spare_blocks(self._group, self.groups.spares(count, only=bool(first)))
+            header = first | flags | (self._opening % STARTS) << 16 | count << 8
+            self._group = []
+            # They count down, so a receiver knows how many are still to come.
+            for number in reversed(range(len(spares))):
+                yield _sealed(header | number, spares[number], _SPARE)
 
 
 class Frame(NamedTuple):
+    """A data frame. If it is `protected`, repair frames follow its group."""
+
     sequence: int
     first: bool
     last: bool
     data: bytes
+    protected: bool = False
 
 
-def parse_frame(bits: Array) -> Frame | None:
+class Spare(NamedTuple):
+    """A repair frame for `size` data frames. The flags are those of the group's two ends."""
+
+    start: int
+    size: int
+    number: int
+    first: bool
+    last: bool
+    padded: bool
+    data: bytes
+
+
+def parse_frame(bits: Array) -> Frame | Spare | None:
     """The frame in a vector of secret bits, or None if its checksum fails."""
     packed = np.packbits(bits[: len(bits) // 8 * 8]).tobytes()
-    if zlib.crc32(packed[:-4]).to_bytes(4, "big") != packed[-4:]:
-        return None
+    kind = zlib.crc32(packed[:-4]) ^ int.from_bytes(packed[-4:], "big")
     header, data = int.from_bytes(packed[:4], "big"), packed[4:-4]
-    if header & _PADDED:
-        data = data.rstrip(b"\0")[:-1]
-    return Frame(header % _SEQUENCES, bool(header & _FIRST), bool(header & _LAST), data)
+    first, last, short = (bool(header & flag) for flag in (_FIRST, _LAST, _PADDED))
+    if kind in (_PLAIN, _PROTECTED):
+        return Frame(
+            header % SEQUENCES, first, last, unpadded(data) if short else data, kind == _PROTECTED
+        )
+    count, number = packed[2:4]
+    if kind == _SPARE and count and count + number < 256:
+        return Spare((header >> 16) % STARTS, count, number, first, last, short, data)
+    return None
 
 
 class Chunk(NamedTuple):
@@ -122,8 +182,8 @@ class Reassembler:
             self._failed += 1
             yield self._loss(self._failed - 1, self._failed)
             return
-        skipped = (frame.sequence - self._expected) % _SEQUENCES
-        if skipped > _SEQUENCES // 2:
+        skipped = (frame.sequence - self._expected) % SEQUENCES
+        if skipped > SEQUENCES // 2:
             # The numbers went back, so the sender has started afresh.
             skipped = frame.sequence
         if skipped > self._failed:

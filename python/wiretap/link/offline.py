@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import BinaryIO
 
@@ -19,37 +20,46 @@ from ..formats.recording import Recording, write_recording
 from ..schemes import WiretapCode
 from .antennas import bobs_batches, radiated
 from .delivery import Delivery, FileReceiver
-from .framing import Framer, frame_count, parse_frame, payload_bytes
+from .framing import Frame, Framer, frame_count, parse_frame, payload_bytes
+from .repair import Mender, framer_for
 from .scaling import Reading, has_signal, readings
 
 
-def file_frames(file: BinaryIO, code: WiretapCode) -> Iterator[Array]:
+def file_frames(file: BinaryIO, framer: Framer, batch: int) -> Iterator[Array]:
     """A file as batches of secret bits."""
-    framer = Framer(code.secret_bits)
-    while data := file.read(framer.payload * code.batch_frames):
-        if len(frames := framer.push(data)):
-            yield frames
-    yield framer.push(b"", end=True)
+    end = False
+    while not end:
+        data = file.read(framer.payload * batch)
+        frames = framer.push(data, end=(end := not data))
+        yield from (frames[at : at + batch] for at in range(0, len(frames), batch))
 
 
-def require_key_for(file: BinaryIO, code: WiretapCode, key: Key | None) -> None:
+def require_key_for(file: BinaryIO, code: WiretapCode, key: Key | None, repair: float = 0) -> None:
     """Refuses a file that the key will not last for, before any of the key is spent."""
     if key:
-        frames = frame_count(os.fstat(file.fileno()).st_size, code.secret_bits)
+        frames = frame_count(os.fstat(file.fileno()).st_size, code.secret_bits, repair)
         key.require_room(frames, code.key_bits)
 
 
 @public
 @one_command()
 def encode_file(
-    source: PathLike, recording: PathLike, code: CodeLike = DEFAULT_CODE, key: KeyLike | None = None
+    source: PathLike,
+    recording: PathLike,
+    code: CodeLike = DEFAULT_CODE,
+    key: KeyLike | None = None,
+    *,
+    repair: float = 0,
 ) -> int:
-    """Writes the channel symbols of a file as a SigMF recording; returns the number of frames."""
+    """Writes the channel symbols of a file as a SigMF recording; returns the number of frames.
+
+    `repair` adds that many per cent of repair frames.
+    """
     code = load_code(code)
-    shared = code.checked_key(key)
+    shared, framer = code.checked_key(key), framer_for(code, repair)
     with open_input(source, "file") as file:
-        require_key_for(file, code, shared)
-        sent = (code.send(secret, shared) for secret in file_frames(file, code))
+        require_key_for(file, code, shared, repair)
+        sent = (code.send(bits, shared) for bits in file_frames(file, framer, code.batch_frames))
         return write_recording(recording, code, radiated(code, sent), shared, code.antennas)
 
 
@@ -110,16 +120,31 @@ def decode_file(
         require(same_key, f"{recording} was made with another key than {key}")
         for path in (*opened.samples.paths, *opened.side_paths, opened.gains_path):
             note_input(path)
-        payload, index, ended, arrived = payload_bytes(code.secret_bits), 0, False, False
-        with Draft(destination) as draft:
-            output = FileReceiver(draft)
+        payload, mender, ended, arrived = payload_bytes(code.secret_bits), Mender(), False, False
+
+        def frames() -> Iterator[Frame | None]:
+            done = 0
             for bits in _decoded_bits(opened, channel, receiver, shared):
-                for frame in map(parse_frame, bits):
-                    if frame and frame.sequence == index and not ended:
-                        output.write(index * payload, frame.data)
-                        ended, arrived = frame.last, True
-                    index += 1
-                progress(index, opened.frames)
+                for frame in bits:
+                    yield from mender.push(parse_frame(frame))
+                progress(done := done + len(bits), opened.frames)
+            yield from mender.flush()
+
+        with Draft(destination) as draft:
+            output, written = FileReceiver(draft), -1
+            for index, frame in enumerate(frames()):
+                # Among repair frames, a frame's place in the recording does not give its number.
+                if (
+                    frame
+                    and not ended
+                    and (
+                        written < frame.sequence < opened.frames
+                        if frame.protected
+                        else frame.sequence == index
+                    )
+                ):
+                    output.write(frame.sequence * payload, frame.data)
+                    written, ended, arrived = frame.sequence, frame.last, True
             doubt = None if arrived else opened.doubt()
             require(not doubt, f"no frame of {recording} decodes: {doubt}")
-            return output.finish(ended=ended)
+            return replace(output.finish(ended=ended), repaired=mender.repaired)
