@@ -27,7 +27,3 @@ def impaired(samples, taps, snr, rng, *, offset=0.01, ppm=20, start=None):
     variance = 10 ** (-snr / 10) * (1 + waveform.PILOT_AMPLITUDE**2)
     noisy = moved + np.sqrt(variance) * Noise(rng).gaussian(len(moved))
     return (noisy * 10 ** rng.uniform(-3, 1)).astype(np.complex64)
-
-
-def matched(samples):
-    return np.convolve(samples, waveform.pulse()).astype(np.complex64)

@@ -47,7 +47,8 @@ def test_a_file_crosses_an_unknown_path_and_its_recording_replays(cli, message, 
 def test_after_lost_samples_bob_resumes_and_names_the_gap(cli, message, tuned, bursts, frame):
     code = load_code()
     payload, at = Framer(code.secret_bits).payload, int(bursts * 2 * burst_symbols(code.symbols))
-    cli("alice", "message", *tuned())
+    cli("alice", "message", "--record", "x", *QUIET)
+    Path("x.sigmf-data").rename("air")
     run = cli("bob", "--out", "got", *tuned(AIR, ECHOES, "noise=0.01", f"drop_at={at},drop=90001"))
     start, end = frame * payload, (frame + 1) * payload
     assert run.status == 1 and f"{start}-{end - 1}" in run.err and not Path("got").exists()

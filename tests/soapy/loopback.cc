@@ -12,6 +12,16 @@
 //     noise, seed    the variance of the complex noise, which is added after the gain
 //     drop_at, drop  loses `drop` received samples once, and reports an overflow
 //     tail           samples of noise alone once the transmitter has closed; then reads time out
+//
+// The faults of a radio itself, for whichever way it is used:
+//
+//     dc               an offset, of this size at 53 degrees
+//     iq_gain, iq_skew how much larger Q is than I, and its error in radians
+//     swap             1 exchanges I and Q
+//     spike_at, spike  adds `spike` to one received sample
+//     like             hackrf or rtlsdr: see models.h. Rates and frequencies then take effect.
+//     crystal          with `like`, in ppm: how fast the carrier and the clock both run
+//     starve           with like=hackrf: after so many seconds with no sample, its queue runs dry
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -21,9 +31,12 @@
 #include <SoapySDR/Registry.hpp>
 #include <chrono>
 #include <cstring>
+#include <fstream>
+#include <iomanip>
 #include <stdexcept>
 #include <thread>
 
+#include "models.h"
 #include "path.h"
 
 namespace loopback {
@@ -130,6 +143,12 @@ Impairments impairments(Arguments& arguments) {
             int64_t(arguments.number("seed", 0, 0))};
 }
 
+Mixer mixer(Arguments& arguments) {
+    return {Sample(0.6, 0.8) * float(arguments.number("dc", 0)),
+            float(arguments.number("iq_gain", 0)), float(arguments.number("iq_skew", 0)),
+            arguments.number("swap", 0) != 0};
+}
+
 class Loopback : public SoapySDR::Device {
 public:
     Loopback(const std::string& file, Arguments arguments)
@@ -138,15 +157,24 @@ public:
           path_(impairments(arguments)),
           drop_at_(arguments.number("drop_at", 0, 0)),
           drop_(arguments.number("drop", 0, 0)),
-          tail_(arguments.number("tail", 16384, 0)) {
+          tail_(arguments.number("tail", 16384, 0)),
+          spike_at_(arguments.number("spike_at", -1, 0)),
+          spike_(arguments.number("spike", 0)),
+          model_(model_named(arguments.text("like", ""))),
+          mixer_(mixer(arguments)),
+          crystal_(1 + 1e-6 * arguments.number("crystal", 0)),
+          queue_(arguments.number("starve", HUGE_VAL, 0)),
+          tuning_file_(file + ".tuning") {
         arguments.require_none_left();
     }
 
-    std::string getDriverKey() const override { return "wiretap_loopback"; }
-    size_t getNumChannels(int) const override { return 1; }
+    std::string getDriverKey() const override { return model_.key; }
+    size_t getNumChannels(int way) const override {
+        return way == SOAPY_SDR_RX || model_.transmits;
+    }
     bool getFullDuplex(int, size_t) const override { return true; }
 
-    // The settings have a real radio's limits and can be read back, but change no sample.
+    // The settings have a real radio's limits and can be read back.
     std::vector<std::string> listAntennas(int, size_t) const override { return {"A", "B"}; }
     void setAntenna(int way, size_t, const std::string& name) override { set_[way].antenna = name; }
     std::string getAntenna(int way, size_t) const override { return set_[way].antenna; }
@@ -156,10 +184,10 @@ public:
     bool hasGainMode(int way, size_t) const override { return way == SOAPY_SDR_RX; }
     void setGainMode(int way, size_t, bool automatic) override { set_[way].automatic = automatic; }
     bool getGainMode(int way, size_t) const override { return set_[way].automatic; }
-    SoapySDR::RangeList getFrequencyRange(int, size_t) const override { return {{1e6, 6e9}}; }
+    SoapySDR::RangeList getFrequencyRange(int, size_t) const override { return model_.frequencies; }
     void setFrequency(int way, size_t, double to, const Kwargs&) override { set_[way].tuning = to; }
     double getFrequency(int way, size_t) const override { return set_[way].tuning; }
-    SoapySDR::RangeList getSampleRateRange(int, size_t) const override { return {{1e3, 1e8}}; }
+    SoapySDR::RangeList getSampleRateRange(int, size_t) const override { return model_.rates; }
     void setSampleRate(int way, size_t, double rate) override { set_[way].rate = std::round(rate); }
     double getSampleRate(int way, size_t) const override { return set_[way].rate; }
 
@@ -182,7 +210,18 @@ public:
 
     int writeStream(SoapySDR::Stream*, const void* const* buffers, size_t count, int&, long long,
                     long) override {
-        return outgoing_.send(buffers[0], count) ? int(count) : SOAPY_SDR_STREAM_ERROR;
+        const auto* given = static_cast<const Sample*>(buffers[0]);
+        std::vector<Sample> samples(given, given + count);
+        if (model_.eight_bits) {
+            if (!tuned_)
+                std::ofstream(tuning_file_)
+                    << std::setprecision(17) << truly(SOAPY_SDR_TX, &Settings::rate) << ' '
+                    << truly(SOAPY_SDR_TX, &Settings::tuning);
+            tuned_ = true;
+            samples = queue_.played_after(samples);
+        }
+        for (Sample& sample : samples) sample = mixer_(sample);
+        return outgoing_.send(samples.data(), samples.size()) ? int(count) : SOAPY_SDR_STREAM_ERROR;
     }
 
     int readStream(SoapySDR::Stream*, void* const* buffers, size_t count, int& flags, long long&,
@@ -196,7 +235,7 @@ public:
             const int64_t edge = dropping ? drop_at_ + drop_ : drop_at_;
             const size_t most = drop_ ? std::min<size_t>(count, edge - path_.position()) : count;
             const size_t made = path_.pull(static_cast<Sample*>(buffers[0]), most);
-            if (made && !dropping) return made;
+            if (made && !dropping) return digitised(static_cast<Sample*>(buffers[0]), made);
             if (dropping && path_.position() == edge) {
                 drop_ = 0;
                 return SOAPY_SDR_OVERFLOW;
@@ -207,6 +246,26 @@ public:
     }
 
 private:
+    struct Settings {
+        std::string antenna = "A";
+        double gain = 0, tuning = 0, rate = 0;
+        bool automatic = true;
+    };
+
+    double truly(int way, double Settings::* setting) const {
+        return set_[way].*setting * crystal_;
+    }
+
+    size_t digitised(Sample* samples, size_t count) const {
+        for (size_t i = 0; i < count; ++i) {
+            samples[i] = mixer_(samples[i]);
+            if (model_.eight_bits) samples[i] = model_.converted(samples[i]);
+        }
+        const int64_t at = spike_at_ - (path_.position() - int64_t(count));
+        if (0 <= at && at < int64_t(count)) samples[at] += spike_;
+        return count;
+    }
+
     // Whether the path got anything new.
     bool listen() {
         auto samples = incoming_.receive();
@@ -217,6 +276,12 @@ private:
         }
         hearing_ = !samples.empty();
         if (hearing_) {
+            if (double rate, tuning;
+                model_.eight_bits && std::ifstream(tuning_file_) >> rate >> tuning) {
+                const double own = truly(SOAPY_SDR_RX, &Settings::rate);
+                path_.add_mismatch(rate / own,
+                                   (tuning - truly(SOAPY_SDR_RX, &Settings::tuning)) / own);
+            }
             path_.push(samples.data(), samples.size());
         } else {
             path_.flush(tail_);
@@ -224,15 +289,17 @@ private:
         return true;
     }
 
-    struct Settings {
-        std::string antenna = "A";
-        double gain = 0, tuning = 0, rate = 0;
-        bool automatic = true;
-    } set_[2];
+    Settings set_[2];
     Air outgoing_, incoming_;
     Path path_;
-    int64_t drop_at_, drop_, tail_;
-    bool hearing_ = false;
+    int64_t drop_at_, drop_, tail_, spike_at_;
+    float spike_;
+    Model model_;
+    Mixer mixer_;
+    double crystal_;
+    HackrfQueue queue_;
+    std::string tuning_file_;
+    bool hearing_ = false, tuned_ = false;
 };
 
 // SoapySDR shares one device among all who find the same arguments.

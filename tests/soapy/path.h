@@ -56,7 +56,7 @@ public:
             if (const double at = place(); at >= 0) {
                 const int64_t whole = at;
                 if (whole + kReach >= first_ + int64_t(echoed_.size())) break;
-                const double turns = with_.offset * position_;
+                const double turns = (with_.offset + mismatch_) * position_;
                 const float angle = with_.phase + 2 * M_PI * (turns - std::floor(turns));
                 value = between(&echoed_[whole - first_], at - whole) *
                         std::polar(float(with_.gain), angle);
@@ -69,6 +69,12 @@ public:
         echoed_.erase(echoed_.begin(), echoed_.begin() + spent);
         first_ += spent;
         return made;
+    }
+
+    // For radios whose rates and carriers differ: sent samples for each received one, and cycles.
+    void add_mismatch(double ratio, double offset) {
+        ratio_ = ratio;
+        mismatch_ = offset;
     }
 
     int64_t position() const { return position_; }
@@ -106,12 +112,13 @@ private:
         return sum;
     }
 
-    double place() const { return (position_ - with_.start) * (1 + with_.ppm * 1e-6); }
+    double place() const { return (position_ - with_.start) * (1 + with_.ppm * 1e-6) * ratio_; }
 
     Impairments with_;
     std::vector<Sample> sent_, echoed_;
     int64_t first_ = -kReach;  // The index of echoed_[0] in the whole stream.
     int64_t position_ = 0;
+    double ratio_ = 1, mismatch_ = 0;
     std::mt19937_64 random_;
     std::normal_distribution<float> normal_;
 };

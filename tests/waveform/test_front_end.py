@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from air import impaired, matched, transmitted
+from air import impaired, transmitted
 from gnuradio.wiretap import load_code
-from gnuradio.wiretap.channels import Isi
+from gnuradio.wiretap.channels import Awgn, Isi
 from gnuradio.wiretap.channels.noise import Noise
 from gnuradio.wiretap.waveform import burst as waveform
-from gnuradio.wiretap.waveform.estimation import equalized
+from gnuradio.wiretap.waveform.equalizer import equalized
 from gnuradio.wiretap.waveform.synchronizer import Synchronizer
 from scipy import stats
 
@@ -14,7 +14,7 @@ TAPS = (0.3 - 0.2j, 0.8j, -0.48)
 
 def bursts_in(samples, frame, pieces=1):
     synchronizer = Synchronizer(frame)
-    cut = np.array_split(matched(samples), pieces)
+    cut = np.array_split(samples, pieces)
     return [received for piece in cut for _, received in synchronizer.push(piece)]
 
 
@@ -29,7 +29,7 @@ def test_the_waveform_never_changes():
     assert phases.tolist() == [0, 2, 3, 2, 3, 2, 0, 2, 2, 2, 0, 3]
 
 
-@pytest.mark.parametrize(("offset", "ppm"), [(0.01, 20), (-0.019, -90), (0, 0)])
+@pytest.mark.parametrize(("offset", "ppm"), [(0.24, 50), (-0.019, -90), (0, 0)])
 @pytest.mark.parametrize(("frame", "snr"), [(256, 15), (5000, 3), (60_000, -5)])
 def test_every_burst_is_found_and_its_channel_estimated(frame, snr, offset, ppm, rng):
     frames = rng.choice([-1, 1], (3, frame))
@@ -78,7 +78,10 @@ def test_noise_silence_tones_and_wild_samples_hold_no_burst(rng):
 
 def test_the_equaliser_states_its_snr_truly(rng):
     symbols = rng.choice([-1, 1], (1, 20_000))
-    clean, channel = equalized(*bursts_in(impaired(transmitted(symbols), TAPS, 12, rng), 20_000))
+    [burst] = bursts_in(impaired(transmitted(symbols), TAPS, 12, rng), 20_000)
+    taps, noise = np.array(burst.channel.taps), 10 ** (-burst.channel.snr / 10)
+    clean, error = equalized(burst.samples, taps, noise)
+    channel = Awgn(-10 * np.log10(error))
     assert -10 * np.log10(np.var(clean - symbols)) == pytest.approx(channel.snr, abs=0.7)
     assert ((clean.real > 0) != (symbols > 0)).mean() < 2 * stats.norm.sf(
         np.sqrt(channel.mean_llr / 2)

@@ -1,22 +1,30 @@
-"""The radio's transmitter and receiver as blocks, at two samples a symbol."""
+"""The radio's transmitter and receiver as blocks."""
 
 from collections import deque
 from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import filter as gr_filter, gr
+from gnuradio import analog, blocks, filter as gr_filter, gr
 
 from ..channels import Isi
 from ..core.arrays import Array
+from ..core.batches import BUFFER_ITEMS
+from ..core.errors import require
 from ..formats.codefile import CodeLike, load_code
-from ..waveform.burst import SAMPLES_PER_SYMBOL, burst_symbols, bursts, pulse, shaping_taps
+from ..waveform.burst import SAMPLES_PER_SYMBOL, burst_symbols, bursts, shaping_taps
 from ..waveform.estimation import Received
 from ..waveform.payload import Payload
+from ..waveform.spikes import REACH, without_spikes
+from ..waveform.survey import Hearing
 from ..waveform.synchronizer import Synchronizer
-from .base import BasicBlock, Hierarchy
+from ..waveform.taps import MOST_TAPS
+from .base import BasicBlock, Hierarchy, SyncBlock
 from .coding import channel_tag
+from .feeder import Feeder
 from .frame_block import FrameBlock, Frames, Port
+from .framer import EndWatch
+from .resampling import from_radio, to_radio
 from .running import guarded
 
 _STATS = pmt.intern("stats")
@@ -36,23 +44,63 @@ class _BurstBuilder(FrameBlock):
 class radio_transmitter(Hierarchy):
     """Frames of symbols to shaped bursts with a preamble and pilots. It opens no radio itself.
 
-    With `sides`, each frame is followed by its side messages, as `encoder` gives them.
+    With `sides`, each frame is followed by its side messages, as `encoder` gives them. For a
+    radio, give its sample rate as `live_rate`: silence then fills every pause and pushes the last
+    burst out of the driver, and peaks are limited to full scale.
     """
 
-    def __init__(self, code: CodeLike, sides: bool = False) -> None:
-        builder, size = _BurstBuilder(Payload(load_code(code), sides)), gr.sizeof_gr_complex
+    def __init__(
+        self,
+        code: CodeLike,
+        sides: bool = False,
+        samples_per_symbol: float = 2,
+        live_rate: float = 0,
+    ) -> None:
+        payload, size = Payload(load_code(code), sides), gr.sizeof_gr_complex
+        require(0 <= live_rate < float("inf"), f"live_rate cannot be {live_rate}")
+        builder = _BurstBuilder(payload)
+        chain = [
+            gr_filter.interp_fir_filter_ccf(SAMPLES_PER_SYMBOL, shaping_taps()),
+            *to_radio(samples_per_symbol),
+        ]
         super().__init__("wiretap_radio_transmitter", [size], [size])
-        shaper = gr_filter.interp_fir_filter_ccf(SAMPLES_PER_SYMBOL, shaping_taps())
-        self.connect(self, builder, shaper, self)
+        if live_rate:
+            watch, part = EndWatch(np.complex64), gr.sizeof_float
+            self.connect(builder, watch)
+            feeder = Feeder(watch, burst_symbols(payload.symbols), live_rate, samples_per_symbol)
+            # A driver's cast to integers may wrap a peak round to the other sign.
+            limiter = (
+                blocks.vector_to_stream(part, 2),
+                analog.rail_ff(-1, 1),
+                blocks.stream_to_vector(part, 2),
+            )
+            chain = [feeder, *chain, *limiter]
+            for block in chain:
+                block.set_min_output_buffer(0, BUFFER_ITEMS // 8)
+        self.connect(self, builder, *chain, self)
+
+
+class _SpikeFilter(SyncBlock):
+    def __init__(self, hearing: Hearing) -> None:
+        super().__init__("wiretap_spike_filter", [np.complex64], [np.complex64])
+        self._hearing = hearing
+        self.set_history(2 * REACH + 1)
+        self.set_min_output_buffer(0, BUFFER_ITEMS)
+
+    @guarded
+    def work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        # Small enough to stay in the cache.
+        count = min(len(output_items[0]), 1 << 16)
+        output_items[0][:count] = without_spikes(input_items[0][: count + 2 * REACH])
+        self._hearing.add_samples(output_items[0][:count])
+        return count
 
 
 class _BurstReceiver(BasicBlock):
-    def __init__(self, payload: Payload, emulate: bool) -> None:
+    def __init__(self, payload: Payload, emulate: bool, most_taps: int, hearing: Hearing) -> None:
         super().__init__("wiretap_burst_receiver", [np.complex64], [np.complex64])
-        self.bursts = 0
-        self.channel: Isi | None = None
-        self._payload, self._emulate = payload, emulate
-        self._synchronizer = Synchronizer(payload.symbols)
+        self._payload, self._emulate, self._hearing = payload, emulate, hearing
+        self._synchronizer = Synchronizer(payload.symbols, most_taps)
         self._ready: deque[tuple[Array, list[tuple[Any, ...]]]] = deque()
         self._tags: deque[Any] = deque(maxlen=4096)
         self.set_output_multiple(payload.items)
@@ -87,11 +135,13 @@ class _BurstReceiver(BasicBlock):
             tag = self._tags.popleft()
             tags.append((tag.key, tag.value, tag.srcid))
         self._ready.append((frame, tags))
-        self.bursts, self.channel = self.bursts + 1, received.channel
+        self._hearing.add_burst(received)
         found = {
-            "bursts": self.bursts,
-            "snr": self.channel.snr,
-            "taps": np.array(self.channel.taps),
+            "bursts": self._hearing.bursts,
+            "snr": received.channel.snr,
+            "taps": np.array(received.channel.taps),
+            "offset": received.frequency,
+            "swapped": received.swapped,
         }
         self.message_port_pub(_STATS, pmt.to_pmt(found))
 
@@ -103,19 +153,38 @@ class radio_receiver(Hierarchy):
     burst's SNR and taps are published on `stats`. `sides` is as for the transmitter.
     """
 
-    def __init__(self, code: CodeLike, emulate: bool = False, sides: bool = False) -> None:
-        payload, size = Payload(load_code(code), sides), gr.sizeof_gr_complex
-        receiver = _BurstReceiver(payload, emulate)
+    def __init__(
+        self,
+        code: CodeLike,
+        emulate: bool = False,
+        sides: bool = False,
+        samples_per_symbol: float = 2,
+    ) -> None:
+        payload, size, hearing = Payload(load_code(code), sides), gr.sizeof_gr_complex, Hearing()
+        receiver = _BurstReceiver(payload, emulate, self._most_taps(payload, emulate), hearing)
+        resampler = from_radio(samples_per_symbol)
         super().__init__("wiretap_radio_receiver", [size], [size])
-        self._receiver = receiver
-        self.connect(self, gr_filter.fir_filter_ccf(1, pulse()), receiver, self)
+        self.hearing = hearing
+        for block in resampler:
+            block.set_min_output_buffer(0, BUFFER_ITEMS)
+        self.connect(self, _SpikeFilter(hearing), *resampler, receiver, self)
         self.give_messages("stats", receiver)
+
+    def _most_taps(self, payload: Payload, equalize: bool) -> int:
+        return payload.most_taps(equalize)
 
     @property
     def bursts(self) -> int:
-        return self._receiver.bursts
+        return self.hearing.bursts
 
     @property
     def channel(self) -> Isi | None:
         """The last burst's."""
-        return self._receiver.channel
+        return self.hearing.last.channel if self.hearing.last else None
+
+
+class SurveyingReceiver(radio_receiver):
+    """Estimates every echo, and not only as many as the decoder can use."""
+
+    def _most_taps(self, payload: Payload, equalize: bool) -> int:
+        return MOST_TAPS

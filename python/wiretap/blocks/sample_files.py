@@ -7,6 +7,7 @@ from contextlib import ExitStack
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.batches import BUFFER_ITEMS
 from ..core.errors import log, require
 from ..core.inputs import PathLike
 from ..formats.samples import Samples, SampleWriter, hertz, open_samples, whole_number
@@ -19,14 +20,21 @@ FRONT_END = 1
 class SampleSource(SyncBlock):
     """A file's `samples` samples, as complex64. `sample_source` makes one.
 
-    `rate`, `frequency` and the code's `fingerprint` are None unless the file gives them.
+    `rate`, `symbol_rate`, `frequency` and the code's `fingerprint` are None if the file lacks them.
     """
 
     def __init__(self, file: Samples) -> None:
         super().__init__("wiretap_sample_source", None, [np.complex64])
         self.rate, self.frequency, self.samples = file.rate, file.frequency, file.count
         self.fingerprint: str | None = file.fields.get("wiretap:fingerprint")
+        given = file.fields.get("wiretap:symbol_rate")
+        self.symbol_rate = (
+            None
+            if given is None
+            else hertz(given, f"the symbol rate in {file.name}", positive=True)
+        )
         self._file = file
+        self.set_min_output_buffer(0, BUFFER_ITEMS)
         weakref.finalize(self, file.close)
 
     @guarded
@@ -112,6 +120,7 @@ class SampleRecorder:
         rate: float,
         frequency: float | None = None,
         fingerprint: str | None = None,
+        symbol_rate: float | None = None,
     ) -> None:
         fields = {
             "core:sample_rate": hertz(rate, "the sample rate", positive=True),
@@ -119,6 +128,8 @@ class SampleRecorder:
             "wiretap:front_end": FRONT_END,
             **({"wiretap:fingerprint": fingerprint} if fingerprint else {}),
         }
+        if symbol_rate is not None and 2 * symbol_rate != rate:
+            fields["wiretap:symbol_rate"] = hertz(symbol_rate, "the symbol rate", positive=True)
         capture = {} if frequency is None else {"core:frequency": hertz(frequency, "the frequency")}
         self._writer = SampleWriter(path, fields, capture)
         self.block = _SampleSink(self._writer)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 @shared.code
 @shared.key
 @shared.eves
+@shared.repair
 @party.address("--to", "to", party.SYMBOLS, "Where to bind for the symbols.")
 @party.tags
 @click.option(
@@ -33,6 +34,7 @@ def command(
     code: str,
     key: str | None,
     eves: tuple[str, ...],
+    repair: float,
     to: str,
     tags: bool,
     pace: float | None,
@@ -40,6 +42,7 @@ def command(
     idle: float,
     figures: str,
     record: str | None,
+    symbol_rate: float | None,
     **settings: Any,
 ) -> int:
     """Send FILE, or stdin, as channel symbols or with a radio."""
@@ -53,9 +56,15 @@ def command(
     device = radio.chosen(**settings)
     if on_air := device or record is not None:
         radio.refuse(("to", "tags", "pace", "reveal_bits"), "is for sockets, not for a radio")
-        send = partial(alice_on_air, radio=device, record=record, rate=settings["rate"])
+        send = partial(
+            alice_on_air,
+            radio=device,
+            record=record,
+            rate=settings["rate"],
+            symbol_rate=symbol_rate,
+        )
     else:
-        radio.refuse(("rate",), "needs --device or --record")
+        radio.refuse(("rate", "symbol_rate"), "needs --device or --record")
         send = partial(alice_over_zmq, address=to, tags=tags, pace=pace, reveal_bits=reveal_bits)
     loaded = load_code(code)
     shared_key = loaded.checked_key(key)
@@ -73,7 +82,9 @@ def command(
             def tell(figures: dict[str, Any]) -> None:
                 progress(figures | secrecy)
 
-            outcome = send(source, code=loaded, key=shared_key, idle=idle, progress=tell)
+            outcome = send(
+                source, code=loaded, key=shared_key, repair=repair, idle=idle, progress=tell
+            )
             shared.warn_of_total(report, outcome.figures["frames"])
             return replace(outcome, figures=outcome.figures | secrecy)
 

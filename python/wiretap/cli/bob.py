@@ -8,6 +8,12 @@ from ..core.errors import require
 from . import party, radio, shared
 
 
+def _describe(figures: dict[str, Any]) -> str:
+    text = "received {bytes:,} bytes in {frames:,} frames; {failed_frames:,} failed"
+    repairs = "; {repaired_frames:,} repaired" if figures["repaired_frames"] else ""
+    return (text + repairs).format_map(figures)
+
+
 @click.command()
 @click.option("--out", metavar="F", default="-", help="Where to write; by default stdout.")
 @shared.code
@@ -17,9 +23,7 @@ from . import party, radio, shared
     "--channel", metavar="CH", type=shared.CHANNEL, help="Bob's channel; by default the code's own."
 )
 @party.address("--from", "source", party.BOBS_SAMPLES, "Where to connect for the samples.")
-@radio.options
-@click.option("--replay", metavar="FILE", help="Decode a recording of a radio's samples.")
-@click.option("--type", "datatype", metavar="T", help="Of a raw file: cf32, ci16_be, cu8, etc.")
+@radio.listening_options
 @party.idle("no sound frame has come")
 @party.figures("bob")
 def command(
@@ -31,9 +35,6 @@ def command(
     source: str,
     idle: float,
     figures: str,
-    record: str | None,
-    replay: str | None,
-    datatype: str | None,
     **settings: Any,
 ) -> int:
     """Receive one message from Alice."""
@@ -41,18 +42,12 @@ def command(
     from ..flowgraphs.sockets.processes import bob_over_zmq
     from ..formats.samples.names import recording_paths
 
-    if replay is None:
-        radio.refuse(("datatype",), "needs --replay")
-    else:
-        radio.refuse(("device",), "and --replay are two sources; give one")
-    if not (device := radio.chosen(**settings)):
-        radio.refuse(("rate", "record"), "needs --device")
-    if samples := device or replay:
+    if listening := radio.listening(**settings):
         radio.refuse(("source", "channel"), "is for sockets; a radio's receiver finds the channel")
-        if kept := replay or record:
+        if kept := settings["replay"] or settings["record"]:
             for path in (kept, *recording_paths(kept)):
                 require(Path(path).resolve() != Path(out).resolve(), f"{out} is also the recording")
-        receive = partial(bob_on_air, samples, record=record, datatype=datatype)
+        receive = partial(bob_on_air, listening)
     else:
         receive = partial(bob_over_zmq, source, channel=channel)
     with party.data_only() as stdout:
@@ -63,5 +58,5 @@ def command(
             lambda progress: receive(
                 target, code, key=key, receiver=receiver, idle=idle, progress=progress
             ),
-            "received {bytes:,} bytes in {frames:,} frames; {failed_frames:,} failed".format_map,
+            _describe,
         )

@@ -1,8 +1,13 @@
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from . import party, shared
+from . import party, radio, shared
+
+if TYPE_CHECKING:
+    from ..flowgraphs.parties import Outcome, Progress
+    from ..flowgraphs.radio.antenna import Listening
+    from ..secrecy import SecrecyReport
 
 
 def _describe(figures: dict[str, Any]) -> str:
@@ -15,6 +20,31 @@ def _describe(figures: dict[str, Any]) -> str:
     return f"{'; '.join(parts)}. One decoder's failure is no measure of secrecy."
 
 
+def _on_air(listening: "Listening", code: str, idle: float, figures: str) -> int:
+    from ..flowgraphs.radio.listeners import eve_on_air
+    from ..formats.codefile import load_code
+
+    loaded = load_code(code)
+    report: SecrecyReport | None = None
+
+    def job(progress: "Progress") -> "Outcome":
+        nonlocal report
+        outcome, report = eve_on_air(listening, loaded, idle=idle, progress=progress)
+        return outcome
+
+    def describe(final: dict[str, Any]) -> str:
+        if not report:
+            return "heard no burst"
+        return (
+            "her channel is {channel}\n{sound_frames:,} of {frames:,} frames passed their "
+            "checksum. One decoder's failure is no measure of secrecy.".format_map(final)
+            + f"\n\n{report}\n\n{shared.describe_total(report, final['bursts'])}"
+        )
+
+    with party.data_only():
+        return party.play("eve", figures, job, describe)
+
+
 @click.command()
 @shared.code
 @shared.eve_attack
@@ -23,6 +53,7 @@ def _describe(figures: dict[str, Any]) -> str:
 )
 @party.address("--from", "source", party.EVES_SAMPLES, "Where to connect for the samples.")
 @click.option("--bits", metavar="ADDR", help="Count errors against `alice --reveal-bits ADDR`.")
+@radio.listening_options
 @party.idle("no frame has come")
 @party.figures("eve")
 def command(
@@ -33,10 +64,14 @@ def command(
     bits: str | None,
     idle: float,
     figures: str,
+    **settings: Any,
 ) -> int:
     """Attack Eve's samples, and report what she can learn."""
     from ..flowgraphs.sockets.eve import run_eve
 
+    if listening := radio.listening(**settings):
+        radio.refuse(("source", "channel", "bits", "eve_attack"), "is for sockets, not for a radio")
+        return _on_air(listening, code, idle, figures)
     loaded = shared.attacked(code, eve_attack)
     report = loaded.report(channel)
     return party.play(

@@ -1,4 +1,4 @@
-"""The options with which `alice` and `bob` use a radio."""
+"""The options with which a command uses a radio, or a recording of one."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -10,6 +10,7 @@ from .parsing import given
 from .party import positive
 
 if TYPE_CHECKING:
+    from ..flowgraphs.radio.antenna import Listening
     from ..flowgraphs.radio.device import Radio
 
 _OPTIONS = (
@@ -21,18 +22,37 @@ _OPTIONS = (
         type=positive(10**12),
         default=1_000_000,
         show_default=True,
-        help="Samples a second; two make a symbol.",
+        help="Samples a second.",
+    ),
+    click.option(
+        "--symbol-rate",
+        metavar="N",
+        type=positive(10**12),
+        help="Symbols a second, the same at both ends; by default half of --rate.",
+    ),
+    click.option(
+        "--ppm", metavar="N", type=float, default=0, help="How fast this radio's crystal runs."
     ),
     click.option("--gain", metavar="DB", type=float, help="By default the driver's own."),
     click.option("--antenna", metavar="NAME", help="By default the driver's own."),
     click.option("--record", metavar="X.sigmf-meta", help="Write the radio's samples as SigMF."),
 )
+_REPLAY = (
+    click.option("--replay", metavar="FILE", help="Listen to a recording of a radio's samples."),
+    click.option("--type", "datatype", metavar="T", help="Of a raw file: cf32, ci16_be, cu8, etc."),
+)
 
 
-def options(command: Callable[..., int]) -> Callable[..., int]:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+def _with(*chosen: Any) -> Callable[[Callable[..., int]], Callable[..., int]]:
+    def decorate(command: Callable[..., int]) -> Callable[..., int]:
+        for option in reversed(chosen):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+options, listening_options = _with(*_OPTIONS), _with(*_OPTIONS, *_REPLAY)
 
 
 def refuse(names: tuple[str, ...], reason: str) -> None:
@@ -45,7 +65,32 @@ def chosen(device: str | None, **settings: Any) -> "Radio | None":
     from ..flowgraphs.radio.device import Radio
 
     if device is None:
-        refuse(("frequency", "gain", "antenna"), "needs --device")
+        refuse(("frequency", "gain", "antenna", "ppm"), "needs --device")
         return None
     require(settings["frequency"] is not None, "--device needs --frequency")
     return Radio(device, **settings)
+
+
+def listening(
+    symbol_rate: float | None,
+    record: str | None,
+    replay: str | None,
+    datatype: str | None,
+    **settings: Any,
+) -> "Listening | None":
+    """What `listening_options` ask for, if anything."""
+    from ..flowgraphs.radio.antenna import Listening
+
+    if replay is None:
+        refuse(("datatype",), "needs --replay")
+    else:
+        refuse(("device",), "and --replay are two sources; give one")
+    if device := chosen(**settings):
+        return Listening(device, symbol_rate, record)
+    refuse(("record",), "needs --device")
+    if replay is None:
+        refuse(("rate", "symbol_rate"), "needs --device or --replay")
+        return None
+    return Listening(
+        replay, symbol_rate, None, settings["rate"] if given("rate") else None, datatype
+    )

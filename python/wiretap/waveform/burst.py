@@ -20,7 +20,10 @@ PILOT_AMPLITUDE = 0.25
 AMPLITUDE = 0.3
 """Keeps the peaks of unit-energy symbols inside a converter's range of 1."""
 
-_ROLL_OFF = 0.35
+MARGIN = 128
+"""Samples that a receiver needs before a burst's start."""
+
+ROLL_OFF = 0.35
 _PULSE_SYMBOLS = 16
 
 
@@ -43,11 +46,12 @@ def bursts(frames: Array) -> Array:
     return np.pad(frames, ((0, 0), (PREAMBLE, TAIL))) + known_symbols(frames.shape[1])
 
 
+@cache
 def pulse() -> Array:
     """A root raised cosine of unit energy."""
     reach = _PULSE_SYMBOLS * SAMPLES_PER_SYMBOL // 2
-    taps = root_raised_cosine(np.arange(-reach, reach + 1) / SAMPLES_PER_SYMBOL, _ROLL_OFF)
-    return taps / np.linalg.norm(taps)
+    taps = root_raised_cosine(np.arange(-reach, reach + 1) / SAMPLES_PER_SYMBOL, ROLL_OFF)
+    return frozen(taps / np.linalg.norm(taps), float)
 
 
 def shaping_taps() -> Array:

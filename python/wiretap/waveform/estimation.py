@@ -1,201 +1,172 @@
-"""One burst's timing, clock, frequency, phase, taps and noise, all from its known symbols.
+"""One burst's samples to its frame and its channel, all from the known symbols."""
 
-The data of an ISI code are far from white, and lie under the noise, so blind loops would not lock.
-"""
-
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, ndimage
+from scipy import ndimage
 
-from ..channels import Awgn, Isi
+from ..channels import Isi
 from ..core.arrays import Array
+from .acquisition import Sighting
 from .burst import PILOT_AMPLITUDE, PREAMBLE, SAMPLES_PER_SYMBOL, TAIL, known_symbols
+from .conditioning import conditioned
+from .equalizer import equalized
+from .phasors import phasors, power
+from .taps import (
+    EARLY,
+    FEW_TAPS,
+    MOST_TAPS,
+    ROWS,
+    best_phase,
+    clear_echoes,
+    preamble_fit,
+    shortest_run,
+)
+from .timing import Clock, Timing
 
-_GAP = SAMPLES_PER_SYMBOL
-_BLOCK = 512
-_BLOCKS_IN_PHASE = 24
-_LARGEST_CLOCK_ERROR = 100e-6
-_MOST_TAPS = 5
+HIGHEST_SNR = 40.0
 
-# The pilots that one phase estimate rests on have this SNR together: an error of 3 degrees.
+_PIECE = 64
+
+# The pilots under one phase estimate have at least this SNR together: an error of 3 degrees.
 _PHASE_SNR = 180
-
-MARGIN = 96
-"""Samples needed before a burst's start and after its end."""
-
-_LAGS = np.arange(-64, 64)
-_TURNS = -2j * np.pi * fft.fftfreq(len(_LAGS), 1.0)
 
 
 class Received(NamedTuple):
-    """A frame at one sample a symbol, and the channel that it went through, scaled to unit gain."""
+    """A frame at one sample a symbol, and the channel that it went through, scaled to unit gain.
+
+    Attributes:
+        channel: to decode for. Its noise includes the receiver's own errors.
+        variance: of each tap.
+        echo: what follows the frame, where its last echoes fall.
+        snr: of the path alone, in dB.
+        frequency: the carrier's offset, in cycles a symbol.
+        swapped: whether I and Q were.
+    """
 
     samples: Array
     channel: Isi
+    variance: float
+    echo: Array
+    snr: float
+    frequency: float
+    clock: Clock
+    swapped: bool
 
 
-def rotation(frequency: float, count: int) -> Array:
-    """exp(2 pi j frequency n), as the product of two short tables."""
-    fine, coarse = (
-        np.exp(2j * np.pi * frequency * step * np.arange(n)).astype("c8")
-        for step, n in ((1, 512), (512, count // 512 + 1))
+def _through(symbols: Array, taps: Array) -> Array:
+    heard = np.zeros(len(symbols), np.complex64)
+    for delay in np.flatnonzero(taps):
+        heard[delay:] += np.complex64(taps[delay]) * symbols[: len(symbols) - delay]
+    return heard
+
+
+def _smooth_phase(pieces: Array, width: float) -> Array:
+    sigma = min(width / _PIECE / 3.5, len(pieces))
+    return np.angle(ndimage.gaussian_filter1d(pieces, sigma, mode="constant", truncate=3))
+
+
+def _phase(products: Array, strengths: Array, width: float, finer: float) -> Array:
+    """Of each piece: a line, and what smoothing over `finer` times `width` symbols adds to it."""
+    starts = np.arange(0, len(products), _PIECE)
+    pieces, weights = np.add.reduceat(products, starts), np.add.reduceat(strengths, starts)
+    rough = np.unwrap(_smooth_phase(pieces, width))
+    times = starts - np.average(starts, weights=weights)
+    moments = weights * rough + (pieces * phasors(-rough)).imag
+    line = times * np.dot(times, moments) / np.dot(times**2, weights)
+    return line + _smooth_phase(pieces * phasors(-line), finer * width)
+
+
+def _weights(count: int, taps: Array, noise: float) -> Array:
+    """Under the pilots the data count as noise, so the preamble weighs more."""
+    signal = float(power(taps).sum())
+    weights = np.full(count, 1 / (noise + signal), np.float32)
+    weights[len(taps) : PREAMBLE - len(taps)] = 1 / (noise + signal / 1000)
+    weights[-TAIL:] = 0
+    return weights
+
+
+def _normal_equations(
+    symbols: Array, known: Array, weights: Array, count: int
+) -> tuple[Array, Array]:
+    """For `count` taps, from the whole burst."""
+    weighted, size = known * weights, len(known)
+
+    def correlation(samples: Array, lag: int) -> complex:
+        early, late = max(0, -lag), max(0, lag)
+        return complex(np.vdot(weighted[early : size - late], samples[late : size - early]))
+
+    lags = np.array([correlation(known, lag) for lag in range(1 - count, count)])
+    gram = lags[np.arange(count)[:, None] - np.arange(count) + count - 1]
+    return gram, np.array([correlation(symbols, delay) for delay in range(count)])
+
+
+def _tracked(
+    symbols: Array, known: Array, count: int, most: int, finer: float
+) -> tuple[Array, Array, float]:
+    """Removes the phase. Gives `count` taps, at most `most` in use, and their variance."""
+
+    def used(gains: Array, variance: float) -> Array:
+        return clear_echoes(gains, variance, most) if count > FEW_TAPS else np.arange(count)
+
+    gains, noise = preamble_fit(symbols, count)
+    taps, delays = np.zeros(count, complex), used(gains, noise / len(symbols[ROWS]))
+    taps[delays] = gains[delays] + 1e-9
+    signal, weights = float(power(taps).sum()), _weights(len(known), taps, noise)
+    width = _PHASE_SNR * (noise + signal) / (signal * PILOT_AMPLITUDE**2)
+    products = symbols * _through(known * weights, taps).conj()
+    phase = _phase(products, signal * weights * power(known), width, finer)
+    symbols = symbols * np.repeat(phasors(-phase), _PIECE)[: len(known)]
+
+    gram, sums = _normal_equations(symbols, known, weights, count)
+    variance = 1 / gram[0, 0].real
+    taps, delays = np.zeros(count, complex), used(np.linalg.solve(gram, sums), variance)
+    taps[delays] = np.linalg.solve(gram[np.ix_(delays, delays)], sums[delays]) + 1e-9
+    return symbols, taps, variance
+
+
+def _without_senders_faults(data: Array, known: Array, taps: Array) -> tuple[Array, float]:
+    """Takes away a transmitter's carrier leak and I/Q image, if they show. Also gives the noise."""
+    rest, mirrored = data[ROWS], _through(known[:PREAMBLE].conj(), taps)[ROWS]
+    leak, image = rest.mean(), np.vdot(mirrored, rest) / (power(mirrored).sum() + 1e-20)
+    noise, signal = float(power(rest - leak - image * mirrored).mean()), power(taps).sum()
+    if abs(leak) ** 2 > noise / 50:
+        data, rest = data - leak, rest - leak
+    if abs(image) ** 2 * signal > noise / 50:
+        sent = equalized(data, taps, noise + 1e-4 * signal)[0] + known
+        data, rest = data - image * _through(sent.conj(), taps), rest - image * mirrored
+    return data, float(power(rest).sum() / (len(rest) - np.count_nonzero(taps)))
+
+
+def receive_burst(
+    samples: Array, found: Sighting, frame: int, most_taps: int, clock: Clock
+) -> Received:
+    """From raw samples whose burst starts MARGIN in. `clock` is what earlier bursts have shown."""
+    known, (samples, frequency, snr) = known_symbols(frame), conditioned(samples, found)
+    timing = Timing(samples, frame, snr, clock)
+    if most_taps <= FEW_TAPS:
+        delay, count = shortest_run(timing.response)
+    else:
+        delay, count = best_phase(timing.response) - EARLY * SAMPLES_PER_SYMBOL, MOST_TAPS
+    symbols = timing.symbols(delay, exact=snr > 10)[: len(known)]
+
+    # The error in the phase should stay well under the noise.
+    finer = float(np.clip(10 * snr / _PHASE_SNR, 1, 10))
+    symbols, taps, variance = _tracked(symbols, known, count, most_taps, finer)
+    data, noise = _without_senders_faults(symbols - _through(known, taps), known, taps)
+    signal, (first, last) = float(power(taps).sum()), np.flatnonzero(taps)[[0, -1]]
+    data = data[PREAMBLE + first :] / np.float32(np.sqrt(signal))
+    path, whole = (
+        float(np.clip(-10 * np.log10(noise / signal + own + 1e-9), -30, HIGHEST_SNR))
+        for own in (0, 1 / (finer * _PHASE_SNR))
     )
-    return np.outer(coarse, fine).ravel()[:count]
-
-
-@cache
-def _pilot_spectra(frame: int) -> Array:
-    known = known_symbols(frame)
-    blocks = np.pad(known, (0, -len(known) % _BLOCK)).reshape(-1, _BLOCK)
-    spread = np.zeros((len(blocks), _GAP * _BLOCK), np.complex64)
-    spread[:, ::_GAP] = blocks
-    return fft.fft(spread, fft.next_fast_len(_GAP * _BLOCK + len(_LAGS))).conj()
-
-
-def _block_responses(samples: Array, frame: int) -> Array:
-    """[blocks, frequencies]: each block's correlation with its pilots over `_LAGS`, transformed."""
-    spectra, step = _pilot_spectra(frame), _GAP * _BLOCK
-    padded = np.pad(samples[MARGIN + _LAGS[0] :], (0, step + len(_LAGS)))
-    windows = sliding_window_view(padded, step + len(_LAGS))[::step][: len(spectra)]
-    return fft.fft(fft.ifft(fft.fft(windows, spectra.shape[1]) * spectra)[:, : len(_LAGS)])
-
-
-def _near_peak(spectra: Array, reach: int) -> Array:
-    """Time responses within `reach` samples of lag zero. The other lags hold only noise."""
-    return fft.ifft(spectra)[..., np.abs(_LAGS) <= reach]
-
-
-def _frequency_and_clock(responses: Array) -> tuple[float, float, Array]:
-    """Cycles a block, samples of drift a block, and the channel's response at the burst's start."""
-    count = len(responses)
-    times, most = np.arange(count) + 0.5, min(_LARGEST_CLOCK_ERROR * _GAP * _BLOCK, 40 / count)
-    groups = np.array_split(np.arange(count), -(-count // _BLOCKS_IN_PHASE))
-
-    # The preamble leaves a small frequency error. Phases are trusted only within a group of blocks.
-    lags = _near_peak(responses, 10 + int(most * count))
-    size = 1024
-    power = sum((np.abs(fft.fft(lags[group], size, axis=0)) ** 2).sum(axis=1) for group in groups)
-    offsets = fft.fftfreq(size, 1.0)
-    frequency = float(offsets[np.where(np.abs(offsets) < 0.15, power, 0).argmax()]) * (count > 3)
-    responses = responses * np.exp(-2j * np.pi * frequency * times)[:, None]
-
-    def aligned(drift: float) -> Array:
-        shifted = responses * np.exp(-np.outer(drift * times, _TURNS))
-        return np.array([shifted[group].sum(axis=0) for group in groups])
-
-    # Only at the right clock do all groups show one response, whatever their phases.
-    sums = np.array([responses[group].sum(axis=0) for group in groups])
-    middles = np.array([times[group].mean() for group in groups])
-    drifts = np.linspace(-most, most, 2 * int(20 * most * count) + 1)
-    shifted = _near_peak(sums * np.exp(-drifts[:, None, None] * np.outer(middles, _TURNS)), 10)
-    agreement = np.abs(shifted @ shifted.conj().swapaxes(1, 2)).sum(axis=(1, 2))
-    drift = float(drifts[agreement.argmax()]) if len(groups) > 1 else 0.0
-
-    sums = aligned(drift)
-    near = _near_peak(sums, 10)
-    phases = np.linalg.svd(near, full_matrices=False)[0][:, 0]
-    return frequency, drift, phases.conj() @ sums
-
-
-def _first_tap(response: Array, noise: float) -> tuple[float, int]:
-    """The delay in samples and the count of symbol-spaced taps that best account for a response.
-
-    Each tap must explain more than noise would, and more than a thousandth of the energy.
-    """
-    delays = np.arange(-_MOST_TAPS * _GAP * 16, _GAP * 16) / 16
-    places = delays[:, None] + _GAP * np.arange(_MOST_TAPS) - _LAGS[0]
-    fine = (
-        np.abs(fft.ifft(np.insert(response, len(response) // 2, np.zeros(15 * len(response))))) ** 2
+    return Received(
+        data[:frame],
+        Isi(whole, tuple(taps[first : last + 1] / np.sqrt(signal))),
+        variance / signal,
+        data[frame : frame + TAIL // 2],
+        path,
+        frequency * SAMPLES_PER_SYMBOL + timing.frequency,
+        timing.clock,
+        found.swapped,
     )
-    captured = np.cumsum(fine[np.rint(16 * places).astype(int)], axis=1)
-    price = captured.max() * max(6 * noise, 1e-3)
-    delay, taps = np.unravel_index(
-        (captured - price * np.arange(_MOST_TAPS)).argmax(), captured.shape
-    )
-    return float(delays[delay]), int(taps) + 1
-
-
-@cache
-def _interpolator() -> Array:
-    offsets = np.arange(-3, 5) - np.arange(129)[:, None] / 128
-    weights = np.sinc(offsets) * np.i0(4.5 * np.sqrt(1 - (offsets / 4.01) ** 2))
-    return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
-
-
-def _resample(samples: Array, places: Array) -> Array:
-    whole = np.clip(np.floor(places).astype(int), 3, len(samples) - 5)
-    weights = _interpolator()[np.clip(np.rint((places - whole) * 128).astype(int), 0, 128)]
-    return np.einsum("ij,ij->i", sliding_window_view(samples, 8)[whole - 3], weights)
-
-
-def _echoes(known: Array, taps: int) -> Array:
-    """[symbols, taps]: each known symbol and those before it."""
-    return sliding_window_view(np.pad(known, (taps - 1, 0)), taps)[:, ::-1]
-
-
-def _preamble_fit(symbols: Array, known: Array, taps: int) -> tuple[Array, float]:
-    """Least-squares taps from the preamble alone, and the noise variance that is left."""
-    rows, heard = _echoes(known[:PREAMBLE], taps)[8:-8], symbols[8 : PREAMBLE - 8]
-    gains = np.linalg.lstsq(rows, heard, rcond=None)[0]
-    return gains, float((np.abs(heard - rows @ gains) ** 2).sum() / (len(heard) - taps))
-
-
-def _track(symbols: Array, known: Array, gains: Array, noise: float) -> tuple[Array, Array]:
-    """Removes the wandering phase, and estimates the taps again from the whole burst."""
-    signal, piece = float(np.vdot(gains, gains).real), 64
-    # Under the pilots the data count as noise, so the preamble weighs more.
-    weighted = known * np.where(
-        np.arange(len(known)) < PREAMBLE, 1 / (noise + signal / 100), 1 / (noise + signal)
-    ).astype("f4")
-    width = _PHASE_SNR * (noise + signal) / (signal * PILOT_AMPLITUDE**2) / piece
-    turned = symbols
-    for _ in range(2):
-        products = symbols * np.convolve(weighted, gains.astype("c8"))[: len(symbols)].conj()
-        pieces = np.add.reduceat(products, np.arange(0, len(symbols), piece))
-        smooth = ndimage.gaussian_filter1d(pieces, min(width / 3.5, len(pieces)), mode="constant")
-        turned = (
-            symbols * np.repeat(np.exp(-1j * np.angle(smooth)).astype("c8"), piece)[: len(symbols)]
-        )
-        shifts = range(len(gains))
-        gram = [np.vdot(weighted[: len(known) - d], known[d:]) for d in shifts]
-        matrix = np.array(
-            [[gram[i - j] if i >= j else np.conj(gram[j - i]) for j in shifts] for i in shifts]
-        )
-        gains = np.linalg.solve(
-            matrix, [np.vdot(weighted[: len(known) - d], turned[d:]) for d in shifts]
-        )
-    return turned, gains
-
-
-def receive_burst(samples: Array, frequency: float, frame: int) -> Received:
-    """From matched-filtered samples whose burst starts MARGIN in, at about `frequency`."""
-    known = known_symbols(frame)
-    level = float(np.abs(samples[MARGIN:][: _GAP * PREAMBLE]).mean()) + 1e-20
-    samples = samples * rotation(-frequency, len(samples)) * np.float32(1 / level)
-    offset, drift, response = _frequency_and_clock(_block_responses(samples, frame))
-    lags = np.abs(fft.ifft(response)) ** 2
-    delay, taps = _first_tap(response, float(np.median(lags) / np.log(2) / lags.max()))
-
-    places = MARGIN + delay + np.arange(len(known)) * (_GAP + drift / _BLOCK)
-    symbols = _resample(samples, places) * rotation(-offset / _BLOCK, len(known))
-    symbols, gains = _track(symbols, known, *_preamble_fit(symbols, known, taps))
-    signal = float(np.vdot(gains, gains).real) + 1e-30
-    noise = _preamble_fit(symbols, known, taps)[1]
-    data = (symbols - np.convolve(known, gains.astype("c8"))[: len(known)])[PREAMBLE:-TAIL]
-    # Errors in the phase and the taps act as noise too, so the SNR never reads above 25 dB.
-    snr = float(np.clip(-10 * np.log10(noise / signal + 10**-2.5), -30, 25))
-    return Received(data / np.float32(np.sqrt(signal)), Isi(snr, tuple(gains / np.sqrt(signal))))
-
-
-def equalized(received: Received) -> tuple[Array, Awgn]:
-    """For codes of memoryless channels: an unbiased linear MMSE equaliser, and the SNR after it."""
-    samples, channel = received
-    size = fft.next_fast_len(len(samples) + 256)
-    response = fft.fft(np.array(channel.taps, np.complex64), size)
-    inverse = response.conj() / (np.abs(response) ** 2 + np.float32(10 ** (-channel.snr / 10)))
-    bias = float(np.clip((inverse * response).real.mean(), 1e-6, 1 - 1e-6))
-    symbols = fft.ifft(fft.fft(samples, size) * inverse)[: len(samples)] / np.float32(bias)
-    return symbols, Awgn(10 * np.log10(bias / (1 - bias)))

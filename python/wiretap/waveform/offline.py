@@ -12,9 +12,9 @@ from ..core.public import public
 from ..schemes.common.code import WiretapCode
 from ..schemes.common.link import Sent
 from ..schemes.common.packing import pack, unpack
-from .burst import SAMPLES_PER_SYMBOL, bursts, pulse, shaping_taps
-from .estimation import MARGIN
+from .burst import MARGIN, SAMPLES_PER_SYMBOL, bursts, shaping_taps
 from .payload import Payload
+from .spikes import REACH, without_spikes
 from .synchronizer import Synchronizer
 
 
@@ -39,8 +39,9 @@ def from_waveform(code: WiretapCode, samples: Array) -> list[Burst]:
     """Every burst in a vector of a radio's samples, ready for `code.receive`."""
     require(np.ndim(samples) == 1, f"give a vector of samples, not the shape {np.shape(samples)}")
     payload, found = Payload(code), []
-    filtered = np.convolve(np.pad(samples, (0, MARGIN)), pulse()).astype(np.complex64)
-    for _, received in Synchronizer(payload.symbols).push(filtered):
+    padded = np.pad(np.asarray(samples, np.complex64), (REACH, REACH + MARGIN))
+    synchronizer = Synchronizer(payload.symbols, payload.most_taps())
+    for _, received in synchronizer.push(without_spikes(padded)):
         frame, channel = payload.frame(received)
         found.append(Burst(*unpack(code, frame[None]), channel))
     return found

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
-from ..channels import Channel, Isi
+from ..channels import Awgn, Channel, Isi
 from ..channels.sets import EvesLike
 from ..core.arrays import Array
 from ..core.errors import InputError, require
@@ -14,14 +15,24 @@ from ..schemes.common.link import Sent
 from ..schemes.common.packing import frame_items, pack, unpack
 from ..secrecy import Extra, Figure, SecrecyReport
 from ..secrecy.verdict import Terms, judged
-from .estimation import Received, equalized
+from .alphabet import Alphabet
+from .burst import PREAMBLE, known_symbols
+from .equalizer import equalized
+from .estimation import Received
 from .side_code import SideCode
+from .taps import FEW_TAPS, MOST_TAPS
 
 SHORTEST_FRAME = 256
 
 # The side messages go at this share of the rate of the code's own secret and random bits, so
 # whoever can decode the frame gets them with several dB to spare.
 _SIDE_SHARE = Fraction(1, 3)
+
+# Below this SNR, in dB, the pilots alone give a phase whose error the noise hides.
+_FINE_SNR = 7
+
+# No trellis could have this many taps, so a code that takes them does not pay for each.
+_MANY_TAPS = 16
 
 _UNSTEERED = (
     "A radio of one antenna steers nothing, so Eve receives the very symbols that Bob does."
@@ -55,20 +66,49 @@ class Payload:
         symbols, sides = unpack(self.code, frames)
         return np.hstack([symbols, self._side_code.encode(np.hstack(sides))])
 
-    def _copes_with(self, channel: Isi) -> bool:
+    def _takes(self, channel: Channel) -> bool:
         try:
             self.code.check_channel(channel)
         except InputError:
             return False
         return True
 
+    def most_taps(self, equalize: bool = False) -> int:
+        """The longest channel worth estimating."""
+        if equalize or not self._takes(Isi(0, (1, 1))):
+            return MOST_TAPS
+        return self._decoders_taps
+
+    @cached_property
+    def _decoders_taps(self) -> int:
+        counts = range(MOST_TAPS, _MANY_TAPS - 1, -1)
+        return next((n for n in counts if self._takes(Isi(0, (1,) * n))), FEW_TAPS)
+
+    def decodes_echoes(self, channel: Isi) -> bool:
+        return self._takes(channel) and len(channel.taps) <= self._decoders_taps
+
+    @cached_property
+    def _alphabet(self) -> Alphabet | None:
+        return Alphabet.of(self.code)
+
+    def _flat(self, received: Received) -> tuple[Array, Awgn]:
+        """The equalised symbols, and the noise on them."""
+        taps, size = np.array(received.channel.taps), self.code.symbols
+        noise = 10 ** (-received.channel.snr / 10)
+        flat, error = equalized(np.concatenate([received.samples, received.echo]), taps, noise)
+        if error < 10 ** (-_FINE_SNR / 10) and self._alphabet:
+            pilots = known_symbols(self.symbols)[PREAMBLE:][:size]
+            error *= 10 ** ((received.channel.snr - received.snr) / 10)
+            flat[:size], error = self._alphabet.refined(flat[:size], pilots, error)
+        return flat[: self.symbols], Awgn(float(np.clip(-10 * np.log10(error), -60, 60)))
+
     def frame(self, received: Received, equalize: bool = False) -> tuple[Array, Channel]:
         """One frame of `items`, and its channel. Echoes stay only for a code that can use them."""
-        code, (samples, taps) = self.code, received
+        code, samples, taps = self.code, received.samples, received.channel
         channel: Channel = taps
-        raw = not equalize and taps.memory and self._copes_with(taps)
+        raw = not equalize and taps.memory and self.decodes_echoes(taps)
         if not raw or self._side_code:
-            flat, noise = equalized(received)
+            flat, noise = self._flat(received)
         if not raw:
             samples, channel = flat, code.link.white_noise(noise.snr)
         if not self._side_code:

@@ -1,4 +1,4 @@
-"""A stream of matched-filtered samples to whole bursts."""
+"""A stream of samples, two a symbol, to whole bursts."""
 
 from collections.abc import Iterator
 
@@ -6,27 +6,34 @@ import numpy as np
 
 from ..core.arrays import Array
 from .acquisition import SPAN, STEP, WINDOW, Sighting, find_preamble
-from .burst import SAMPLES_PER_SYMBOL, TAIL, burst_symbols
-from .estimation import MARGIN, Received, receive_burst
+from .burst import MARGIN, SAMPLES_PER_SYMBOL, TAIL, burst_symbols
+from .estimation import Received, receive_burst
+from .taps import FEW_TAPS
+from .timing import Clock
 
 # Half of the tail may be missing: the filters' delays hold it back at the end of a stream.
 _SPARE = TAIL * SAMPLES_PER_SYMBOL // 2
+
+# A preamble may start this far from where the last burst and its clock put it.
+_ON_TIME = 3 * SAMPLES_PER_SYMBOL
 
 
 class Synchronizer:
     """Cuts bursts from a stream. What it finds does not depend on how the stream is cut.
 
-    After a burst it looks where the next should be. If none is there, samples may have been lost,
-    so it searches again from just after the last preamble.
+    After a burst it looks where the next should be, at the same frequency, and keeps what it knows
+    of the clock. If none is there, samples may have been lost, so it searches again from just after
+    the last preamble.
     """
 
-    def __init__(self, frame: int) -> None:
+    def __init__(self, frame: int, most_taps: int = FEW_TAPS) -> None:
+        self._most_taps, self._clock = most_taps, Clock()
         self._frame, self._length = frame, burst_symbols(frame) * SAMPLES_PER_SYMBOL
         self._buffer = np.zeros(2 * (self._length + 2 * WINDOW) + MARGIN, np.complex64)
         # Positions count samples from the stream's start; the buffer begins with silence before it.
         self._origin, self.received = -MARGIN, 0
         self._search_from = 0
-        self._expected: int | None = None
+        self._expected: Sighting | None = None
         self._found: Sighting | None = None
 
     @property
@@ -35,7 +42,7 @@ class Synchronizer:
         if self._found:
             end = self._found.start + self._length - _SPARE
         elif self._expected is not None:
-            end = self._expected + SPAN + 2 * MARGIN
+            end = self._expected.start + SPAN + MARGIN
         else:
             end = self._search_from + self._window
         return max(0, end - self.received)
@@ -73,20 +80,27 @@ class Synchronizer:
         self.received += len(samples)
 
     def _search(self) -> None:
-        if self._expected is None:
-            start, end = self._search_from, self._search_from + self._window
+        expected, self._expected = self._expected, None
+        if expected:
+            start, end = expected.start - MARGIN, expected.start + SPAN + MARGIN
         else:
-            start, end = self._expected - 2 * MARGIN, self._expected + SPAN + 2 * MARGIN
-        sighting = find_preamble(self._view(start, end))
+            start, end = self._search_from, self._search_from + self._window
+        sighting = find_preamble(
+            self._view(start, end), expected and expected._replace(start=MARGIN)
+        )
         if sighting:
             self._found = sighting._replace(start=start + sighting.start)
             self._search_from = self._found.start
-        elif self._expected is None:
+        elif not expected:
             self._search_from += self._window - (WINDOW - STEP)
-        self._expected = None
+        if not (expected and sighting and abs(sighting.start - MARGIN) <= _ON_TIME):
+            self._clock = Clock()
 
     def _take(self, found: Sighting) -> tuple[int, Received]:
-        end = found.start + self._length
-        samples = np.pad(self._view(found.start - MARGIN, end - _SPARE), (0, _SPARE + MARGIN))
-        self._found, self._expected, self._search_from = None, end, found.start + SPAN
-        return found.start, receive_burst(samples, found.frequency, self._frame)
+        samples = self._view(found.start - MARGIN, found.start + self._length - _SPARE)
+        received = receive_burst(samples, found, self._frame, self._most_taps, self._clock)
+        self._clock = received.clock
+        following = found.start + round(self._length * (1 + self._clock.stretch))
+        self._expected = Sighting(following, received.frequency / SAMPLES_PER_SYMBOL, found.swapped)
+        self._found, self._search_from = None, found.start + SPAN
+        return found.start, received

@@ -5,6 +5,7 @@ import shlex
 import sys
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
@@ -65,7 +66,7 @@ def _gnuradio() -> str:
 
 
 def _packages() -> str:
-    modules = map(import_module, ("scipy", "matplotlib", "rich", "zmq", "sigmf", "h5py"))
+    modules = map(import_module, ("scipy", "matplotlib", "rich", "zmq", "sigmf", "h5py", "zfec"))
     return ", ".join(f"{m.__name__} {getattr(m, '__version__', '')}".strip() for m in modules)
 
 
@@ -112,8 +113,31 @@ def _link() -> str:
     return "a test file arrived through the flowgraph"
 
 
+def _radio(device: str | None) -> str:
+    """No radio is needed, so only a driver that was asked for can be missing."""
+    try:
+        from ...flowgraphs.radio.modules import cure_for, driver_of, installed_drivers
+
+        drivers = installed_drivers()
+    except ImportError:
+        if device is None:
+            return "not checked: gr-soapy does not import"
+        raise
+    found = f"SoapySDR has {', '.join(drivers) or 'no driver'}"
+    if device is None:
+        return (
+            found
+            if drivers
+            else f"{found}; `doctor --device driver=NAME` names the package for one"
+        )
+    if (driver := driver_of(device) or device) not in drivers:
+        raise _Fault(f"{driver} is missing; {found}", cure_for(driver))
+    return found
+
+
 _MEND = "mend the faults above, or report this as a bug"
-_CHECKS: list[tuple[str, Callable[[], str], str]] = [
+_Entry = tuple[str, Callable[[], str], str]
+_CHECKS: list[_Entry] = [
     ("Python", _python, "run with the Python that GNU Radio 3.10 was installed for"),
     ("NumPy", _numpy, "install the system's NumPy"),
     ("GNU Radio", _gnuradio, "mend the faults above, or install GNU Radio 3.10 again"),
@@ -125,9 +149,14 @@ _CHECKS: list[tuple[str, Callable[[], str], str]] = [
 ]
 
 
-def run_checks() -> list[Check]:
+def run_checks(device: str | None = None) -> list[Check]:
     checks = []
-    for name, check, general_cure in _CHECKS:
+    radio: _Entry = (
+        "radio drivers",
+        partial(_radio, device),
+        "install a GNU Radio that has gr-soapy",
+    )
+    for name, check, general_cure in (*_CHECKS, radio):
         try:
             checks.append(Check(name, True, check()))
         except Exception as error:

@@ -9,11 +9,18 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from ...core.errors import InputError, require
+from ...core.batches import BUFFER_ITEMS
+from ...core.errors import InputError, log, require
 from ...core.public import public
+from .modules import arguments_of, cure_for, driver_of
 
 # A driver may round the rate in silence, which the other end sees as a clock offset.
 _RATE_TOLERANCE = 1e-4
+
+_MOST_PPM = 1000
+
+# Its driver offers 1 Msample/s, which is below the converters' range.
+_HACKRF_LEAST_RATE = 2e6
 
 
 @contextmanager
@@ -50,7 +57,8 @@ class Radio:
     """A SoapySDR device and its settings. Nothing is opened before `sink` or `source` is called.
 
     `device` is SoapySDR's text, such as `driver=hackrf,serial=1234`. `frequency` is in Hz, `rate`
-    in samples a second and `gain` in dB. With no gain or antenna, the driver's own is kept.
+    in samples a second and `gain` in dB. With no gain or antenna, the driver's own is kept. `ppm`
+    is how fast its crystal runs: the tuning allows for that, and `true_rate` gives the result.
     """
 
     device: str
@@ -58,14 +66,12 @@ class Radio:
     rate: float
     gain: float | None = None
     antenna: str | None = None
+    ppm: float = 0
 
     def __post_init__(self) -> None:
-        pairs = (pair.partition("=") for pair in str(self.device).split(","))
         # Without a driver's name, SoapySDR opens whichever radio it finds first.
         require(
-            isinstance(self.device, str)
-            and self.device.isprintable()
-            and {key.strip(): value.strip() for key, _, value in pairs}.get("driver"),
+            isinstance(self.device, str) and self.device.isprintable() and driver_of(self.device),
             f"a device must name its driver, as in driver=hackrf; got {self.device!r}",
         )
         for what, value in (("frequency", self.frequency), ("sample rate", self.rate)):
@@ -81,6 +87,14 @@ class Radio:
             self.antenna is None or (isinstance(self.antenna, str) and self.antenna),
             f"the antenna must be a name, not {self.antenna!r}",
         )
+        require(
+            _is_finite(self.ppm) and abs(self.ppm) <= _MOST_PPM,
+            f"a crystal's error must be within {_MOST_PPM:,} ppm, not {self.ppm!r}",
+        )
+
+    @property
+    def true_rate(self) -> float:
+        return self.rate * (1 + self.ppm * 1e-6)
 
     def sink(self) -> Any:
         """A block that transmits complex64 samples."""
@@ -88,7 +102,9 @@ class Radio:
 
     def source(self) -> Any:
         """A block that receives complex64 samples. It never ends by itself."""
-        return self._open("source", "receive")
+        block = self._open("source", "receive")
+        block.set_min_output_buffer(0, BUFFER_ITEMS)
+        return block
 
     def _open(self, kind: str, action: str) -> Any:
         try:
@@ -102,7 +118,7 @@ class Radio:
         except (RuntimeError, ValueError, IndexError) as error:
             cause = " ".join(str(error).split()).removeprefix(f"{kind}: ")
             if cause.endswith("make() no match"):
-                cause = "SoapySDR has no such driver; install its module"
+                cause = f"SoapySDR has no such driver; {cure_for(driver_of(self.device))}"
             raise InputError(f"cannot {action} with {self.device}: {cause}") from None
         # GNU Radio logs to stdout, so the block may log only if that leads where stderr does.
         if not os.path.sameopenfile(1, 2):
@@ -111,6 +127,10 @@ class Radio:
 
     def _configure(self, block: Any) -> None:
         _require_within("sample rate", self.rate, "Hz", block.get_sample_rate_range(0))
+        if "hackrf" in arguments_of(self.device).values() and self.rate < _HACKRF_LEAST_RATE:
+            log.warning(
+                "a HackRF works from 2e6 samples a second; give --rate 8e6 and a --symbol-rate"
+            )
         block.set_sample_rate(0, self.rate)
         actual = block.get_sample_rate(0)
         require(
@@ -120,7 +140,7 @@ class Radio:
         if self.antenna is not None:
             block.set_antenna(0, self.antenna)
         _require_within("frequency", self.frequency, "Hz", block.get_frequency_range(0))
-        block.set_frequency(0, self.frequency)
+        block.set_frequency(0, self.frequency / (1 + self.ppm * 1e-6))
         if self.gain is not None:
             _require_within("gain", self.gain, "dB", [block.get_gain_range(0)])
             if block.has_gain_mode(0):

@@ -1,0 +1,104 @@
+"""Finer phase and timing from the data themselves, for a code with a constellation.
+
+Under the pilots the data count as noise, however strong the signal. Dense QAM needs better.
+"""
+
+import numpy as np
+from scipy import ndimage, special
+
+from ..core.arrays import Array
+from ..core.keys import ThrowawayKey
+from ..schemes.common.code import WiretapCode
+from .burst import ROLL_OFF
+from .phasors import phasors, power
+
+_MOST_POINTS = 256
+_GRID, _PIECE = 128, 32
+
+# Each of the two estimates may add this share to the noise.
+_COST = 0.01
+
+_STEPS = np.arange(1, 5)
+_SLOPES = (
+    (-1.0) ** _STEPS
+    / _STEPS
+    * np.cos(np.pi * ROLL_OFF * _STEPS)
+    / (1 - (2 * ROLL_OFF * _STEPS) ** 2)
+)
+"""Of a raised cosine, at whole symbols after its peak."""
+
+
+def _derivative(symbols: Array) -> Array:
+    slope = np.zeros_like(symbols)
+    for step, weight in enumerate(_SLOPES.astype(np.float32), start=1):
+        slope[step:] += weight * symbols[:-step]
+        slope[:-step] -= weight * symbols[step:]
+    return slope
+
+
+def _errors(scores: Array, variance: float) -> Array:
+    """One step of Newton's method at each symbol, over enough of them to reach `variance`."""
+    pieces = np.add.reduceat(scores, np.arange(0, len(scores), _PIECE))
+    information = float(np.mean(scores**2, dtype=float)) * _PIECE + 1e-20
+    sigma = float(np.clip(1 / (3.5 * information * variance), 4, len(pieces) + 4))
+    sums, shares = ndimage.gaussian_filter1d(
+        [pieces, np.ones_like(pieces)], sigma, mode="constant", truncate=3
+    )
+    return np.repeat(sums / (shares * information + 100 / sigma), _PIECE)[: len(scores)].astype(
+        "f4"
+    )
+
+
+class Alphabet:
+    """The points that a code's symbols take."""
+
+    def __init__(self, points: Array) -> None:
+        self._points = points
+        self._reach = 1.2 * float(np.abs(points.view(np.float32)).max())
+        self._tables: dict[int, Array] = {}
+
+    @classmethod
+    def of(cls, code: WiretapCode) -> "Alphabet | None":
+        """Found by encoding random bits. None if the symbols take many values, as in OFDM."""
+        rng = np.random.default_rng(0)
+        secret = rng.integers(2, size=(-(-(1 << 14) // code.symbols), code.secret_bits))
+        sent = code.send(secret, ThrowawayKey(rng) if code.key_bits else None, rng)
+        points, counts = np.unique(sent.symbols.astype(np.complex64), return_counts=True)
+        if len(points) > _MOST_POINTS + 1:
+            return None
+        return cls(points[counts > counts.mean() / 8])
+
+    def _means(self, symbols: Array, noise: float) -> Array:
+        """The mean of the sent symbol, given each received one."""
+        level = round(10 * np.log10(noise))
+        if level not in self._tables:
+            axis = np.linspace(-self._reach, self._reach, _GRID, dtype=np.float32)
+            distances = power((axis[:, None] + 1j * axis).reshape(-1, 1) - self._points)
+            chances = special.softmax(distances * np.float32(-(10 ** (-level / 10))), axis=1)
+            self._tables[level] = np.einsum("ij,j", chances, self._points)
+        cells = symbols.view(np.float32) * np.float32((_GRID - 1) / (2 * self._reach)) + _GRID / 2
+        rows, columns = np.clip(cells, 0, _GRID - 1).astype(np.int32).reshape(-1, 2).T
+        return self._tables[level][rows * _GRID + columns]
+
+    def _distance(self, symbols: Array) -> float:
+        """The mean square distance to the nearest point, which is never more than the noise."""
+        some = symbols[:: max(1, len(symbols) // 4096)].copy()
+        return float(power(some - self._means(some, 1e-4)).mean())
+
+    def refined(self, symbols: Array, pilots: Array, noise: float) -> tuple[Array, float]:
+        """Equalised symbols with less error in phase and timing, and the noise that is then left.
+
+        The errors act on the `pilots` too, which have been subtracted.
+        """
+        whole = symbols + pilots
+        for _ in range(3):
+            spread = max(noise, self._distance(symbols), 1e-4)
+            # The score of a Gaussian says nothing of phase or timing, and would only add noise.
+            pull = (symbols - self._means(symbols, spread)) / np.float32(spread)
+            pull = (pull - whole / power(whole).mean()).conj()
+            slope = _derivative(whole)
+            phase = _errors((1j * whole * pull).real, _COST * spread)
+            delay = _errors((slope * pull).real, _COST * spread / 3)
+            whole = (whole - np.clip(delay, -0.1, 0.1) * slope) * phasors(-phase)
+            symbols = whole - pilots
+        return symbols, max(noise * (1 + 2 * _COST), self._distance(symbols), 1e-4)

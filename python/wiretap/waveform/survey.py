@@ -1,0 +1,129 @@
+"""What a receiver has heard, and one channel that stands for all its bursts."""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..channels import Awgn, Isi
+from ..core.arrays import Array
+from .equalizer import equalized
+from .estimation import HIGHEST_SNR, Received
+from .phasors import power
+from .taps import MOST_TAPS, ROWS
+
+KEPT_BURSTS = 1000
+
+# The variance of an amplitude that rests on the noise measured in one preamble.
+_LEVEL_VARIANCE = 1 / (4 * (ROWS.stop - ROWS.start))
+
+
+class Estimate(NamedTuple):
+    """One burst's taps, of unit gain; the variance of each; and the path's SNR in dB."""
+
+    taps: Array
+    variance: float
+    snr: float
+
+
+class Hearing:
+    """Totals over a stream of samples, and the estimates from its last KEPT_BURSTS bursts."""
+
+    def __init__(self) -> None:
+        self.samples = self.bursts = 0
+        self.last: Received | None = None
+        self.estimates: deque[Estimate] = deque(maxlen=KEPT_BURSTS)
+        self._energy, self._full, self._beyond = 0.0, 0, 0
+
+    def add_samples(self, samples: Array) -> None:
+        sizes = np.abs(samples.view(np.float32))
+        self._full += np.count_nonzero(sizes > 0.98)
+        self._beyond += np.count_nonzero(sizes > 1.01)
+        self._energy += float(power(samples - samples.mean()).sum())
+        self.samples += len(samples)
+
+    def add_burst(self, burst: Received) -> None:
+        self.estimates.append(Estimate(np.array(burst.channel.taps), burst.variance, burst.snr))
+        self.last = burst
+        self.bursts += 1
+
+    @property
+    def level(self) -> float | None:
+        """In dB from full scale, without any DC offset. None for silence."""
+        return float(10 * np.log10(self._energy / self.samples)) if self._energy else None
+
+    @property
+    def clipped(self) -> float:
+        """The share of I and Q values at full scale. A file that exceeds it has no limit."""
+        return 0.0 if 2 * self._beyond >= self._full else self._full / (2 * self.samples)
+
+
+def _turned_to(reference: Array, taps: Array) -> Array:
+    """`taps`, moved and turned to agree with `reference`. Its own delay and phase mean nothing."""
+    fits = np.correlate(reference, taps, "valid")
+    delay = int(np.abs(fits).argmax())
+    return np.pad(taps * np.exp(1j * np.angle(fits[delay])), (delay, len(fits) - 1 - delay))
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The mean channel of some bursts. It is an estimate, and no bound.
+
+    Attributes:
+        tolerance: how far the taps may be from these, in Euclidean distance: three standard errors
+            of the mean, and whatever movement between bursts their own errors do not explain.
+        omitted: the share of the energy in echoes that were cut off.
+    """
+
+    channel: Isi
+    tolerance: float
+    omitted: float
+    bursts: int
+
+    @classmethod
+    def of(cls, estimates: Sequence[Estimate], most_taps: int = MOST_TAPS) -> "Survey":
+        count, reference = (
+            len(estimates),
+            np.pad(max(estimates, key=lambda e: e.snr).taps, MOST_TAPS),
+        )
+        rows = np.array([_turned_to(reference, e.taps) * 10 ** (e.snr / 20) for e in estimates])
+        # An echo that few bursts show is as likely to be noise.
+        seen = (rows != 0).mean(axis=0)
+        mean = np.where(seen >= min(0.3, seen.max()), rows.mean(axis=0), 0)
+        first = int(np.convolve(power(mean), np.ones(most_taps), "valid").argmax())
+        kept = first + np.flatnonzero(mean[first : first + most_taps])
+        span = slice(kept[0], kept[-1] + 1)
+        gain = float(np.linalg.norm(mean[span]))
+
+        distances = np.linalg.norm(rows[:, span] - mean[span], axis=1) / gain
+        own = np.sqrt(len(kept) * np.mean([e.variance for e in estimates]) + _LEVEL_VARIANCE)
+        error = max(own, np.sqrt(np.mean(distances**2))) / np.sqrt(count)
+        tolerance = 3 * error + max(0, distances.max() - 2 * own)
+        channel = Isi(round(20 * np.log10(gain), 2), tuple(np.round(mean[span] / gain, 4)))
+        omitted = max(0.0, 1 - gain**2 / float(power(mean).sum()))
+        return cls(channel, float(np.ceil(1000 * tolerance) / 1000), omitted, count)
+
+    @property
+    def text(self) -> str:
+        return f"{self.channel}:tolerance={self.tolerance:g}"
+
+    @property
+    def saturated(self) -> bool:
+        """Whether the true SNR may be higher, because the receiver's own errors hide the noise."""
+        return self.channel.snr > HIGHEST_SNR - 10
+
+    @property
+    def flat_for_bob(self) -> Awgn:
+        """What an equaliser leaves of the weakest of these channels."""
+        noise = 10 ** (-self.channel.snr / 10) / max(1 - self.tolerance, 0.1) ** 2
+        error = equalized(np.zeros(1024, np.complex64), np.array(self.channel.taps), noise)[1]
+        return Awgn(np.floor(-1000 * np.log10(error)) / 100)
+
+    @property
+    def flat_for_eve(self) -> Awgn:
+        """As strong as any of these channels at any frequency. Filtering it could give each one."""
+        taps = self.channel.taps
+        peak = np.abs(np.fft.fft(taps, 4096)).max() + np.sqrt(len(taps)) * self.tolerance
+        return Awgn(np.ceil(100 * (self.channel.snr + 20 * np.log10(peak))) / 100)
