@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
+from scipy import fft, linalg
 
 from ..core.arrays import Array
 from .burst import PREAMBLE, SAMPLES_PER_SYMBOL, known_symbols, pulse
@@ -113,11 +113,16 @@ def _confirmed(samples: Array, suspect: Sighting) -> Sighting | None:
     matched = np.convolve(piece, taps, "valid")
     rows = sliding_window_view(matched, SPAN)[:, ::_GAP] * known_symbols(1)[:PREAMBLE].conj()
     fours = sum(rows[:, n::4] for n in range(4))
-    powers = power(fft.fft(fours, PREAMBLE))
+    spectra = fft.fft(fours, PREAMBLE)
+    powers = power(spectra)
     # An unknown channel spreads the peak over neighbouring symbols, so three are added.
     summed = powers[: -2 * _GAP] + powers[_GAP:-_GAP] + powers[2 * _GAP :]
     place, index = divmod(int(summed.argmax()), PREAMBLE)
-    if not summed[place, index] > _THRESHOLD * PREAMBLE * (power(matched).mean() + 1e-9):
+    # In an ISI code's own data those three go together, and would pass for a preamble unwhitened.
+    sums, count = spectra[place : place + 2 * _GAP + 1 : _GAP, index], len(matched) - 2 * _GAP
+    lags = [np.vdot(matched[:count], matched[_GAP * n :][:count]) / count for n in range(3)]
+    covariance = linalg.toeplitz(lags) + (0.02 * lags[0].real + 1e-9) * np.eye(3)
+    if not 1.02 * np.vdot(sums, np.linalg.solve(covariance, sums)).real > _THRESHOLD * PREAMBLE:
         return None
     start = first + place + int(powers[place : place + 2 * _GAP + 1, index].argmax())
     offset = float(fft.fftfreq(PREAMBLE, 4 * _GAP)[index])

@@ -9,7 +9,7 @@ from scipy import ndimage, special
 from ..core.arrays import Array
 from ..core.keys import ThrowawayKey
 from ..schemes.common.code import WiretapCode
-from .burst import ROLL_OFF
+from .burst import derivative
 from .phasors import phasors, power
 
 _MOST_POINTS = 256
@@ -17,23 +17,6 @@ _GRID, _PIECE = 128, 32
 
 # Each of the two estimates may add this share to the noise.
 _COST = 0.01
-
-_STEPS = np.arange(1, 5)
-_SLOPES = (
-    (-1.0) ** _STEPS
-    / _STEPS
-    * np.cos(np.pi * ROLL_OFF * _STEPS)
-    / (1 - (2 * ROLL_OFF * _STEPS) ** 2)
-)
-"""Of a raised cosine, at whole symbols after its peak."""
-
-
-def _derivative(symbols: Array) -> Array:
-    slope = np.zeros_like(symbols)
-    for step, weight in enumerate(_SLOPES.astype(np.float32), start=1):
-        slope[step:] += weight * symbols[:-step]
-        slope[:-step] -= weight * symbols[step:]
-    return slope
 
 
 def _errors(scores: Array, variance: float) -> Array:
@@ -96,7 +79,7 @@ class Alphabet:
             # The score of a Gaussian says nothing of phase or timing, and would only add noise.
             pull = (symbols - self._means(symbols, spread)) / np.float32(spread)
             pull = (pull - whole / power(whole).mean()).conj()
-            slope = _derivative(whole)
+            slope = derivative(whole)
             phase = _errors((1j * whole * pull).real, _COST * spread)
             delay = _errors((slope * pull).real, _COST * spread / 3)
             whole = (whole - np.clip(delay, -0.1, 0.1) * slope) * phasors(-phase)

@@ -5,6 +5,7 @@ that an ISI code hides behind; a known sequence on top changes nothing that Eve 
 """
 
 import hashlib
+import math
 from functools import cache
 
 import numpy as np
@@ -52,6 +53,16 @@ def pulse() -> Array:
     reach = _PULSE_SYMBOLS * SAMPLES_PER_SYMBOL // 2
     taps = root_raised_cosine(np.arange(-reach, reach + 1) / SAMPLES_PER_SYMBOL, ROLL_OFF)
     return frozen(taps / np.linalg.norm(taps), float)
+
+
+def derivative(symbols: Array) -> Array:
+    """How matched-filtered symbols change as they are sampled later, for each symbol of delay."""
+    slope = np.zeros_like(symbols)
+    for step in range(1, 5):
+        taper = math.cos(math.pi * ROLL_OFF * step) / (1 - (2 * ROLL_OFF * step) ** 2)
+        slope[step:] += (-1) ** step / step * taper * symbols[:-step]
+        slope[:-step] -= (-1) ** step / step * taper * symbols[step:]
+    return slope
 
 
 def shaping_taps() -> Array:

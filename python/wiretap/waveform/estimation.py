@@ -19,6 +19,7 @@ from .taps import (
     ROWS,
     best_phase,
     clear_echoes,
+    lateness,
     preamble_fit,
     shortest_run,
 )
@@ -27,6 +28,9 @@ from .timing import Clock, Timing
 HIGHEST_SNR = 40.0
 
 _PIECE = 64
+
+# Above this SNR, as a ratio, a fiftieth of a symbol in timing begins to count.
+_EXACT_SNR = 10
 
 # The pilots under one phase estimate have at least this SNR together: an error of 3 degrees.
 _PHASE_SNR = 180
@@ -144,11 +148,14 @@ def receive_burst(
     """From raw samples whose burst starts MARGIN in. `clock` is what earlier bursts have shown."""
     known, (samples, frequency, snr) = known_symbols(frame), conditioned(samples, found)
     timing = Timing(samples, frame, snr, clock)
+    lead, exact = EARLY * SAMPLES_PER_SYMBOL, snr > _EXACT_SNR
     if most_taps <= FEW_TAPS:
         delay, count = shortest_run(timing.response)
     else:
-        delay, count = best_phase(timing.response) - EARLY * SAMPLES_PER_SYMBOL, MOST_TAPS
-    symbols = timing.symbols(delay, exact=snr > 10)[: len(known)]
+        delay, count = best_phase(timing.response), MOST_TAPS
+    if exact:
+        delay -= lateness(timing.symbols(delay - lead, exact, blocks=1))
+    symbols = timing.symbols(delay - lead * (count > FEW_TAPS), exact)[: len(known)]
 
     # The error in the phase should stay well under the noise.
     finer = float(np.clip(10 * snr / _PHASE_SNR, 1, 10))

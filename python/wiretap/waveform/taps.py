@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft
 
 from ..core.arrays import Array
-from .burst import PREAMBLE, SAMPLES_PER_SYMBOL, known_symbols
+from .burst import PREAMBLE, SAMPLES_PER_SYMBOL, derivative, known_symbols
 from .phasors import power
 from .timing import LAGS
 
@@ -67,6 +67,18 @@ def preamble_fit(symbols: Array, count: int) -> tuple[Array, float]:
     gains = np.einsum("ij,j", _solver(count), symbols[ROWS])
     rest = symbols[ROWS] - np.einsum("ij,j", _echoes(np.arange(count)), gains)
     return gains, float(power(rest).sum() / (len(rest) - count))
+
+
+def lateness(symbols: Array) -> float:
+    """In samples, by what the strong taps spill into their neighbours. It takes a high SNR.
+
+    A correlation's own sidelobes bias `best_phase` and `shortest_run`. Least squares has none.
+    """
+    gains = preamble_fit(symbols, MOST_TAPS)[0]
+    strong = power(gains) > 0.005 * power(gains).max()
+    slope = derivative(gains * strong) * ~strong
+    late = np.vdot(slope, gains).real / (power(slope).sum() + 0.02 * power(gains).sum() + 1e-20)
+    return SAMPLES_PER_SYMBOL * float(np.clip(late, -0.1, 0.1))
 
 
 def clear_echoes(gains: Array, variance: float, most: int) -> Array:

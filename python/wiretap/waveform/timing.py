@@ -140,18 +140,18 @@ class Timing:
         shifted = _near_peak(self._group_sums(centre) * phasors(delays[..., None] * _LAG_TURNS), 10)
         return np.linalg.eigvalsh(np.einsum("tik,tjk->tij", shifted, shifted.conj()))[:, -1]
 
-    def symbols(self, delay: float, exact: bool) -> Array:
+    def symbols(self, delay: float, exact: bool, blocks: int | None = None) -> Array:
         """One sample a symbol, from `delay` samples in. `exact` follows the drift in a block."""
         drift = self.clock.stretch * _STEP
-        delays = (delay + drift * self._times).astype(np.float32)
-        spectra = self._spectra * phasors(np.outer(delays, _TURNS))
+        delays = (delay + drift * self._times[:blocks]).astype(np.float32)
+        spectra = self._spectra[:blocks] * phasors(np.outer(delays, _TURNS))
 
         def sampled(wide: Array) -> Array:
             folded = wide[:, : _SIZE // 2] + wide[:, _SIZE // 2 :]
             return fft.ifft(folded, overwrite_x=True)[:, MARGIN // _GAP :][:, :_BLOCK]
 
-        blocks = sampled(spectra)
+        rows = sampled(spectra)
         if exact:
             slips = np.linspace(-drift / 2, drift / 2, _BLOCK, dtype=np.float32)
-            blocks = blocks + sampled(spectra * (1j * _TURNS)) * slips
-        return blocks.ravel() * rotation(-self.frequency, blocks.size)
+            rows = rows + sampled(spectra * (1j * _TURNS)) * slips
+        return rows.ravel() * rotation(-self.frequency, rows.size)

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from ...core.batches import BUFFER_ITEMS
 from ...core.errors import InputError, log, require
 from ...core.public import public
 from .modules import arguments_of, cure_for, driver_of
@@ -102,9 +101,7 @@ class Radio:
 
     def source(self) -> Any:
         """A block that receives complex64 samples. It never ends by itself."""
-        block = self._open("source", "receive")
-        block.set_min_output_buffer(0, BUFFER_ITEMS)
-        return block
+        return self._open("source", "receive")
 
     def _open(self, kind: str, action: str) -> Any:
         try:
