@@ -27,3 +27,11 @@ def impaired(samples, taps, snr, rng, *, offset=0.01, ppm=20, start=None):
     variance = 10 ** (-snr / 10) * (1 + waveform.PILOT_AMPLITUDE**2)
     noisy = moved + np.sqrt(variance) * Noise(rng).gaussian(len(moved))
     return (noisy * 10 ** rng.uniform(-3, 1)).astype(np.complex64)
+
+
+def faulty(samples):
+    """As a cheap receiver gives them: an I/Q image, I and Q swapped, DC 15 dB up, a wild sample."""
+    size = np.sqrt(np.mean(np.abs(samples) ** 2))
+    samples = 1j * (samples + (0.02 + 0.02j) * samples.conj()).conj() + size * 10 ** (15 / 20)
+    samples[len(samples) * 3 // 4] += 3000 * size
+    return samples.astype(np.complex64)

@@ -104,17 +104,26 @@ def test_a_pause_in_the_input_falls_between_bursts(cli, device, code_file):
     radio = wiretap.Radio(device("like=hackrf,starve=1.5"), 1e9, 2e6)
     threading.Thread(target=type_slowly).start()
     with open(reading, "rb") as file:
-        assert not alice_on_air(file, code_file, radio, record=None, rate=2e6, symbol_rate=2e4).problem
+        assert not alice_on_air(
+            file, code_file, radio, record=None, rate=2e6, symbol_rate=2e4
+        ).problem
     rates = "--type", "cf32", "--rate", 2e6, "--symbol-rate", 2e4
-    assert cli("bob", "--replay", "air", *rates, "--code", code_file, *QUIET, "--out", "out").status == 0
+    assert (
+        cli("bob", "--replay", "air", *rates, "--code", code_file, *QUIET, "--out", "out").status
+        == 0
+    )
     assert Path("out").read_bytes() == data
 
 
 def test_what_the_radios_cannot_do_is_said(cli, device):
     Path("in").write_bytes(b"")
-    rtl, hackrf = (("--device", device(f"like={x}"), "--frequency", 1e9) for x in ("rtlsdr", "hackrf"))
+    rtl, hackrf = (
+        ("--device", device(f"like={x}"), "--frequency", 1e9) for x in ("rtlsdr", "hackrf")
+    )
     assert cli("bob", *rtl, "--rate", 5e5, *QUIET).refused("900001 to 3200000 Hz")
-    assert cli("bob", *rtl, "--symbol-rate", 6e5, *QUIET).refused("from 2 to 1,000 samples, not 1.66")
+    assert cli("bob", *rtl, "--symbol-rate", 6e5, *QUIET).refused(
+        "from 2 to 1,000 samples, not 1.66"
+    )
     assert cli("bob", *rtl, "--ppm", "nan", *QUIET).refused("within 1,000 ppm")
     assert cli("alice", "in", *rtl, *QUIET).status == 2
     assert "a HackRF works from 2e6" in cli("bob", *hackrf, "--idle", 0.1, *QUIET).err
@@ -122,7 +131,9 @@ def test_what_the_radios_cannot_do_is_said(cli, device):
 
 def test_a_missing_driver_names_its_package(cli, device):
     assert cure_for("rtlsdr") == "install the package soapysdr-module-rtlsdr"
-    assert cure_for("lime").endswith("soapysdr-module-lms7") and "driver=hackrf" in cure_for("HackRF")
+    assert cure_for("lime").endswith("soapysdr-module-lms7") and "driver=hackrf" in cure_for(
+        "HackRF"
+    )
     assert "wiretap_loopback" in _radio(device())
     with pytest.raises(_Fault, match="wiretap_absent is missing") as fault:
         _radio("driver=wiretap_absent")
@@ -153,7 +164,11 @@ def clipped(samples):
 @pytest.mark.parametrize(
     ("channel", "change", "words"),
     [
-        ("awgn:snr=-40", lambda x: x / 1000, "no signal from Alice was found in samples at -27 dBFS"),
+        (
+            "awgn:snr=-40",
+            lambda x: x / 1000,
+            "no signal from Alice was found in samples at -27 dBFS",
+        ),
         ("awgn:snr=9", lambda x: 0 * x, "no signal: every sample was the same"),
         ("awgn:snr=-20", clipped, "the samples clip"),
         ("awgn:snr=-5", lambda x: x / 9, "30 bursts came at an SNR of -"),
@@ -183,7 +198,9 @@ def test_a_path_that_moves_widens_the_tolerance(cli, recording):
         return samples + np.linspace(0, 0.8, len(samples)) * np.roll(samples, 2)
 
     still, moving = (
-        cli("measure", *recording("awgn:snr=15", change), "--bursts", 30, "--json").json["tolerance"]
+        cli("measure", *recording("awgn:snr=15", change), "--bursts", 30, "--json").json[
+            "tolerance"
+        ]
         for change in (lambda x: x, fading)
     )
     assert still < 0.05 and moving > 0.25
@@ -194,7 +211,9 @@ def test_design_takes_what_measure_prints(cli, recording):
         cli("measure", *recording(f"isi:snr={snr}:taps=0.9,0.4j"), *flat).out.strip()
         for snr, flat in ((9, ("--flat", "bob")), (-7, ("--flat", "eve")))
     )
-    run = cli("design", "polar", "--bob", bob, "--eve", eve, "--length", 2048, "--out", "c", "--json")
+    run = cli(
+        "design", "polar", "--bob", bob, "--eve", eve, "--length", 2048, "--out", "c", "--json"
+    )
     assert run.json["meets_target"] and run.json["eve"] == eve
 
 
@@ -203,7 +222,11 @@ def test_eve_audits_the_channel_that_she_hears(cli, rng):
     Path("in").write_bytes(rng.bytes(200))
     cli("alice", "in", "--code", code, "--record", "x", *QUIET)
     clean = cli("eve", "--replay", "x", "--code", code, *QUIET)
-    assert clean.status == 0 and "11 of 11 frames passed" in clean.err and "Secrecy is lost" in clean.err
+    assert (
+        clean.status == 0
+        and "11 of 11 frames passed" in clean.err
+        and "Secrecy is lost" in clean.err
+    )
     samples = np.fromfile("x.sigmf-data", np.complex64)
     for snr, words in ((-6, "Eve's channel is awgn:snr=-5."), (-30, "no proof of secrecy")):
         noise = AMPLITUDE * 10 ** (-snr / 20) * rng.normal(size=2 * len(samples)).view(complex)

@@ -16,7 +16,7 @@ from scipy import fft, linalg
 
 from ..core.arrays import Array
 from .burst import PREAMBLE, SAMPLES_PER_SYMBOL, known_symbols, pulse
-from .phasors import power, rotation
+from .quick import power, rotation
 
 _GAP = SAMPLES_PER_SYMBOL
 SPAN = PREAMBLE * _GAP

@@ -4,13 +4,13 @@ Under the pilots the data count as noise, however strong the signal. Dense QAM n
 """
 
 import numpy as np
-from scipy import ndimage, special
+from scipy import special
 
 from ..core.arrays import Array
 from ..core.keys import ThrowawayKey
 from ..schemes.common.code import WiretapCode
 from .burst import derivative
-from .phasors import phasors, power
+from .quick import phasors, power, smoothed
 
 _MOST_POINTS = 256
 _GRID, _PIECE = 128, 32
@@ -23,13 +23,11 @@ def _errors(scores: Array, variance: float) -> Array:
     """One step of Newton's method at each symbol, over enough of them to reach `variance`."""
     pieces = np.add.reduceat(scores, np.arange(0, len(scores), _PIECE))
     information = float(np.mean(scores**2, dtype=float)) * _PIECE + 1e-20
-    sigma = float(np.clip(1 / (3.5 * information * variance), 4, len(pieces) + 4))
-    sums, shares = ndimage.gaussian_filter1d(
-        [pieces, np.ones_like(pieces)], sigma, mode="constant", truncate=3
-    )
-    return np.repeat(sums / (shares * information + 100 / sigma), _PIECE)[: len(scores)].astype(
-        "f4"
-    )
+    sigma = min(max(1 / (3.5 * information * variance), 4), len(pieces) + 4)
+    sums, shares = smoothed(np.array([pieces, np.ones_like(pieces)]), sigma).real
+    # The last term distrusts a step that rests on little.
+    errors = np.clip(sums / (shares * information + 100 / sigma), -0.1, 0.1)
+    return np.repeat(errors.astype(np.float32), _PIECE)[: len(scores)]
 
 
 class Alphabet:
@@ -60,12 +58,14 @@ class Alphabet:
             chances = special.softmax(distances * np.float32(-(10 ** (-level / 10))), axis=1)
             self._tables[level] = np.einsum("ij,j", chances, self._points)
         cells = symbols.view(np.float32) * np.float32((_GRID - 1) / (2 * self._reach)) + _GRID / 2
-        rows, columns = np.clip(cells, 0, _GRID - 1).astype(np.int32).reshape(-1, 2).T
-        return self._tables[level][rows * _GRID + columns]
+        rows, columns = (
+            np.minimum(np.maximum(cells, 0), _GRID - 1).astype(np.int32).reshape(-1, 2).T
+        )
+        return self._tables[level].take(rows * _GRID + columns)
 
     def _distance(self, symbols: Array) -> float:
         """The mean square distance to the nearest point, which is never more than the noise."""
-        some = symbols[:: max(1, len(symbols) // 4096)].copy()
+        some = symbols[:: max(1, len(symbols) // 2048)].copy()
         return float(power(some - self._means(some, 1e-4)).mean())
 
     def refined(self, symbols: Array, pilots: Array, noise: float) -> tuple[Array, float]:
@@ -74,7 +74,7 @@ class Alphabet:
         The errors act on the `pilots` too, which have been subtracted.
         """
         whole = symbols + pilots
-        for _ in range(3):
+        for _ in range(2):
             spread = max(noise, self._distance(symbols), 1e-4)
             # The score of a Gaussian says nothing of phase or timing, and would only add noise.
             pull = (symbols - self._means(symbols, spread)) / np.float32(spread)
@@ -82,6 +82,6 @@ class Alphabet:
             slope = derivative(whole)
             phase = _errors((1j * whole * pull).real, _COST * spread)
             delay = _errors((slope * pull).real, _COST * spread / 3)
-            whole = (whole - np.clip(delay, -0.1, 0.1) * slope) * phasors(-phase)
+            whole = (whole - delay * slope) * phasors(-phase)
             symbols = whole - pilots
         return symbols, max(noise * (1 + 2 * _COST), self._distance(symbols), 1e-4)

@@ -8,7 +8,7 @@ import numpy as np
 from ..core.arrays import Array
 from .acquisition import SPAN, Sighting
 from .burst import MARGIN, PREAMBLE, SAMPLES_PER_SYMBOL, known_symbols, pulse
-from .phasors import power, rotation
+from .quick import power, rotation
 
 # The ends of the preamble also hold echoes of what comes before and after it.
 _ROWS = slice(40, SPAN - 24)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 
 from ..core.arrays import Array
-from .phasors import power
+from .quick import power
 
 
 def equalized(samples: Array, taps: Array, noise: float) -> tuple[Array, float]:

@@ -1,17 +1,17 @@
 """One burst's samples to its frame and its channel, all from the known symbols."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ..channels import Isi
 from ..core.arrays import Array
 from .acquisition import Sighting
-from .burst import PILOT_AMPLITUDE, PREAMBLE, SAMPLES_PER_SYMBOL, TAIL, known_symbols
+from .burst import PILOT_AMPLITUDE, PREAMBLE, SAMPLES_PER_SYMBOL, TAIL, derivative, known_symbols
 from .conditioning import conditioned
 from .equalizer import equalized
-from .phasors import phasors, power
+from .quick import phasors, power, smoothed
 from .taps import (
     EARLY,
     FEW_TAPS,
@@ -31,6 +31,9 @@ _PIECE = 64
 
 # Above this SNR, as a ratio, a fiftieth of a symbol in timing begins to count.
 _EXACT_SNR = 10
+
+# In symbols at a burst's end: about how far the correlations' sidelobes leave the clock out.
+_DRIFT_LEFT = 0.03
 
 # The pilots under one phase estimate have at least this SNR together: an error of 3 degrees.
 _PHASE_SNR = 180
@@ -66,8 +69,7 @@ def _through(symbols: Array, taps: Array) -> Array:
 
 
 def _smooth_phase(pieces: Array, width: float) -> Array:
-    sigma = min(width / _PIECE / 3.5, len(pieces))
-    return np.angle(ndimage.gaussian_filter1d(pieces, sigma, mode="constant", truncate=3))
+    return np.angle(smoothed(pieces, width / _PIECE / 3.5))
 
 
 def _phase(products: Array, strengths: Array, width: float, finer: float) -> Array:
@@ -77,32 +79,38 @@ def _phase(products: Array, strengths: Array, width: float, finer: float) -> Arr
     rough = np.unwrap(_smooth_phase(pieces, width))
     times = starts - np.average(starts, weights=weights)
     moments = weights * rough + (pieces * phasors(-rough)).imag
-    line = times * np.dot(times, moments) / np.dot(times**2, weights)
+    line = times * (times * moments).sum() / (times**2 * weights).sum()
     return line + _smooth_phase(pieces * phasors(-line), finer * width)
 
 
-def _weights(count: int, taps: Array, noise: float) -> Array:
-    """Under the pilots the data count as noise, so the preamble weighs more."""
-    signal = float(power(taps).sum())
-    weights = np.full(count, 1 / (noise + signal), np.float32)
-    weights[len(taps) : PREAMBLE - len(taps)] = 1 / (noise + signal / 1000)
+def _weights(size: int, taps: int, preamble: float, pilots: float) -> Array:
+    weights = np.full(size, pilots, np.float32)
+    weights[taps : PREAMBLE - taps] = preamble
     weights[-TAIL:] = 0
     return weights
 
 
-def _normal_equations(
-    symbols: Array, known: Array, weights: Array, count: int
-) -> tuple[Array, Array]:
-    """For `count` taps, from the whole burst."""
-    weighted, size = known * weights, len(known)
+def _correlations(weighted: Array, samples: Array, count: int) -> Array:
+    """At lags from 0. In short pieces: for a long one BLAS wakes threads, which then spin."""
+    padded, size = np.pad(samples, (0, count - 1)), 8192
+    pieces = (
+        np.correlate(padded[at : at + size + count - 1], weighted[at : at + size], "valid")
+        for at in range(0, len(weighted), size)
+    )
+    return np.sum(list(pieces), axis=0, dtype=complex)
 
-    def correlation(samples: Array, lag: int) -> complex:
-        early, late = max(0, -lag), max(0, lag)
-        return complex(np.vdot(weighted[early : size - late], samples[late : size - early]))
 
-    lags = np.array([correlation(known, lag) for lag in range(1 - count, count)])
-    gram = lags[np.arange(count)[:, None] - np.arange(count) + count - 1]
-    return gram, np.array([correlation(symbols, delay) for delay in range(count)])
+@lru_cache(maxsize=16)
+def _grams(frame: int, count: int) -> tuple[Array, Array]:
+    """The matrices of a least-squares fit of `count` taps: to the preamble, and to the pilots."""
+    known = known_symbols(frame)
+    lags = np.arange(count)[:, None] - np.arange(count) + count - 1
+
+    def gram(weights: Array) -> Array:
+        weighted, late = np.pad(known * weights, (0, count - 1)), np.pad(known, (count - 1, 0))
+        return _correlations(weighted, late, 2 * count - 1)[lags]
+
+    return gram(_weights(len(known), count, 1, 0)), gram(_weights(len(known), count, 0, 1))
 
 
 def _tracked(
@@ -116,17 +124,38 @@ def _tracked(
     gains, noise = preamble_fit(symbols, count)
     taps, delays = np.zeros(count, complex), used(gains, noise / len(symbols[ROWS]))
     taps[delays] = gains[delays] + 1e-9
-    signal, weights = float(power(taps).sum()), _weights(len(known), taps, noise)
+    # Under the pilots the data count as noise, so the preamble weighs more.
+    signal = float(power(taps).sum())
+    trust = 1 / (noise + signal / 1000), 1 / (noise + signal)
+    weights = _weights(len(known), count, *trust)
     width = _PHASE_SNR * (noise + signal) / (signal * PILOT_AMPLITUDE**2)
     products = symbols * _through(known * weights, taps).conj()
     phase = _phase(products, signal * weights * power(known), width, finer)
     symbols = symbols * np.repeat(phasors(-phase), _PIECE)[: len(known)]
 
-    gram, sums = _normal_equations(symbols, known, weights, count)
+    preamble, pilots = _grams(len(known) - PREAMBLE - TAIL, count)
+    gram, sums = (
+        trust[0] * preamble + trust[1] * pilots,
+        _correlations(known * weights, symbols, count),
+    )
     variance = 1 / gram[0, 0].real
     taps, delays = np.zeros(count, complex), used(np.linalg.solve(gram, sums), variance)
     taps[delays] = np.linalg.solve(gram[np.ix_(delays, delays)], sums[delays]) + 1e-9
     return symbols, taps, variance
+
+
+def _without_drift(symbols: Array, heard: Array) -> Array:
+    """Takes out what is left of the clock's error, now that the preamble's timing is exact.
+
+    `heard` is the known symbols as they should have come.
+    """
+    times = np.linspace(0, 1, len(symbols), dtype=np.float32)
+    slope = derivative(heard) * times
+    slope[:PREAMBLE] = slope[-TAIL:] = 0
+    rest = symbols - heard
+    prior = power(rest[PREAMBLE:]).mean() / (2 * _DRIFT_LEFT**2)
+    late = (slope.conj() * rest).real.sum() / (power(slope).sum() + prior + 1e-20)
+    return symbols - np.float32(late) * times * derivative(symbols)
 
 
 def _without_senders_faults(data: Array, known: Array, taps: Array) -> tuple[Array, float]:
@@ -160,7 +189,10 @@ def receive_burst(
     # The error in the phase should stay well under the noise.
     finer = float(np.clip(10 * snr / _PHASE_SNR, 1, 10))
     symbols, taps, variance = _tracked(symbols, known, count, most_taps, finer)
-    data, noise = _without_senders_faults(symbols - _through(known, taps), known, taps)
+    heard = _through(known, taps)
+    if exact:
+        symbols = _without_drift(symbols, heard)
+    data, noise = _without_senders_faults(symbols - heard, known, taps)
     signal, (first, last) = float(power(taps).sum()), np.flatnonzero(taps)[[0, -1]]
     data = data[PREAMBLE + first :] / np.float32(np.sqrt(signal))
     path, whole = (

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..channels import Awgn, Channel, Isi
+from ..channels.base import MAX_MEMORY
 from ..channels.sets import EvesLike
 from ..core.arrays import Array
 from ..core.errors import InputError, require
@@ -29,10 +30,7 @@ SHORTEST_FRAME = 256
 _SIDE_SHARE = Fraction(1, 3)
 
 # Below this SNR, in dB, the pilots alone give a phase whose error the noise hides.
-_FINE_SNR = 7
-
-# No trellis could have this many taps, so a code that takes them does not pay for each.
-_MANY_TAPS = 16
+_FINE_SNR = 12
 
 _UNSTEERED = (
     "A radio of one antenna steers nothing, so Eve receives the very symbols that Bob does."
@@ -83,11 +81,11 @@ class Payload:
 
     @cached_property
     def _decoders_taps(self) -> int:
-        counts = range(MOST_TAPS, _MANY_TAPS - 1, -1)
-        return next((n for n in counts if self._takes(Isi(0, (1,) * n))), FEW_TAPS)
+        """No trellis takes the longest channel, so a decoder that does pays nothing for a tap."""
+        return MOST_TAPS if self._takes(Isi(0, (1,) * (MAX_MEMORY + 1))) else FEW_TAPS
 
     def decodes_echoes(self, channel: Isi) -> bool:
-        return self._takes(channel) and len(channel.taps) <= self._decoders_taps
+        return len(channel.taps) <= self._decoders_taps and self._takes(channel)
 
     @cached_property
     def _alphabet(self) -> Alphabet | None:
@@ -108,7 +106,9 @@ class Payload:
         """One frame of `items`, and its channel. Echoes stay only for a code that can use them."""
         code, samples, taps = self.code, received.samples, received.channel
         channel: Channel = taps
+        # A decoder that takes any echoes on a constellation can only equalise them, as we do here.
         raw = not equalize and taps.memory and self.decodes_echoes(taps)
+        raw = raw and (self._decoders_taps == FEW_TAPS or not self._alphabet)
         if not raw or self._side_code:
             flat, noise = self._flat(received)
         if not raw:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..core.arrays import Array
-from .phasors import power
+from .quick import power
 
 REACH = 6
 """Samples on each side that judge one. The two nearest do not, so a run of three is caught too."""

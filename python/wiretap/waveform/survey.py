@@ -11,7 +11,7 @@ from ..channels import Awgn, Isi
 from ..core.arrays import Array
 from .equalizer import equalized
 from .estimation import HIGHEST_SNR, Received
-from .phasors import power
+from .quick import power
 from .taps import MOST_TAPS, ROWS
 
 KEPT_BURSTS = 1000

@@ -7,7 +7,7 @@ from scipy import fft
 
 from ..core.arrays import Array
 from .burst import PREAMBLE, SAMPLES_PER_SYMBOL, derivative, known_symbols
-from .phasors import power
+from .quick import power
 from .timing import LAGS
 
 FEW_TAPS = 5

@@ -12,7 +12,7 @@ from scipy import fft
 
 from ..core.arrays import Array
 from .burst import MARGIN, PREAMBLE, SAMPLES_PER_SYMBOL, known_symbols, pulse
-from .phasors import phasors, power, rotation
+from .quick import phasors, power, rotation
 
 _GAP = SAMPLES_PER_SYMBOL
 _BLOCK = PREAMBLE
@@ -52,9 +52,11 @@ def _pilots(frame: int) -> tuple[Array, Array]:
     return fft.fft(spread).conj(), power(blocks).sum(axis=1)
 
 
-def _near_peak(spectra: Array, reach: float) -> Array:
-    """Time responses within `reach` samples of lag zero. The other lags hold only noise."""
-    return fft.ifft(spectra)[..., np.abs(LAGS) <= reach]
+def _lags_in_use(spectra: Array, reach: float) -> Array:
+    """Those within `reach` samples of the strongest echo, or near another. The rest hold noise."""
+    profile = power(fft.ifft(spectra)).sum(axis=0)
+    echoes = profile > max(6 * np.median(profile), 0.02 * profile.max())
+    return (np.abs(LAGS) <= reach) | (np.convolve(echoes, np.ones(9), "same") > 0)
 
 
 def _peak(places: Array, heights: Array) -> tuple[float, float]:
@@ -108,7 +110,9 @@ class Timing:
         self.clock = Clock(stretch, min(deviation, spread))
 
         sums = self._group_sums(stretch)
-        phases = np.linalg.svd(_near_peak(sums, 10), full_matrices=False)[0][:, 0]
+        phases = np.linalg.svd(fft.ifft(sums)[:, _lags_in_use(sums, 10)], full_matrices=False)[0][
+            :, 0
+        ]
         self.response: Array = np.einsum("i,ij", phases.conj(), sums)
 
     def _aligned(self, stretch: float) -> Array:
@@ -116,7 +120,7 @@ class Timing:
 
     def _offset(self, stretch: float, reach: float, snr: float) -> float:
         """Cycles a block. Phases are trusted only within a group of blocks."""
-        lags = _near_peak(self._aligned(stretch), reach)
+        lags = fft.ifft(self._aligned(stretch))[:, np.abs(LAGS) <= reach]
         starts = range(0, len(lags), _BLOCKS_IN_PHASE)
         fits = sum(
             power(fft.fft(lags[at : at + _BLOCKS_IN_PHASE].T, 256)).sum(axis=0)
@@ -137,7 +141,10 @@ class Timing:
             np.add.reduceat(self._energies * weight, self._groups) for weight in (self._times, 1)
         )
         delays = np.outer((trials - centre) * _STEP, moments / energies)
-        shifted = _near_peak(self._group_sums(centre) * phasors(delays[..., None] * _LAG_TURNS), 10)
+        sums = self._group_sums(centre)
+        shifted = fft.ifft(sums * phasors(delays[..., None] * _LAG_TURNS))[
+            ..., _lags_in_use(sums, 10)
+        ]
         return np.linalg.eigvalsh(np.einsum("tik,tjk->tij", shifted, shifted.conj()))[:, -1]
 
     def symbols(self, delay: float, exact: bool, blocks: int | None = None) -> Array:
