@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from ..core.errors import require
-from . import party, radio, shared
+from . import party, private, radio, shared
 
 
 def _describe(figures: dict[str, Any]) -> str:
@@ -26,6 +26,7 @@ def _describe(figures: dict[str, Any]) -> str:
 @radio.listening_options
 @party.idle("no sound frame has come")
 @party.figures("bob")
+@private.options(receives=True)
 def command(
     out: str,
     code: str,

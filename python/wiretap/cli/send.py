@@ -1,6 +1,6 @@
 import click
 
-from . import shared
+from . import private, shared
 
 
 @click.command()
@@ -13,6 +13,7 @@ from . import shared
 @shared.key
 @shared.repair
 @shared.as_json
+@private.options(sends=True, receives=True)
 def command(
     file: str,
     out: str,
