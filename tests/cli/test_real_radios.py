@@ -63,12 +63,14 @@ def test_the_hackrf_model_drops_its_queue_and_wraps_a_peak(device):
     [
         ("isi-hashed", -5.5, ECHOES, "rtlsdr", 2.4e6, 1.7e9, -30, 200),
         ("polar", 9, (0.95, 0.3j), "hackrf", 2e6, 2.4e9, 70, 3000),
+        ("qam", 12.5, (0.98, 0.2j), "rtlsdr", 2.048e6, 433.92e6, 70, 3000),
+        ("ofdm", -5.5, ECHOES, "rtlsdr", 2.4e6, 915e6, -30, 200),
     ],
 )
 def test_a_file_arrives_with_every_fault_at_once(
     cli, device, code, snr, taps, like, rate, frequency, crystal, spike
 ):
-    """The crystals are 50 ppm apart, the DC spike is 15 dB up, and a wild sample hits a preamble."""
+    """The crystals are 50 ppm apart, DC is 15 dB up, and a wild sample hits a preamble."""
     data = send(cli, device, code, 2, 20, frequency)
     faults = (
         f"like={like},crystal={crystal},dc={SIZE * 10 ** (15 / 20)},swap=1,iq_gain=0.04,"

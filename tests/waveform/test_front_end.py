@@ -1,13 +1,16 @@
 import numpy as np
 import pytest
-from air import impaired, transmitted
+from air import faulty, impaired, transmitted
 from gnuradio.wiretap import load_code
 from gnuradio.wiretap.channels import Awgn, Isi
 from gnuradio.wiretap.channels.noise import Noise
 from gnuradio.wiretap.waveform import burst as waveform
+from gnuradio.wiretap.waveform.alphabet import Alphabet
 from gnuradio.wiretap.waveform.equalizer import equalized
+from gnuradio.wiretap.waveform.spikes import REACH, without_spikes
 from gnuradio.wiretap.waveform.synchronizer import Synchronizer
-from scipy import stats
+from gnuradio.wiretap.waveform.taps import MOST_TAPS
+from scipy import signal, stats
 
 TAPS = (0.3 - 0.2j, 0.8j, -0.48)
 
@@ -74,6 +77,60 @@ def test_noise_silence_tones_and_wild_samples_hold_no_burst(rng):
         [noise, np.zeros(20_000), np.ones(20_000), 1e-30 * noise[:20_000], wild]
     )
     assert not list(Synchronizer(1000).push(samples.astype(np.complex64)))
+
+
+def test_a_preamble_is_found_at_any_offset_either_way_round_under_the_noise(rng):
+    samples = transmitted(rng.choice([-1, 1], (1, 3000)))
+    for swapped, offset in enumerate(np.linspace(-0.25, 0.25, 24)):
+        heard = impaired(samples, TAPS, -6.5, rng, offset=offset, start=rng.uniform(0, 9000))
+        [burst] = bursts_in(heard.conj() if swapped % 2 else heard, 3000)
+        assert burst.swapped == swapped % 2 and burst.frequency == pytest.approx(offset, abs=2e-4)
+
+
+def test_an_isi_codes_own_data_pass_for_no_preamble(rng):
+    code = load_code()
+    symbols = code.encode(rng.integers(2, size=(4, code.secret_bits)), rng).ravel()
+    assert not bursts_in(signal.upfirdn(waveform.pulse(), symbols, up=2).astype("c8"), 1000)
+
+
+@pytest.mark.parametrize(("frame", "snr"), [(16_384, 14), (16_384, 19), (2048, 18)])
+def test_64_qam_loses_under_one_db_to_every_fault(frame, snr, rng):
+    levels = np.arange(-7, 8, 2) / np.sqrt(42)
+    points = (levels[:, None] + 1j * levels).ravel().astype(np.complex64)
+    frames, alphabet = rng.choice(points, (4, frame)), Alphabet(points)
+    sent = transmitted(frames)
+    samples = faulty(impaired(sent + 0.03 * sent.conj() + 0.03, [1], snr, rng, offset=0.24, ppm=50))
+    found = Synchronizer(frame, MOST_TAPS).push(without_spikes(samples))
+    for (_, burst), symbols in zip(found, frames, strict=True):
+        flat, noise = equalized(
+            burst.samples, np.array(burst.channel.taps), 10 ** (-burst.snr / 10)
+        )
+        flat, noise = alphabet.refined(flat, waveform.known_symbols(frame)[512:-64], noise)
+        assert -10 * np.log10(np.mean(np.abs(flat - symbols) ** 2)) > snr - 1
+        assert -10 * np.log10(noise) == pytest.approx(snr - 0.4, abs=0.8)
+
+
+def test_long_echoes_are_estimated_for_a_decoder_that_can_use_them(rng):
+    taps, frames = np.zeros(25, complex), Noise(rng).gaussian(40_000).reshape(2, -1)
+    taps[[0, 5, 6, 24]] = 0.3, 0.8j, -0.4, 0.33
+    found = Synchronizer(20_000, MOST_TAPS).push(impaired(transmitted(frames), taps, 10, rng))
+    assert [misfit(r, x) > 9.2 for (_, r), x in zip(found, frames, strict=True)] == [True] * 2
+
+
+@pytest.mark.parametrize("offset", [0, 2e-5, 0.1])
+def test_a_codes_own_mean_survives_the_removal_of_dc(offset, rng):
+    frames = rng.choice([-1, 1], (1, 20_000), p=[0.2, 0.8])
+    samples = impaired(transmitted(frames), [1], 15, rng, offset=offset, start=500)
+    assert misfit(*bursts_in(samples + 5 * samples.std(), 20_000), frames[0]) > 14
+
+
+def test_only_wild_samples_are_replaced(rng):
+    clean = np.concatenate([np.zeros(99), Noise(rng).gaussian(100_000) + 5]).astype(np.complex64)
+    wild = clean.copy()
+    wild[[1000, 2000, 2001, 2002, 3000]] += np.array([200, 3000, -3000j, 3000, np.nan], "c8")
+    kept = np.pad(without_spikes(wild), REACH)
+    assert np.flatnonzero((kept != clean)[:-REACH]).tolist() == [1000, 2000, 2001, 2002, 3000]
+    assert np.abs(kept - clean)[:2999].max() < 4
 
 
 def test_the_equaliser_states_its_snr_truly(rng):

@@ -8,7 +8,7 @@ import numpy as np
 from ..channels import Isi
 from ..core.arrays import Array
 from .acquisition import Sighting
-from .burst import PILOT_AMPLITUDE, PREAMBLE, SAMPLES_PER_SYMBOL, TAIL, derivative, known_symbols
+from .burst import PILOT_AMPLITUDE, PREAMBLE, SAMPLES_PER_SYMBOL, TAIL, known_symbols
 from .conditioning import conditioned
 from .equalizer import equalized
 from .quick import phasors, power, smoothed
@@ -31,9 +31,6 @@ _PIECE = 64
 
 # Above this SNR, as a ratio, a fiftieth of a symbol in timing begins to count.
 _EXACT_SNR = 10
-
-# In symbols at a burst's end: about how far the correlations' sidelobes leave the clock out.
-_DRIFT_LEFT = 0.03
 
 # The pilots under one phase estimate have at least this SNR together: an error of 3 degrees.
 _PHASE_SNR = 180
@@ -144,20 +141,6 @@ def _tracked(
     return symbols, taps, variance
 
 
-def _without_drift(symbols: Array, heard: Array) -> Array:
-    """Takes out what is left of the clock's error, now that the preamble's timing is exact.
-
-    `heard` is the known symbols as they should have come.
-    """
-    times = np.linspace(0, 1, len(symbols), dtype=np.float32)
-    slope = derivative(heard) * times
-    slope[:PREAMBLE] = slope[-TAIL:] = 0
-    rest = symbols - heard
-    prior = power(rest[PREAMBLE:]).mean() / (2 * _DRIFT_LEFT**2)
-    late = (slope.conj() * rest).real.sum() / (power(slope).sum() + prior + 1e-20)
-    return symbols - np.float32(late) * times * derivative(symbols)
-
-
 def _without_senders_faults(data: Array, known: Array, taps: Array) -> tuple[Array, float]:
     """Takes away a transmitter's carrier leak and I/Q image, if they show. Also gives the noise."""
     rest, mirrored = data[ROWS], _through(known[:PREAMBLE].conj(), taps)[ROWS]
@@ -189,10 +172,7 @@ def receive_burst(
     # The error in the phase should stay well under the noise.
     finer = float(np.clip(10 * snr / _PHASE_SNR, 1, 10))
     symbols, taps, variance = _tracked(symbols, known, count, most_taps, finer)
-    heard = _through(known, taps)
-    if exact:
-        symbols = _without_drift(symbols, heard)
-    data, noise = _without_senders_faults(symbols - heard, known, taps)
+    data, noise = _without_senders_faults(symbols - _through(known, taps), known, taps)
     signal, (first, last) = float(power(taps).sum()), np.flatnonzero(taps)[[0, -1]]
     data = data[PREAMBLE + first :] / np.float32(np.sqrt(signal))
     path, whole = (
