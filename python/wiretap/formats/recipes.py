@@ -22,7 +22,7 @@ from ..schemes.polar import design_polar
 from ..schemes.qam.beam import design_beam
 from ..schemes.qam.multicarrier import design_ofdm
 from ..schemes.qam.single import design_qam
-from ..schemes.tcsm import Mapper, TcsmCode, TcsmTrellis
+from ..schemes.tcsm import Mapper, PlainMapper, SmTcCode, TcsmCode, TcsmTrellis
 from ..schemes.two_edge import design_two_edge
 from .codefile import load_code
 
@@ -65,6 +65,13 @@ def _spare(
     return design(bob, eves.stronger(margin_db), length, progress=print, **more).knowing(eves)
 
 
+def _sm_tc(antennas: int) -> WiretapCode:
+    """The paper's baseline. Fades reach Bob, so he needs 40 dB to lose no frames."""
+    channel = Rayleigh(20, coherence=50)
+    mapper = PlainMapper(TcsmTrellis.paper(antennas))
+    return SmTcCode(mapper, 500, design=Design(Rayleigh(40, coherence=50), channel)).audited()
+
+
 RECIPES: dict[str, Callable[[Rng], WiretapCode]] = {
     "isi-hashed": lambda rng: (
         design_isi(
@@ -76,13 +83,14 @@ RECIPES: dict[str, Callable[[Rng], WiretapCode]] = {
     "isi-punctured-short": lambda rng: paper_code(rng, short=True).audited(),
     "qam": lambda rng: _spare(design_qam, _FLAT, 16384, 0.1, slack_db=0.3, errors=2e-4, rng=rng),
     "qam-short": lambda rng: _spare(design_qam, _FLAT, 256, 0.1, errors=1e-4, rng=rng),
-    "ofdm": lambda rng: _spare(design_ofdm, _ECHOES, 100_000, 0.2, slack_db=0.08, rng=rng),
+    "ofdm": lambda rng: _spare(design_ofdm, _ECHOES, 100_000, 0.1, slack_db=0.08, rng=rng),
     "ofdm-robust": lambda rng: _spare(design_ofdm, _ROUGH, 100_000, 0, slack_db=0.05, rng=rng),
     "beam-4": lambda rng: _spare(design_beam, _FADING, 100_000, 0, slack_db=0.6, rng=rng),
     "two-edge": lambda rng: design_two_edge("bec:0.45", "bec:0.75", 20000, errors=2e-4, rng=rng),
     "tcsm-2": lambda rng: _tcsm(2),
     "tcsm-4": lambda rng: _tcsm(4),
     "tcsm-8": lambda rng: _tcsm(8),
+    "sm-tc-4": lambda rng: _sm_tc(4),
     "polar": lambda rng: design_polar("bec:0.1", "bec:0.6", 16384, errors=1e-6, rng=rng),
     "polar-chained": lambda rng: design_polar("bsc:0.02", "bec:0.6", 8192, errors=1e-6, rng=rng),
     "polar-broadcast-chained": lambda rng: design_broadcast(
