@@ -79,6 +79,12 @@ def _lag_products(samples: Array, size: int) -> Array:
     return even + odd
 
 
+def _weighed(weights: Array, rows: Array) -> Array:
+    """A matrix product, in pieces: for a large one BLAS wakes threads, which then spin."""
+    pieces = (rows[..., at : at + 1024].copy() for at in range(0, rows.shape[-1], 1024))
+    return np.concatenate([weights @ piece for piece in pieces], axis=-1)
+
+
 def _suspects(samples: Array) -> Iterator[Sighting]:
     """The few likeliest preambles, roughly placed, in order of time."""
     size, places = fft.next_fast_len(len(samples) // _GAP + 1), (len(samples) - SPAN) // _GAP
@@ -88,8 +94,7 @@ def _suspects(samples: Array) -> Iterator[Sighting]:
     level = (energy[PREAMBLE:][:places] - energy[:places]) / PREAMBLE
     sums = fft.ifft(fft.fft(products, overwrite_x=True) * _references(size), overwrite_x=True)
     offsets, cosines, sines = _turns()
-    even = cosines @ np.ascontiguousarray(sums.real[..., :places])
-    odd = sines @ np.ascontiguousarray(sums.imag[..., :places])
+    even, odd = _weighed(cosines, sums.real[..., :places]), _weighed(sines, sums.imag[..., :places])
     scores = even + np.abs(odd)
     best = scores.max(axis=(0, 1)) / np.sqrt(level + 1e-9 * level.max() + 1e-30)
     found = []
