@@ -14,7 +14,7 @@ math(EXPR next_minor "${Python_VERSION_MINOR} + 1")
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
        "python3 (>= 3.${Python_VERSION_MINOR})" "python3 (<< 3.${next_minor})" "gnuradio (>= 3.10)"
        python3-numpy python3-scipy python3-matplotlib python3-click python3-rich python3-zmq
-       python3-h5py)
+       python3-h5py python3-zfec)
 # The window of GNU Radio Companion needs these, and Debian's gnuradio does not depend on them.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gir1.2-gtk-3.0, librsvg2-common, fonts-dejavu-core")
 

@@ -9,7 +9,7 @@ import pmt
 from ..core.arrays import Array
 from ..core.batches import stream_frames
 from ..formats.codefile import CodeLike, load_code
-from ..link.framing import Framer, parse_frame, payload_bytes, raw_payload
+from ..link.framing import Frame, Framer, parse_frame, payload_bytes, raw_payload
 from ..link.postcard import postcard
 from .base import SyncBlock
 from .running import guarded
@@ -67,7 +67,7 @@ class live_view(SyncBlock):
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
         flat = self.pictures.reshape(3, -1)
         for bits in np.stack([items.reshape(-1, self._bits) for items in input_items], axis=1):
-            if not (frame := parse_frame(bits[0])):
+            if not isinstance(frame := parse_frame(bits[0]), Frame):
                 continue
             if frame.sequence < self._last:
                 flat //= 4

@@ -24,6 +24,7 @@ COMMANDS = (
     "air",
     "bob",
     "eve",
+    "measure",
     "simulate",
     "audit",
     "backward",

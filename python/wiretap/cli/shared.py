@@ -59,6 +59,13 @@ eves = click.option(
     multiple=True,
     help="Eve's channel or a set; by default the code's own. Repeat it for several.",
 )
+repair = click.option(
+    "--repair",
+    metavar="PERCENT",
+    type=float,
+    default=0,
+    help="Add this many repair frames, from which a receiver restores lost ones.",
+)
 seed = click.option("--seed", type=click.IntRange(min=0), help="Makes the simulation repeatable.")
 code = click.option(
     "--code", metavar="C", default=DEFAULT_CODE, show_default=True, help="A bundled name or a file."
@@ -178,4 +185,5 @@ def describe_total(report: "SecrecyReport", frames: int) -> str:
 
 def describe_transfer(transfer: "Transfer") -> str:
     report, point = transfer.report, transfer.point
-    return f"{describe_point(point)}\n\n{report}\n\n{describe_total(report, point.frames)}"
+    repairs = f"\nBob repaired {n:,} lost frames." if (n := transfer.delivery.repaired) else ""
+    return f"{describe_point(point)}{repairs}\n\n{report}\n\n{describe_total(report, point.frames)}"

@@ -87,7 +87,9 @@ def bob_over_zmq(
         if several
         else Inlet(address, np.complex64, size) as inlet
     ):
-        return run_bob(InletSource(inlet), out, code, channel, receiver=receiver, **options)
+        return run_bob(
+            InletSource(inlet), out, code, channel, receiver=receiver, linger=True, **options
+        )
 
 
 def _airs_inlet(

@@ -51,6 +51,8 @@ class WiretapCode(Immutable, ABC):
     design: Design = field(kw_only=True)
 
     scheme: ClassVar[str]
+    assumes_uniform: ClassVar[bool] = False
+    """Whether the secrecy figures hold only for uniform, independent messages."""
 
     @property
     @abstractmethod

@@ -41,6 +41,7 @@ class PuncturedCode(CosetCode):
     linear: LdpcCode
 
     scheme: ClassVar[str] = "punctured"
+    assumes_uniform: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         super().__post_init__()

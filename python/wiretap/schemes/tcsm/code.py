@@ -47,6 +47,7 @@ class TcsmCode(WiretapCode):
 
     scheme: ClassVar[str] = "tcsm"
     _needs_gains: ClassVar[bool] = False
+    assumes_uniform: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         trellis = self.mapper.trellis
