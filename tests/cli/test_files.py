@@ -163,7 +163,7 @@ def test_a_recording_of_an_unknown_code_asks_for_it(recorded, cli):
         ("send in --out o --bob isi:snr=1:taps=nan", "finite"),
         ("send in --out o --eve loud", "bad channel 'loud'"),
         ("send in --out o --code in", "not a gr-wiretap code file"),
-        ("encode in --out o --code isi", "bundled: isi-hashed"),
+        ("encode in --out o --code isi", "isi-hashed, isi-proved"),
         ("send in --out o --eve=", "--eve"),
         ("send in --out folder/", "a file's name"),
         ("send in", "--out"),

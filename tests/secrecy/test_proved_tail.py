@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from gnuradio.wiretap import Modulator, load_code, parse_channel, parse_eves
+from gnuradio.wiretap import Modulator, TrellisCode, load_code, parse_channel, parse_eves
 from gnuradio.wiretap.channels import Isi
 from gnuradio.wiretap.modulation.trellis_bound import _lags, _Paths
 from gnuradio.wiretap.secrecy import hashing
@@ -86,3 +86,18 @@ def test_one_tap_is_no_better_than_the_exact_law():
     proved = Modulator.bpsk(5000).density(parse_channel("isi:snr=-9:taps=1j"))
     ratio = hashing.bits_for(proved, 1e-9) / hashing.bits_for(exact, 1e-9)
     assert 0.999 < ratio < 1.01
+
+
+def test_complex_symbols(rng):
+    symbols = 1j ** rng.integers(4, size=(4, 2, 2))
+    code = TrellisCode(rng.integers(4, size=(4, 2)), symbols.round())
+    paths = _Paths(code, 10)
+    taps = rng.normal(size=(paths.lags + 1, 2)) @ [0.2, 0.2j]
+    energies = [(np.abs(np.convolve(x, taps)) ** 2).sum() for x in code.encode(all_words(10))]
+    truth = special.logsumexp(energies) - 10 * np.log(2)
+    assert paths.log_moments(_lags(taps)[:, None])[0] == pytest.approx(truth, abs=1e-6)
+    for taps in ((1, 0.8j), (1, -0.8j)):
+        machine = Superchannel(code, eve := Isi(-12, taps))
+        samples = machine.information_density(*machine.simulate(1500, 400, rng), known_start=True)
+        density = Modulator(code, 400, 1).density(eve)
+        assert lies_above(density, samples) and not lies_above(density, 2 * samples + 40)

@@ -41,7 +41,9 @@ def _require_room(files: "PrivateFiles", options: dict[str, Any]) -> None:
 
     path, key, frames = options["file"], options["key"], None
     if path != "-" and os.path.isfile(path):
-        frames = frame_count(os.path.getsize(path), files.code.secret_bits)
+        frames = frame_count(
+            os.path.getsize(path), files.code.secret_bits, options.get("repair", 0)
+        )
     files.require_room(frames, load_key(key) if key else None)
 
 

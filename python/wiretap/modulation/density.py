@@ -64,7 +64,7 @@ def memoryless_density(values: Array, probabilities: Array, uses: int) -> Densit
         method = "The tail of Eve's information density is binomial, and computed exactly."
         return Density(uses * low + counts * (high - low), log_tails, mean, False, method)
 
-    spread = np.sqrt(uses * (probabilities @ (values - mean.value / uses) ** 2)) + 1e-9
+    spread = float(np.sqrt(uses * (probabilities @ (values - mean.value / uses) ** 2))) + 1e-9
     slopes = np.geomspace(0.1, 300, 200) / spread
     log_moments = uses * np.array([special.logsumexp(s * values, b=probabilities) for s in slopes])
     thresholds, log_tails = chernoff(slopes, log_moments, mean.value, spread)

@@ -184,7 +184,7 @@ def assign_bits(code: TrellisCode, bob: Channel, rng: RngLike) -> TrellisCode:
     states, inputs = code.next_state.shape
     for level in range(code.input_bits):
         # A row is the branches of one state that agree on the lower bits.
-        groups = np.arange(states * inputs).reshape(states, -1, 2**level).swapaxes(1, 2)
+        groups: Array = np.arange(states * inputs).reshape(states, -1, 2**level).swapaxes(1, 2)
         groups = groups.reshape(states * 2**level, -1)
         signs = _best_signs(_confusion(code, bob, level, rng), groups, rng)
         ranked = np.take_along_axis(groups, np.argsort(signs[groups], axis=1), axis=1)

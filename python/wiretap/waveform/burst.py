@@ -5,6 +5,7 @@ that an ISI code hides behind; a known sequence on top changes nothing that Eve 
 """
 
 import hashlib
+import math
 from functools import cache
 
 import numpy as np
@@ -20,7 +21,10 @@ PILOT_AMPLITUDE = 0.25
 AMPLITUDE = 0.3
 """Keeps the peaks of unit-energy symbols inside a converter's range of 1."""
 
-_ROLL_OFF = 0.35
+MARGIN = 128
+"""Samples that a receiver needs before a burst's start."""
+
+ROLL_OFF = 0.35
 _PULSE_SYMBOLS = 16
 
 
@@ -43,11 +47,22 @@ def bursts(frames: Array) -> Array:
     return np.pad(frames, ((0, 0), (PREAMBLE, TAIL))) + known_symbols(frames.shape[1])
 
 
+@cache
 def pulse() -> Array:
     """A root raised cosine of unit energy."""
     reach = _PULSE_SYMBOLS * SAMPLES_PER_SYMBOL // 2
-    taps = root_raised_cosine(np.arange(-reach, reach + 1) / SAMPLES_PER_SYMBOL, _ROLL_OFF)
-    return taps / np.linalg.norm(taps)
+    taps = root_raised_cosine(np.arange(-reach, reach + 1) / SAMPLES_PER_SYMBOL, ROLL_OFF)
+    return frozen(taps / np.linalg.norm(taps), float)
+
+
+def derivative(symbols: Array) -> Array:
+    """How matched-filtered symbols change as they are sampled later, for each symbol of delay."""
+    slope = np.zeros_like(symbols)
+    for step in range(1, 5):
+        taper = math.cos(math.pi * ROLL_OFF * step) / (1 - (2 * ROLL_OFF * step) ** 2)
+        slope[step:] += (-1) ** step / step * taper * symbols[:-step]
+        slope[:-step] -= (-1) ** step / step * taper * symbols[step:]
+    return slope
 
 
 def shaping_taps() -> Array:

@@ -48,7 +48,7 @@ def density(trellis: TcsmTrellis, power: ArrayLike) -> Array:
         trellis.antennas,
     )
     ordered = (-np.expm1(-gains)) ** rank * np.exp(-gains * (antennas - rank))
-    ordered /= special.beta(rank + 1, antennas - rank)
+    ordered = ordered / special.beta(rank + 1, antennas - rank)
     return np.mean(ordered * gains**2 / _energies(trellis), axis=-1)
 
 
