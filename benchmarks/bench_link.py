@@ -13,7 +13,7 @@ from gnuradio.wiretap.link.framing import payload_bytes
 
 from .harness import Result, cores
 
-SECONDS = 4
+SECONDS = 8
 # Eve's own SNR would let Bob of an SO-TCSM code lose frames.
 BOBS = {"tcsm": "rayleigh:snr=30:coherence=50"}
 
@@ -73,7 +73,7 @@ def latency(code: wiretap.WiretapCode) -> float:
 def run() -> Iterator[Result]:
     for name in wiretap.bundled_names():
         code = wiretap.load_code(name)
-        speed, lost = stream(code, SECONDS * stream(code, 2e6)[0])
+        speed, lost = stream(code, SECONDS * stream(code, 5e6)[0])
         note = f"{speed * code.secret_rate / 1e6:.3g} secret Mbit/s; {lost}"
         note += f"; latency {1000 * latency(code):.0f} ms"
         yield Result(f"Link, {name}", speed, "symbols/s", note=note)

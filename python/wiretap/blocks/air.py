@@ -4,7 +4,7 @@ import numpy as np
 
 from ..channels import ChannelLike
 from ..core.arrays import Array, as_rng
-from ..core.batches import stream_frames
+from ..core.batches import passing_frames
 from ..formats.codefile import CodeLike, load_code
 from ..schemes.common.air import make_air
 from ..schemes.common.code import BobsLike, WiretapCode
@@ -35,7 +35,9 @@ class air(FrameBlock):
         code = load_code(code)
         frame, samples = Port(np.complex64, frame_items(code)), Port(np.complex64, code.symbols)
         outputs = [*[frame] * code.receivers, samples, *gains_ports(code)]
-        super().__init__("wiretap_air", [frame], outputs, stream_frames(code.symbols))
+        super().__init__(
+            "wiretap_air", [frame], outputs, passing_frames(code.symbols * code.antennas)
+        )
         self.code = code
         self._rng = as_rng(seed)
         self.set_channels(bob, eve)

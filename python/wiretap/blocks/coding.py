@@ -9,7 +9,7 @@ import pmt
 
 from ..channels import Channel, ChannelLike, parse_channel
 from ..core.arrays import Array
-from ..core.batches import stream_frames
+from ..core.batches import passing_frames, stream_frames
 from ..core.keys import Key, KeyLike
 from ..core.workers import core_count
 from ..formats.codefile import CodeLike, load_code
@@ -55,7 +55,9 @@ class encoder(FrameBlock):
         code = load_code(code)
         shared = sending_key(code, key)
         ports = [Port(np.uint8, code.secret_bits)], [Port(np.complex64, frame_items(code))]
-        super().__init__("wiretap_encoder", *ports, stream_frames(code.symbols))
+        super().__init__(
+            "wiretap_encoder", *ports, max(code.batch_frames // 4, passing_frames(code.symbols))
+        )
         self.code, self._key = code, shared
 
     def process(self, *inputs: Array) -> Frames:

@@ -144,12 +144,18 @@ class FrameBlock(BasicBlock):
         busy = sum(not batch.ready for batch in self._batches)
         if not frames or busy >= self._threads or len(self._batches) > self._threads:
             return
+        full = frames * self._inputs[0].items == len(self._gathered[0])
+        if busy and not full:
+            # A few frames cost a decoder nearly as much as many. The busy thread will take them.
+            return
         inputs = []
         for port, gathered in enumerate(self._gathered):
             size = frames * self._inputs[port].items
-            inputs.append(gathered[:size].reshape(frames, -1, *gathered.shape[1:]).copy())
+            taken = gathered[:size].reshape(frames, -1, *gathered.shape[1:])
+            inputs.append(taken if full else taken.copy())
             self._filled[port] -= size
-            gathered[: self._filled[port]] = gathered[size : size + self._filled[port]]
+            self._gathered[port] = np.empty_like(gathered) if full else gathered
+            self._gathered[port][: self._filled[port]] = gathered[size : size + self._filled[port]]
         tags = [self._tags.get(self._submitted + index, []) for index in range(frames)]
         self._submitted += frames
         job = partial(self.job(tags), *inputs)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import as_count
+from ..core.arrays import Array, as_count
 from ..core.errors import require
 from .discrete import MAX_OUTPUTS, Bec, Discrete, Dmc
 
@@ -14,7 +14,7 @@ MAX_ANTENNAS = 1024
 
 def _product(channel: Discrete, copies: int) -> Dmc:
     """Outputs with the same posterior are merged, which loses nothing."""
-    table = np.ones((2, 1))
+    table: Array = np.ones((2, 1))
     for _ in range(copies):
         table = (table[:, :, None] * channel.transitions[:, None]).reshape(2, -1)
         table = table[:, table.any(axis=0)]

@@ -28,7 +28,9 @@ def as_frames(values: ArrayLike, width: int, dtype: DTypeLike, name: str) -> Arr
 
 
 def _require_bits(array: Array, name: str) -> None:
-    wrong = array > 1 if array.dtype == np.uint8 else (array != 0) & (array != 1)
+    if array.dtype == np.uint8 and array.max(initial=0) <= 1:
+        return
+    wrong = (array != 0) & (array != 1)
     if wrong.any():
         raise InputError(f"{name} must be 0 or 1, one bit an item, but holds {array[wrong][0]}")
 

@@ -32,6 +32,11 @@ def stream_frames(symbols: int) -> int:
     return max(batch_frames(symbols), BUFFER_ITEMS // 2 // symbols, min(32, 2**22 // symbols))
 
 
+def passing_frames(items: int) -> int:
+    """For work that gains nothing from a batch, and is fastest while it stays in the cache."""
+    return max(1, BUFFER_ITEMS // 2 // items)
+
+
 def buffer_slots(antennas: int) -> int:
     """Items in the buffer of a stream that has a number for each antenna."""
     return min(BUFFER_ITEMS // 2, 8 * BUFFER_ITEMS // antennas)

@@ -34,13 +34,14 @@ def _sizes(gains: Array) -> Array:
     return np.sqrt(np.einsum("ij,ij->i", parts, parts))
 
 
-def _beams(told: Array) -> Array:
-    """Of unit power. Where Alice is told nothing of use, the first antenna alone."""
+def _usable(told: Array) -> tuple[Array, Array]:
+    """The gains and their sizes. Where Alice is told nothing of use, the first antenna alone."""
     with np.errstate(all="ignore"):
         sizes = _sizes(told)
-        beams = told.conj() * (1 / sizes)[:, None]
-    beams[~((sizes > 1e-15) & (sizes < 1e15))] = np.arange(told.shape[1]) == 0
-    return beams
+    if (useful := (sizes > 1e-15) & (sizes < 1e15)).all():
+        return told, sizes
+    first = (np.arange(told.shape[1]) == 0).astype(np.complex64)
+    return np.where(useful[:, None], told, first), np.where(useful, sizes, np.float32(1))
 
 
 @dataclass(frozen=True)
@@ -57,13 +58,17 @@ class BeamSteering(Steering):
         return self.count
 
     def steer(self, symbols: Array, told: Array, rng: Rng | None = None) -> Array:
-        beams, along = _beams(told), np.float32(np.sqrt(self.share)) * symbols
+        told, sizes = _usable(told)
+        along = np.float32(np.sqrt(self.share)) * symbols / sizes
+        radiated = told.conj()
         if self.share == 1:
-            return beams * along[:, None]
-        radiated = private_gaussian(told.size, rng).reshape(told.shape)
-        radiated *= np.float32(np.sqrt((1 - self.share) / (self.count - 1)))
-        along -= np.einsum("ij,ij->i", beams.conj(), radiated)
-        radiated += beams * along[:, None]
+            return radiated * along[:, None]
+        noise = private_gaussian(told.size, rng).reshape(told.shape)
+        noise.view(np.float32)[:] *= np.float32(np.sqrt((1 - self.share) / (self.count - 1)))
+        # The part of the noise that Bob would hear is taken out along the beam.
+        along -= np.einsum("ij,ij->i", told, noise) / sizes**2
+        radiated *= along[:, None]
+        radiated += noise
         return radiated
 
     def bobs_gains(self, gains: Array) -> Array:
@@ -80,7 +85,7 @@ class BeamSteering(Steering):
         changes[1:] = (gains[1:, 0] != gains[:-1, 0]) | (told[1:, 0] != told[:-1, 0])
         gains = gains.reshape(len(gains), eve.antennas, self.count)
         still, blocks = gains[changes].astype(complex), np.cumsum(changes) - 1
-        beams = _beams(told[changes]).astype(complex)[..., None]
+        beams = _usable(told[changes])[0].conj().astype(complex)[..., None]
         beams /= np.linalg.norm(beams, axis=1, keepdims=True)
         wanted = still @ beams
         others = still - wanted @ beams.conj().swapaxes(1, 2)
@@ -92,4 +97,6 @@ class BeamSteering(Steering):
         heard = eve.add_noise(np.einsum("ikj,ij->ik", gains, radiated), noise)
         combined = np.zeros(told.shape, np.complex64)
         combined[:, 0] = np.sqrt(self.share * eve.noise_variance * quality)[blocks]
-        return np.einsum("ik,ik->i", weights.astype(np.complex64)[blocks], heard), combined
+        return np.einsum(
+            "ik,ik->i", weights.astype(np.complex64).take(blocks, axis=0), heard
+        ), combined

@@ -19,7 +19,7 @@ _EDGE_SLOPES = np.geomspace(1e-3, 100, 60)
 
 def _carrier_moments(depths: Array, snrs: Array, slopes: Array) -> Array:
     total = np.zeros(len(slopes))
-    for depth in set(depths[depths > 0].tolist()):
+    for depth in map(int, np.unique(depths[depths > 0])):
         sizes = np.log1p(snrs[depths == depth])
         steps = np.linspace(sizes.min(), sizes.max(), _SNR_STEPS // depth)
         used, counts = np.unique(np.searchsorted(steps, sizes), return_counts=True)

@@ -75,7 +75,8 @@ class _Paths:
     def log_moments(self, lags: Array) -> Array:
         """Upper limits on ln E exp(sum of b |X|^2), for each column of b's coefficients."""
         weights, top = self._weights(lags)
-        future, total = np.ones((len(weights) // self.inputs, lags.shape[1])), self.steps * top
+        future: Array = np.ones((len(weights) // self.inputs, lags.shape[1]))
+        total = self.steps * top
         rounds = max(0, self.steps // _ROUND - 3)
 
         def run(future: Array, steps: int) -> tuple[Array, Array]:

@@ -39,8 +39,8 @@ class Hearing:
 
     def add_samples(self, samples: Array) -> None:
         sizes = np.abs(samples.view(np.float32))
-        self._full += np.count_nonzero(sizes > 0.98)
-        self._beyond += np.count_nonzero(sizes > 1.01)
+        self._full += int(np.count_nonzero(sizes > 0.98))
+        self._beyond += int(np.count_nonzero(sizes > 1.01))
         self._energy += float(power(samples - samples.mean()).sum())
         self.samples += len(samples)
 

@@ -164,8 +164,10 @@ class _Stream:
         mapper, trellis, noise = self.mapper, self.mapper.trellis, Noise(rng)
         span, period, rows = self.blocks * self.slots, self.bob.coherence, np.arange(windows)
         # A window starts some way before its first sample, so that its first state is unknown.
-        position = rng.integers(1 << 40, size=(windows, 1)) * span + np.arange(-trellis.tail, span)
-        in_tail = position % self.length >= self.length - trellis.tail
+        position: Array = rng.integers(1 << 40, size=(windows, 1)) * span + np.arange(
+            -trellis.tail, span
+        )
+        in_tail: Array = position % self.length >= self.length - trellis.tail
         bits = rng.integers(2, size=(*position.shape, trellis.input_bits)) * ~in_tail[..., None]
         labels = trellis.labels(bits.reshape(windows, -1))
         posterior = Posterior(trellis, windows)
