@@ -13,7 +13,7 @@ from gnuradio.wiretap.link.framing import payload_bytes
 
 from .harness import Result, cores
 
-SECONDS = 8
+SECONDS = 6
 # Eve's own SNR would let Bob of an SO-TCSM code lose frames.
 BOBS = {"tcsm": "rayleigh:snr=30:coherence=50"}
 

@@ -63,9 +63,9 @@ def test_codes_lists_every_bundled_code(cli):
 
 def test_doctor_passes_here_and_names_a_missing_package(cli, monkeypatch):
     assert cli("doctor").status == 0
-    monkeypatch.setitem(sys.modules, "sigmf", None)
+    monkeypatch.setitem(sys.modules, "h5py", None)
     run = cli("doctor")
-    assert run.status == 1 and "FAIL  Python packages" in run.out and "sigmf" in run.out
+    assert run.status == 1 and "FAIL  Python packages" in run.out and "h5py" in run.out
 
 
 def test_rates_finds_the_input_that_reaches_capacity(cli):

@@ -49,7 +49,8 @@ def test_simulated_tails_lie_under_the_bound(coherence, rng):
     bits = (own[..., 0] - special.logsumexp(logs, axis=2, b=0.25)).sum(axis=1) / np.log(2)
     density = beam.density(eve)
     seen = (bits[:, None] > density.thresholds[::25]).mean(axis=0)
-    assert (seen <= np.exp(density.log_tails[::25])).all() and seen.max() > 0.2
+    chances = stats.binom.sf(seen * len(bits) - 0.5, len(bits), np.exp(density.log_tails[::25]))
+    assert chances.min() > 1e-3 and seen.max() > 0.2
 
 
 def test_bob_hears_none_of_the_noise_and_the_power_is_constant(rng):

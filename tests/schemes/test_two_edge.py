@@ -125,11 +125,11 @@ def test_elimination_finishes_beyond_the_peeling_threshold_and_bp_serves_awgn():
 def test_the_audits_interval_holds_the_exact_mean(rng):
     code, patterns = tiny(rng)[2], all_words(10)
     exact = code.equivocation(patterns) @ np.where(patterns, 0.7, 0.3).prod(axis=1)
-    low, high = code.audit().leakage_bits.interval
+    low, high = code.audit(margin=False).leakage_bits.interval
     assert low < code.secret_bits - exact < high < low + 0.6
-    substitute = code.audit("bsc:0.35").leakage_bits
+    substitute = code.audit("bsc:0.35", margin=False).leakage_bits
     assert substitute.interval is None and substitute.value < high
-    assert code.audit("bec:0").meets_target is False
+    assert code.audit("bec:0", margin=False).meets_target is False
 
 
 def test_a_design_meets_its_equivocation_and_a_hopeless_one_is_refused(rng):

@@ -103,4 +103,6 @@ def build(profile: Profile, classes: Array, rng: Rng) -> LdpcCode:
             degrees[own] = rng.permutation(np.repeat(_DEGREES, counts))
     count = int(np.ceil(len(classes) * (1 - profile.rate)))
     checks = grow_matrix(degrees, apportion(np.ones(count), int(degrees.sum())), rng)
-    return LdpcCode(checks, checks.free_columns, np.arange(len(classes)), quick=True)
+    # On small checks the exact rule is as fast, and a little stronger.
+    quick = bool(degrees.sum() >= 8 * count)
+    return LdpcCode(checks, checks.free_columns, np.arange(len(classes)), quick)
