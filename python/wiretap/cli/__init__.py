@@ -15,6 +15,9 @@ from ..core.errors import InputError
 from ..core.inputs import one_command
 from .parsing import Group
 
+# We run our own threads. Those of OpenBLAS only spin beside them, and cost a radio a third more.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 COMMANDS = (
     "demo",
     "send",
