@@ -1,11 +1,10 @@
 """The one place where figures become a verdict. docs/secrecy.md has the rules as a table."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from .report import GRADES, Figure, SecrecyReport
+from .report import Figure, SecrecyReport
 
 STRONG_BITS = 0.01
 """The most leakage that is called strong secrecy."""
@@ -98,41 +97,6 @@ def judged(report: SecrecyReport, terms: Terms) -> SecrecyReport:
         verdict=verdict,
         meets_target=met if decided else None,
         warning=None if quiet else verdict,
-    )
-
-
-def _heard(report: SecrecyReport) -> float:
-    return report.extra("eve_information_bits") or 0
-
-
-def harshness(report: SecrecyReport) -> tuple[float, ...]:
-    """Orders one code's reports."""
-    distance = report.distance.upper if report.distance else 1
-    return ("", *GRADES).index(report.grade), report.leakage_bits.upper, distance, _heard(report)
-
-
-def over_all(reports: Sequence[SecrecyReport]) -> SecrecyReport:
-    """The first and harshest report, with figures that hold for the Eves of all of them."""
-
-    def largest(figures: list[Figure | None]) -> Figure | None:
-        known = [figure for figure in figures if figure]
-        if len(known) < len(figures):
-            return None
-        top = max(known, key=lambda figure: figure.upper)
-        # A bound for one Eve proves nothing of another, for whom there is only an estimate.
-        doubt = next((figure.confidence for figure in known if figure.confidence), None)
-        return Figure(top.upper, "estimate", doubt) if doubt and not top.confidence else top
-
-    distance = largest([report.distance for report in reports])
-    first = reports[0].assumptions[0]
-    proved = largest([report.proved_distance for report in reports])
-    return replace(
-        reports[0],
-        leakage_bits=largest([r.leakage_bits for r in reports]) or reports[0].leakage_bits,
-        distance=distance,
-        extras=max(reports, key=_heard).extras,
-        assumptions=(first, *dict.fromkeys(a for r in reports for a in r.assumptions[1:])),
-        proved=proved if distance and distance.kind == "estimate" else None,
     )
 
 

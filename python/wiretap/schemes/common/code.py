@@ -24,8 +24,9 @@ from ...core.public import public
 from ...core.spectra import power_spectrum
 from ...core.statistics import Rates
 from ...secrecy import Figure, SecrecyReport, margins
+from ...secrecy.over_sets import audit_set
 from ...secrecy.report import eve_assumptions
-from ...secrecy.verdict import Target, Terms, harshness, judged, over_all, shortfall
+from ...secrecy.verdict import Target, Terms, judged, shortfall
 from .air import make_air
 from .design import Design
 from .link import Link, Overheard, Sent, Trial
@@ -247,21 +248,12 @@ class WiretapCode(Immutable, ABC):
         Finding the `margin` takes a few audits more.
         """
         seed = None if seed is None else as_count(seed, 0, 2**64, "the seed")
-        eves = self.eves(eve)
-        reports = {cover: self._figures(cover, seed) for cover in eves.covers}
-        ranked = sorted(reports, key=lambda cover: harshness(reports[cover]), reverse=True)
-        report = over_all([reports[cover] for cover in ranked])
-        report = judged(report, self._terms(report)) if ranked[1:] else report
-        if margin and (target := self._terms(report).target):
-            found = margins.margin(ranked, lambda each: self._shortfall(each, target, seed))
-            report = replace(report, margin=found)
-        if eves.only:
-            return report
-        note = (
-            f"Eve's channel is any of {eves}, or a degraded form of one. The figures hold for all "
-            f"of them. The worst found is {report.eve}."
+        return audit_set(
+            self.eves(eve),
+            lambda cover: self._figures(cover, seed),
+            self._terms,
+            (lambda cover, target: self._shortfall(cover, target, seed)) if margin else None,
         )
-        return replace(report, eves=eves, assumptions=(note, *report.assumptions[1:]))
 
     def report(self, eve: EvesLike | None = None) -> SecrecyReport:
         """As `audit`, but the report kept with the code serves when it is for this very Eve."""
