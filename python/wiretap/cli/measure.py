@@ -9,7 +9,7 @@ from . import party, radio, shared
 def _describe(found: dict[str, Any]) -> str:
     parts = [f"{found['bursts']:,} bursts, at {found['level_dbfs']:.0f} dBFS"]
     if found["offset_hz"] is not None:
-        parts.append(f"Alice's carrier is {found['offset_hz']:+,.0f} Hz from ours")
+        parts.append(f"Alice's carrier is {round(found['offset_hz']):+,} Hz from ours")
     if found["swapped"]:
         parts.append("I and Q are swapped")
     return "; ".join(parts)
@@ -35,7 +35,7 @@ def _describe(found: dict[str, Any]) -> str:
 @click.option(
     "--flat",
     type=click.Choice(["bob", "eve"]),
-    help="Print an awgn channel that is safe to assume for this party, for a code without echoes.",
+    help="Print an awgn channel to stand for this party's, for a code without echoes.",
 )
 @party.idle("no burst has come")
 @shared.as_json

@@ -75,7 +75,14 @@ def _sm_tc(antennas: int) -> WiretapCode:
 RECIPES: dict[str, Callable[[Rng], WiretapCode]] = {
     "isi-hashed": lambda rng: (
         design_isi(
-            paper.BOB, paper.EVE, 100_000, margin=0.02, errors=3e-4, rng=rng, progress=print
+            paper.BOB,
+            paper.EVE,
+            100_000,
+            margin=0.02,
+            errors=3e-4,
+            estimate=True,
+            rng=rng,
+            progress=print,
         ).code
     ),
     "isi-proved": _isi_proved,

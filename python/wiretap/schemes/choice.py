@@ -27,7 +27,12 @@ class Choice(NamedTuple):
 
 def choose(bobs: Sequence[ChannelLike], eve: EvesLike) -> Choice:
     if len(bobs) > 1:
-        return Choice("broadcast", "it alone serves two receivers", design_broadcast, True)
+        return Choice(
+            "broadcast",
+            "it serves two receivers; it spends a key, unlike `design compound`",
+            design_broadcast,
+            True,
+        )
     design = Design.of(bobs[0], eve)
     if isinstance(design.bob, Rayleigh):
         reason = "under fading, its proof does not depend on Eve's noise; it takes four antennas"

@@ -75,12 +75,14 @@ class Survey:
         tolerance: how far the taps may be from these, in Euclidean distance: three standard errors
             of the mean, and whatever movement between bursts their own errors do not explain.
         omitted: the share of the energy in echoes that were cut off.
+        beyond: the most, in any burst, that the sizes of the taps left out add up to.
     """
 
     channel: Isi
     tolerance: float
     omitted: float
     bursts: int
+    beyond: float = 0.0
 
     @classmethod
     def of(cls, estimates: Sequence[Estimate], most_taps: int = MOST_TAPS) -> "Survey":
@@ -89,8 +91,9 @@ class Survey:
             np.pad(max(estimates, key=lambda e: e.snr).taps, MOST_TAPS),
         )
         rows = np.array([_turned_to(reference, e.taps) * 10 ** (e.snr / 20) for e in estimates])
-        # An echo that few bursts show is as likely to be noise.
-        seen = (rows != 0).mean(axis=0)
+        # An echo that few bursts show is as likely to be noise, unless it stands well above that.
+        doubts = np.array([e.variance * 10 ** (e.snr / 10) for e in estimates])[:, None]
+        seen = np.maximum((rows != 0).mean(axis=0), (power(rows) > 50 * doubts).any(axis=0))
         mean = np.where(seen >= min(0.3, seen.max()), rows.mean(axis=0), 0)
         first = int(np.convolve(power(mean), np.ones(most_taps), "valid").argmax())
         kept = first + np.flatnonzero(mean[first : first + most_taps])
@@ -103,7 +106,8 @@ class Survey:
         tolerance = 3 * error + max(0, distances.max() - 2 * own)
         channel = Isi(round(20 * np.log10(gain), 2), tuple(np.round(mean[span] / gain, 4)))
         omitted = max(0.0, 1 - gain**2 / float(power(mean).sum()))
-        return cls(channel, float(np.ceil(1000 * tolerance) / 1000), omitted, count)
+        beyond = float(np.abs(np.delete(rows, span, axis=1)).sum(axis=1).max() / gain)
+        return cls(channel, float(np.ceil(1000 * tolerance) / 1000), omitted, count, beyond)
 
     @property
     def text(self) -> str:
@@ -116,7 +120,7 @@ class Survey:
 
     @property
     def flat_for_bob(self) -> Awgn:
-        """What an equaliser leaves of the weakest of these channels."""
+        """What an equaliser leaves of the mean taps, scaled down by the tolerance."""
         noise = 10 ** (-self.channel.snr / 10) / max(1 - self.tolerance, 0.1) ** 2
         error = equalized(np.zeros(1024, np.complex64), np.array(self.channel.taps), noise)[1]
         return Awgn(np.floor(-1000 * np.log10(error)) / 100)
@@ -126,4 +130,4 @@ class Survey:
         """As strong as any of these channels at any frequency. Filtering it could give each one."""
         taps = self.channel.taps
         peak = np.abs(np.fft.fft(taps, 4096)).max() + np.sqrt(len(taps)) * self.tolerance
-        return Awgn(np.ceil(100 * (self.channel.snr + 20 * np.log10(peak))) / 100)
+        return Awgn(np.ceil(100 * (self.channel.snr + 20 * np.log10(peak + self.beyond))) / 100)
