@@ -2,6 +2,7 @@ import faulthandler
 import hashlib
 import json
 import os
+import runpy
 import signal
 import subprocess
 from pathlib import Path
@@ -117,11 +118,6 @@ def cli(capfd, tmp_path, monkeypatch):
 @pytest.fixture(scope="session")
 def platform():
     """Companion's own loader, with our blocks."""
-    from gnuradio import gr
-    from gnuradio.grc.core.platform import Platform
-
-    made = Platform(
-        name="test", prefs=gr.prefs(), version=gr.version(), version_parts=("3", "10", "0")
-    )
+    made = runpy.run_path(str(ROOT / "tools/list_grc_blocks.py"))["new_platform"]()
     made.build_library([*made.config.block_paths, str(ROOT / "grc")])
     return made
