@@ -37,7 +37,11 @@ if moves := json.loads(sliders):
     for name, value in moves.items():
         getattr(window, f"_{name}_win").d_widget.counter.setValue(value)
     bob_fails = re.compile(r"^Bob.*; [1-9][\d,]* of", re.MULTILINE)
-    texts.append(shown(lambda text: bob_fails.search(text) and "Leakage" in text))
+    # Eve's report follows her slider some frames later than Bob's errors follow his.
+    old = texts[0].partition("Leakage")[2] if any(name[:3] == "eve" for name in moves) else ""
+    texts.append(
+        shown(lambda t: bob_fails.search(t) and t.partition("Leakage")[2] not in ("", old))
+    )
 window.stop()
 window.wait()
 print(json.dumps(texts))

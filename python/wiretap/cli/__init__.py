@@ -82,9 +82,18 @@ class _Warnings(logging.Handler):
 def _guard_stdout() -> None:
     """Keeps GNU Radio's log out of stdout, and makes a write to a closed one fail."""
     os.environ["GR_CONF_LOG_LOG_FILE"] = "stderr"
+    os.environ.setdefault("GR_CONF_LOG_LOG_LEVEL", "warn")
     if sys.stdout is None:
         os.dup2(os.open(os.devnull, os.O_RDONLY), 1)
         sys.stdout = io.TextIOWrapper(io.FileIO(1, "w", closefd=False), write_through=True)
+
+
+def _drop_unwritable_output() -> None:
+    """Python would try again as it exits, and then print a second error."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
 
 
 @one_command()
@@ -105,5 +114,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except ImportError as error:
         return _fail(f"{error}; `gr-wiretap doctor` names the cause and the cure", 2)
     except OSError as error:
+        _drop_unwritable_output()
         place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
         return _fail(f"{place}{error.strerror or error}", 2)
