@@ -7,6 +7,7 @@ import subprocess
 import sys
 from collections.abc import Iterable
 from importlib.metadata import distributions
+from inspect import signature
 from pathlib import Path
 
 PACKAGE = Path(os.path.abspath(__file__)).parents[2]
@@ -46,7 +47,11 @@ def companion_folders() -> list[Path]:
     from gnuradio import gr
     from gnuradio.grc.core.Config import Config
 
-    return [Path(folder) for folder in Config(gr.version(), prefs=gr.prefs()).block_paths]
+    # conda-forge's Companion needs to be told its prefix, and no other takes it.
+    more = (
+        {"install_prefix": gr.prefix()} if "install_prefix" in signature(Config).parameters else {}
+    )
+    return [Path(folder) for folder in Config(gr.version(), prefs=gr.prefs(), **more).block_paths]
 
 
 def definitions_under(folders: Iterable[Path]) -> Path | None:
