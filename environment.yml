@@ -6,6 +6,8 @@ dependencies:
   - gnuradio-core>=3.10
   - gnuradio-grc
   - gnuradio-qtgui
+  # Later builds of Qwt are for Qt 6, and crash GNU Radio's Qt 5 plots.
+  - qwt=6.3.0=*_0
   - gnuradio-soapy
   - gnuradio-zeromq
   - python>=3.11
