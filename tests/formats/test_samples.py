@@ -191,7 +191,7 @@ def test_a_field_that_cannot_be_honoured_is_named(fields, cause):
         ("x.sigmf-meta", b"9" * 5000, "not SigMF"),
         ("x.sigmf-collection", b"{}", "collection"),
         ("x.wav", bytes(64), "not a WAV file"),
-        ("x.cfile.gz", gzip.compress(bytes(range(256)) * 4), "damaged"),
+        ("x.cfile.gz", gzip.compress(bytes(range(256)) * 4, mtime=0), "damaged"),
     ],
     ids=lambda value: str(value)[:20],
 )
