@@ -13,6 +13,7 @@ from pathlib import Path
 from PyQt5 import QtWidgets
 
 program, parameters, sliders, *picture = sys.argv[1:]
+runpy.run_path(str(Path(__file__).with_name("entropy.py")))["seed"](Path(program).stem)
 application = QtWidgets.QApplication([])
 window = runpy.run_path(program)[Path(program).stem](**json.loads(parameters))
 

@@ -8,6 +8,7 @@ import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
+import entropy
 import numpy as np
 import pytest
 from gnuradio.wiretap import _kernels, save_code
@@ -27,6 +28,11 @@ settings.load_profile("quick")
 
 # A shell starts a background job with SIGINT ignored, and children would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    entropy.seed(item.nodeid)
 
 
 @pytest.fixture(scope="session")

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextvars import ContextVar
+from functools import cache
 from threading import Event
 from typing import Any, TypeVar
 
@@ -29,7 +30,8 @@ def checkpoint() -> None:
         raise CancelledError
 
 
-def _keep_freed_memory() -> None:
+@cache
+def keep_freed_memory() -> None:
     """Spares each batch its page faults, a fifth of a polar simulation's time.
 
     glibc returns freed memory to the system once there is twice the largest block yet freed, up to
@@ -42,7 +44,7 @@ class Workers:
     """A thread pool whose running jobs end at their next `checkpoint` once it is closed."""
 
     def __init__(self, count: int) -> None:
-        _keep_freed_memory()
+        keep_freed_memory()
         self._stop = Event()
         signals = (*_stop_signals.get(), self._stop)
         self._pool = ThreadPoolExecutor(count, initializer=_stop_signals.set, initargs=(signals,))

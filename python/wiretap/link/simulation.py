@@ -2,14 +2,13 @@
 
 import time
 from collections.abc import Callable, Sequence
-from functools import cache
 
 import numpy as np
 
 from ..channels import Channel, ChannelLike
 from ..core.arrays import Array, Rng, as_count, random_bits
 from ..core.public import public
-from ..core.workers import parallel_map, seeded_batches
+from ..core.workers import keep_freed_memory, parallel_map, seeded_batches
 from ..formats.codefile import CodeLike, load_code
 from ..formats.counts import ErrorCount, Point
 from ..schemes import BobsLike, WiretapCode
@@ -17,21 +16,11 @@ from ..schemes import BobsLike, WiretapCode
 MAX_FRAMES = 10**12
 
 
-@cache
-def _keep_freed_memory() -> None:
-    """Spares each batch the page faults of fetching its arrays' memory from the system afresh.
-
-    glibc keeps twice as much as the largest block, of up to 32 MB, that it has had back; see
-    M_MMAP_THRESHOLD in mallopt(3). This block is never touched, so it costs nothing.
-    """
-    np.empty(30 << 20, np.uint8)
-
-
 def wrong_bits(
     code: WiretapCode, bobs: Sequence[Channel], eve: Channel, frames: int, rng: Rng
 ) -> Array:
     """Sends one batch. Counts the wrong bits, [receivers + 1, frames], with Eve last."""
-    _keep_freed_memory()
+    keep_freed_memory()
     secret = random_bits(frames, code.secret_bits, rng)
     heard, overheard = code.trial(secret, bobs, eve, rng)
     return np.array([(secret != decoded.bits).sum(axis=1) for decoded in (*heard, overheard)])
