@@ -1,6 +1,7 @@
 """Frames of secret bits back to bytes or PDUs."""
 
 from collections import deque
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,9 @@ import pmt
 from gnuradio import gr
 
 from ..core.arrays import Array
+from ..core.batches import BUFFER_ITEMS
 from ..formats.codefile import CodeLike, load_code
-from ..link.framing import Chunk, Frame, Loss, Reassembler, parse_frame
+from ..link.framing import Chunk, Frame, Loss, Reassembler, Spare, parse_frames
 from ..link.repair import Mender
 from .base import BasicBlock
 from .frame_block import FAILED_TAG
@@ -55,6 +57,7 @@ class deframer(BasicBlock):
         else:
             self.set_output_multiple(self._reassembler.payload)
             self.set_relative_rate(self._reassembler.payload, secret_bits)
+            self.set_min_output_buffer(0, max(BUFFER_ITEMS // 8, 2 * self._reassembler.payload))
 
     @property
     def repaired_frames(self) -> int:
@@ -66,25 +69,35 @@ class deframer(BasicBlock):
 
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        size, read, written = self._secret_bits, 0, 0
-        while self._as_pdus or written + self._reassembler.payload <= len(output_items[0]):
+        size, payload, read, written = self._secret_bits, self._reassembler.payload, 0, 0
+        bits = input_items[0]
+        if not self._as_pdus:
+            bits = bits[: len(output_items[0]) // payload * size]
+        arrivals = self._arrivals(bits[: len(bits) // size * size].reshape(-1, size))
+        while self._as_pdus or written + payload <= len(output_items[0]):
             if self._events:
                 written += self._deliver(self._events.popleft(), output_items, written)
-            elif read + size <= len(input_items[0]):
-                self._read(input_items[0], read)
+            elif arrival := next(arrivals, None):
+                self._read(*arrival)
                 read += size
             else:
                 break
         self.consume(0, read)
         return written
 
-    def _read(self, bits: Array, at: int) -> None:
-        tags = self.get_tags_in_window(0, at, at + self._secret_bits)
-        self._loose_tags += [
-            (t.key, t.value, t.srcid) for t in tags if not pmt.eq(t.key, FAILED_TAG)
-        ]
+    def _arrivals(self, frames: Array) -> Iterator[tuple[Frame | Spare | None, list[Any]]]:
+        """What each of the input's first frames holds, and its tags."""
+        origin, tags = self.nitems_read(0), dict[int, list[Any]]()
+        for tag in self.get_tags_in_window(0, 0, frames.size):
+            if not pmt.eq(tag.key, FAILED_TAG):
+                own = tags.setdefault((tag.offset - origin) // self._secret_bits, [])
+                own.append((tag.key, tag.value, tag.srcid))
+        for index, frame in enumerate(parse_frames(frames)):
+            yield frame, tags.get(index, [])
+
+    def _read(self, frame: Frame | Spare | None, tags: list[Any]) -> None:
+        self._loose_tags += tags
         del self._loose_tags[:-_MOST_HELD_TAGS]
-        frame = parse_frame(bits[at : at + self._secret_bits])
         if isinstance(frame, Frame):
             self._frame_tags[frame.sequence], self._loose_tags = self._loose_tags, []
         mended = list(self._mender.push(frame))
@@ -92,7 +105,8 @@ class deframer(BasicBlock):
             # Until now, nothing said that the frames which failed might yet be repaired.
             self.lost_frames, self._reassembler = 0, Reassembler(self._secret_bits)
         self._heard |= frame is not None
-        self._events.extend(event for each in mended for event in self._reassembler.push(each))
+        for each in mended:
+            self._events.extend(self._reassembler.push(each))
 
     def _deliver(self, event: Chunk | Loss, output_items: list[Array], at: int) -> int:
         if isinstance(event, Loss):

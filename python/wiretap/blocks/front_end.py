@@ -9,7 +9,7 @@ from gnuradio import analog, blocks, filter as gr_filter, gr
 
 from ..channels import Isi
 from ..core.arrays import Array
-from ..core.batches import BUFFER_ITEMS
+from ..core.batches import PROMPT_ITEMS
 from ..core.errors import require
 from ..formats.codefile import CodeLike, load_code
 from ..waveform.burst import SAMPLES_PER_SYMBOL, burst_symbols, bursts, shaping_taps
@@ -76,7 +76,7 @@ class radio_transmitter(Hierarchy):
             )
             chain = [feeder, *chain, *limiter]
             for block in chain:
-                block.set_min_output_buffer(0, BUFFER_ITEMS // 8)
+                block.set_min_output_buffer(0, PROMPT_ITEMS // 8)
         self.connect(self, builder, *chain, self)
 
 
@@ -85,7 +85,7 @@ class _SpikeFilter(SyncBlock):
         super().__init__("wiretap_spike_filter", [np.complex64], [np.complex64])
         self._hearing = hearing
         self.set_history(2 * REACH + 1)
-        self.set_min_output_buffer(0, BUFFER_ITEMS)
+        self.set_min_output_buffer(0, PROMPT_ITEMS)
 
     @guarded
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
@@ -167,7 +167,7 @@ class radio_receiver(Hierarchy):
         super().__init__("wiretap_radio_receiver", [size], [size])
         self.hearing = hearing
         for block in resampler:
-            block.set_min_output_buffer(0, BUFFER_ITEMS)
+            block.set_min_output_buffer(0, PROMPT_ITEMS)
         self.connect(self, _SpikeFilter(hearing), *resampler, receiver, self)
         self.give_messages("stats", receiver)
 

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.batches import BUFFER_ITEMS
+from ..core.batches import PROMPT_ITEMS
 from ..core.errors import log, require
 from ..core.inputs import PathLike
 from ..formats.samples import Samples, SampleWriter, hertz, open_samples, whole_number
@@ -34,7 +34,7 @@ class SampleSource(SyncBlock):
             else hertz(given, f"the symbol rate in {file.name}", positive=True)
         )
         self._file = file
-        self.set_min_output_buffer(0, BUFFER_ITEMS)
+        self.set_min_output_buffer(0, PROMPT_ITEMS)
         weakref.finalize(self, file.close)
 
     @guarded

@@ -3,8 +3,11 @@
 A seeded simulation draws a generator for each batch, so `batch_frames` must never change.
 """
 
-BUFFER_ITEMS = 1 << 19
+BUFFER_ITEMS = 1 << 21
 """Each call of a Python block has a fixed cost, so buffers should let the calls be large."""
+
+PROMPT_ITEMS = 1 << 19
+"""For a buffer that its source keeps full, such as a radio's: all that it holds is delay."""
 
 _DETECTOR_BYTES, _SPARE_BYTES = 320 << 20, 48 << 20
 
@@ -39,4 +42,4 @@ def passing_frames(items: int) -> int:
 
 def buffer_slots(antennas: int) -> int:
     """Items in the buffer of a stream that has a number for each antenna."""
-    return min(BUFFER_ITEMS // 2, 8 * BUFFER_ITEMS // antennas)
+    return min(PROMPT_ITEMS // 2, 8 * PROMPT_ITEMS // antennas)

@@ -138,10 +138,20 @@ class Spare(NamedTuple):
 
 def parse_frame(bits: Array) -> Frame | Spare | None:
     """The frame in a vector of secret bits, or None if its checksum fails."""
-    packed = np.packbits(bits[: len(bits) // 8 * 8]).tobytes()
+    return next(parse_frames(bits[None]))
+
+
+def parse_frames(bits: Array) -> Iterator[Frame | Spare | None]:
+    """The same for each row of [frames, secret_bits] bits."""
+    size = bits.shape[1] // 8
+    packed = np.packbits(bits[:, : 8 * size], axis=1).tobytes()
+    return (_unsealed(packed[at : at + size]) for at in range(0, len(packed), size))
+
+
+def _unsealed(packed: bytes) -> Frame | Spare | None:
     kind = zlib.crc32(packed[:-4]) ^ int.from_bytes(packed[-4:], "big")
     header, data = int.from_bytes(packed[:4], "big"), packed[4:-4]
-    first, last, short = (bool(header & flag) for flag in (_FIRST, _LAST, _PADDED))
+    first, last, short = bool(header & _FIRST), bool(header & _LAST), bool(header & _PADDED)
     if kind in (_PLAIN, _PROTECTED):
         return Frame(
             header % SEQUENCES, first, last, unpadded(data) if short else data, kind == _PROTECTED

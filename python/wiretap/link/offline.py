@@ -22,7 +22,7 @@ from ..formats.recording import Recording, write_recording
 from ..schemes import WiretapCode
 from .antennas import bobs_batches, radiated
 from .delivery import Delivery, FileReceiver
-from .framing import Frame, Framer, frame_count, parse_frame, payload_bytes
+from .framing import Frame, Framer, frame_count, parse_frames, payload_bytes
 from .repair import Mender, framer_for
 from .scaling import Reading, has_signal, readings
 
@@ -89,7 +89,7 @@ def _decoded_bits(
     trials, rescaled = [], opened.samples.type.is_integer
     for reading in readings(head, code, model, stated=bool(channel), rescaled=rescaled):
         bits = receive(reading, first)
-        sound = sum(parse_frame(frame) is not None for frame in bits)
+        sound = sum(frame is not None for frame in parse_frames(bits))
         trials.append((sound, reading, bits))
         if sound == len(bits):
             break
@@ -128,8 +128,8 @@ def decode_file(
         def frames() -> Iterator[Frame | None]:
             done = 0
             for bits in _decoded_bits(opened, channel, receiver, shared):
-                for frame in bits:
-                    yield from mender.push(parse_frame(frame))
+                for frame in parse_frames(bits):
+                    yield from mender.push(frame)
                 progress(done := done + len(bits), opened.frames)
             yield from mender.flush()
 

@@ -19,7 +19,7 @@ from ..core.keys import Key
 from ..schemes import WiretapCode
 from ..schemes.broadcast import BroadcastCode
 from .delivery import Delivery, FileReceiver
-from .framing import OVERHEAD, Frame, Framer, frame_count, parse_frame, payload_bytes
+from .framing import OVERHEAD, Frame, Framer, frame_count, parse_frames, payload_bytes
 
 
 class _Inbox:
@@ -119,7 +119,7 @@ class PrivateFiles(ExitStack):
     def heard(self, receiver: int, bits: Array) -> None:
         if not self._draft:
             return
-        frames = [frame for frame in map(parse_frame, bits) if isinstance(frame, Frame)]
+        frames = [frame for frame in parse_frames(bits) if isinstance(frame, Frame)]
         with self._lock:
             if receiver not in self._inboxes:
                 spool = self.enter_context(tempfile.TemporaryFile(dir=self._draft.path.parent))  # noqa: SIM115

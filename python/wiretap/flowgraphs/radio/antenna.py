@@ -13,7 +13,7 @@ from ...blocks.front_end import radio_receiver
 from ...blocks.sample_files import SampleRecorder, sample_source
 from ...channels import Awgn, Channel, Isi
 from ...channels.base import Memoryless
-from ...core.batches import BUFFER_ITEMS
+from ...core.batches import PROMPT_ITEMS
 from ...core.errors import log, require
 from ...core.inputs import PathLike
 from ...formats.codefile import fingerprint
@@ -74,7 +74,7 @@ class Antenna(Hierarchy):
                 code, sides=True, samples_per_symbol=source.true_rate / symbol_rate
             )
             samples = source.source()
-            samples.set_min_output_buffer(0, BUFFER_ITEMS)
+            samples.set_min_output_buffer(0, PROMPT_ITEMS)
             recorder = record and stack.enter_context(
                 SampleRecorder(
                     record, source.true_rate, source.frequency, fingerprint(code), symbol_rate

@@ -16,7 +16,7 @@ from ...channels import Channel
 from ...core.arrays import Array
 from ...core.errors import log
 from ...core.workers import Workers
-from ...link.framing import parse_frame
+from ...link.framing import parse_frames
 from ...schemes import WiretapCode
 from ...schemes.common.link import Overheard
 from ...schemes.common.packing import frame_items
@@ -110,7 +110,7 @@ class _Checker(SyncBlock):
 
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
         frames = input_items[0].reshape(-1, self._secret_bits)
-        self.sound += sum(parse_frame(frame) is not None for frame in frames)
+        self.sound += sum(frame is not None for frame in parse_frames(frames))
         self.frames += len(frames)
         return int(frames.size)
 

@@ -10,7 +10,7 @@ from ...core.arrays import Array
 from ...core.errors import log
 from ...formats.codefile import CodeLike, load_code
 from ...formats.counts import ErrorCount
-from ...link.framing import parse_frame
+from ...link.framing import parse_frames
 from ...schemes.common.packing import overheard_items, unpack_overheard
 from ...secrecy import SecrecyReport
 from ..parties import Outcome, Progress
@@ -91,7 +91,7 @@ def run_eve(
                 view = unpack_overheard(code, np.stack([frame.items for frame in batch]))
                 guesses = code.overhear(view, eve).bits
                 frames += len(batch)
-                sound += sum(parse_frame(guess) is not None for guess in guesses)
+                sound += sum(frame is not None for frame in parse_frames(guesses))
                 for name, values in code.frame_figures(view.samples, eve).items():
                     totals[name] += values.sum().item()
                 if reference:
