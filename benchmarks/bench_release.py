@@ -7,11 +7,11 @@ import subprocess
 import sys
 from collections.abc import Iterator
 
-from .harness import Result
+from .harness import ROUNDS, Result
 
 RUNS = (
-    "isi-hashed --frames 64",
-    "polar-broadcast --frames 640",
+    "isi-hashed --frames 128",
+    "polar-broadcast --frames 1280",
     "tcsm-4 --frames 20000 --eve-attack naive",
     "tcsm-4 --frames 96 --eve-attack blind",
 )
@@ -31,6 +31,6 @@ def run() -> Iterator[Result]:
         return
     programs = [sys.executable, "-P", "-m", "gnuradio.wiretap"], [release]
     for options in RUNS:
-        turns = [[_speed(program, options) for program in programs] for _ in range(3)]
+        turns = [[_speed(program, options) for program in programs] for _ in range(ROUNDS)]
         ours, theirs = map(statistics.median, zip(*turns, strict=True))
         yield Result(f"simulate {options}", ours, "symbols/s", "the release", theirs)
