@@ -37,6 +37,17 @@ def convolve(symbols: Array, taps: Array) -> Array:
     return oaconvolve(np.nan_to_num(symbols, posinf=0, neginf=0), taps.astype(np.complex64))
 
 
+def equalize(samples: Array, gains: Array, noise: float | np.float32) -> tuple[Array, float]:
+    """Linear MMSE estimates of [..., n] symbols, and the factor by which they fall short.
+
+    `gains` is the channel's response. Its points beyond n keep the ends from wrapping round.
+    """
+    weights = gains.conj() / (gains.real**2 + gains.imag**2 + noise)
+    spectrum = fft.fft(samples, len(gains)) * weights.astype(np.complex64, copy=False)
+    bias = float((weights * gains).real.mean(dtype=float))
+    return fft.ifft(spectrum)[..., : samples.shape[-1]], bias
+
+
 def power_spectrum(symbols: Array, size: int) -> Array:
     """The mean power of a stream at each frequency, by Hann windows."""
     window = np.hanning(size)

@@ -14,7 +14,7 @@ from ..core.arrays import Array, as_bits, as_count, as_frames, settle
 from ..core.errors import require
 from ..core.linear import Evidence, FixedEvidence
 from ..core.public import public
-from ..core.spectra import response
+from ..core.spectra import equalize, response
 from ..core.statistics import Estimate, Rates
 from . import constellation
 from .base import MAX_SYMBOLS, Modulation
@@ -31,10 +31,8 @@ def _equalized(samples: Array, channel: Isi, amplitude: float) -> tuple[Array, f
     """The linear MMSE estimate of each symbol, its gain, and the variance of what else is in it."""
     size = fft.next_fast_len(samples.shape[1] + 8 * channel.memory)
     gains = amplitude * response(np.array(channel.taps), size)
-    weights = gains.conj() / (np.abs(gains) ** 2 + noise_variance(channel.snr))
-    spectrum = fft.fft(without_outliers(samples, channel), size) * weights.astype(np.complex64)
-    gain = float((weights * gains).real.mean())
-    return fft.ifft(spectrum)[:, : samples.shape[1]], gain, gain * max(1 - gain, 1e-10)
+    symbols, gain = equalize(without_outliers(samples, channel), gains, noise_variance(channel.snr))
+    return symbols, gain, gain * max(1 - gain, 1e-10)
 
 
 @public

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 
 from ..core.arrays import Array
-from .quick import power
+from ..core.spectra import equalize
 
 
 def equalized(samples: Array, taps: Array, noise: float) -> tuple[Array, float]:
@@ -12,8 +12,6 @@ def equalized(samples: Array, taps: Array, noise: float) -> tuple[Array, float]:
     if len(taps) == 1:
         return samples / np.complex64(taps[0]), noise / abs(taps[0]) ** 2
     size = fft.next_fast_len(len(samples) + 256)
-    response = fft.fft(taps.astype(np.complex64), size)
-    inverse = response.conj() / (power(response) + np.float32(noise))
-    bias = float(np.clip((inverse * response).real.mean(dtype=float), 1e-6, 1 - 1e-6))
-    symbols = fft.ifft(fft.fft(samples, size) * inverse)[: len(samples)] / np.float32(bias)
-    return symbols, (1 - bias) / bias
+    symbols, bias = equalize(samples, fft.fft(taps.astype(np.complex64), size), np.float32(noise))
+    bias = float(np.clip(bias, 1e-6, 1 - 1e-6))
+    return symbols / np.float32(bias), (1 - bias) / bias
