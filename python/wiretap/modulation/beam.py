@@ -1,6 +1,6 @@
 """QAM on a beam, with artificial noise around it. docs/proofs.md derives its bound."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -117,13 +117,7 @@ class Beam(Modulation):
             return None
         words = "Only Eve's own noise is counted on, as if she knew the artificial noise."
         noisy = self._density(eve, self._noisy_tail(eve, _SINRS), words)
-        if not self.jams(eve):
-            return noisy
-        words = (
-            "Her own noise is not counted on. But samples have 24 bits, and the proof takes the "
-            f"artificial noise as exactly Gaussian, so her SNR must be at most {MAX_SNR:g} dB."
-        )
-        return self._density(eve, self.eves_tail(eve, _SINRS), words).either(noisy)
+        return _jammed_density(self, replace(eve, snr=0)).either(noisy) if self.jams(eve) else noisy
 
     def remark(self, eve: Channel) -> str:
         cancels = isinstance(eve, Rayleigh) and eve.antennas >= self.antennas
@@ -139,6 +133,16 @@ class Beam(Modulation):
 
     def figures(self) -> dict[str, float]:
         return {"points": self.qam.points, "antennas": self.antennas, "noise_share": 1 - self.share}
+
+
+@lru_cache(maxsize=8)
+def _jammed_density(beam: Beam, eve: Rayleigh) -> Density:
+    """It does not depend on Eve's SNR, so one serves the whole search for a margin."""
+    words = (
+        "Her own noise is not counted on. But samples have 24 bits, and the proof takes the "
+        f"artificial noise as exactly Gaussian, so her SNR must be at most {MAX_SNR:g} dB."
+    )
+    return beam._density(eve, beam.eves_tail(eve, _SINRS), words)
 
 
 @lru_cache(maxsize=8)

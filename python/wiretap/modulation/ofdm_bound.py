@@ -39,8 +39,8 @@ def _edge_moments(samples: int, gain: float, powers: Array) -> Array:
 
 
 def ofdm_density(depths: Array, powers: Array, prefix: int, blocks: int, eve: Envelope) -> Density:
-    carriers = len(depths)
-    if eve.peak_gain() * powers.mean() > _MOST_GAIN:
+    carriers, peak_gain = len(depths), eve.peak_gain()
+    if peak_gain * powers.mean() > _MOST_GAIN:
         bits = 2.0 * blocks * depths.sum(dtype=int)
         method = (
             "At so high a gain Eve may hear how the samples are rounded, so she is given every bit."
@@ -54,9 +54,7 @@ def ofdm_density(depths: Array, powers: Array, prefix: int, blocks: int, eve: En
     density = moment_density(slopes, moments, method)
     if not (samples := min(max(prefix, eve.memory) + eve.memory, carriers + prefix)):
         return density
-    edge = moment_density(
-        _EDGE_SLOPES, blocks * _edge_moments(samples, eve.peak_gain(), powers), ""
-    )
+    edge = moment_density(_EDGE_SLOPES, blocks * _edge_moments(samples, peak_gain, powers), "")
     # By Hölder's inequality, thresholds for the same tail add.
     return replace(
         density,
