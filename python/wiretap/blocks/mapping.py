@@ -39,5 +39,4 @@ class demapper(FrameBlock):
         self.channel = self.code.bob_channel(channel)
 
     def process(self, *inputs: Array) -> Frames:
-        evidence = self.code.modulator.detect(inputs[0], self.channel)
-        return Frames([evidence.llrs(np.arange(evidence.frames))])
+        return Frames([self.code.modulator.detect(inputs[0], self.channel).all_llrs()])

@@ -100,5 +100,5 @@ class PolarCode(LinearCode):
         return polar_transform(self._places.spread(bits))
 
     def decode(self, evidence: Evidence) -> Decoded:
-        u, ok = self._decoder.decode(evidence.llrs(np.arange(evidence.frames)))
+        u, ok = self._decoder.decode(evidence.all_llrs())
         return Decoded(np.ascontiguousarray(self._places.take(u)[:, : self.dimension]), ok)

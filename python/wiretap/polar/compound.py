@@ -98,7 +98,7 @@ class CompoundChain(LinearCode):
         return Decoded(message, ok & (check == _crc(message)).all(axis=1))
 
     def decode(self, evidence: Evidence) -> Decoded:
-        llrs = evidence.llrs(np.arange(evidence.frames))
+        llrs = evidence.all_llrs()
         bits, ok = self.walk(llrs, 0)
         if self.link_bits and len(rest := np.flatnonzero(~ok)):
             other, found = self.walk(llrs[rest], 1)

@@ -37,7 +37,7 @@ class PlacedPolarCode(LinearCode):
 
     def decode(self, evidence: Evidence) -> Decoded:
         llrs = np.full((evidence.frames, self.code.size), -CERTAIN, np.float32)
-        llrs[:, self.sent] = evidence.llrs(np.arange(evidence.frames))
+        llrs[:, self.sent] = evidence.all_llrs()
         return self.code.decode(FixedEvidence(llrs))
 
 
