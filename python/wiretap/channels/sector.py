@@ -10,10 +10,10 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.errors import require
 from ..core.spectra import between_points, response
-from .base import number_text
 from .envelopes import Envelope, NearTaps, heard
 from .gaussian import Isi
 from .phased_array import EXACT_ERROR, EXACT_POINTS, EXACT_TAPS, PhasedArray, sine_of
+from .text import Interval, value_text
 
 _POINTS = EXACT_POINTS
 _PIECES = 4
@@ -103,11 +103,11 @@ class Sector(Envelope):
     tolerance: float = 0.0
 
     def __str__(self) -> str:
-        named = {"snr": self.snr, **vars(self.array), "tolerance": self.tolerance}
+        angles = Interval(self.first, self.last)
+        named = {"angle": angles, "snr": self.snr, **vars(self.array), "tolerance": self.tolerance}
         if self.array.delays != "exact":
             del named["rolloff"]
-        parts = [f"{k}={v if isinstance(v, str) else number_text(v)}" for k, v in named.items()]
-        return f"array:angle={number_text(self.first)}..{number_text(self.last)}:{':'.join(parts)}"
+        return ":".join(["array", *(f"{name}={value_text(each)}" for name, each in named.items())])
 
     def pieces(self) -> list["Sector"]:
         """No one angle hears what all of them do, so narrower ranges have lower envelopes."""

@@ -10,13 +10,13 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.errors import require
 from ..core.public import public
-from .base import Channel, Memoryless, number_text
+from .base import Channel, Memoryless
 from .copies import combined
 from .envelopes import SPECTRUM_POINTS, Envelope, NearTaps, envelope, heard
-from .gaussian import MAX_SNR, Awgn, Isi, tap_text
+from .gaussian import MAX_SNR, Awgn, Isi
 from .phased_array import PhasedArray
 from .sector import Sector
-from .text import ChannelLike, Interval, Reading, reading
+from .text import ChannelLike, Interval, Reading, reading, value_text
 
 MAX_MEMBERS = 64
 
@@ -111,14 +111,6 @@ def _cover(read: Reading) -> Cover:
     return combined(cover, extras.get("antennas", 1))
 
 
-def _value_text(value: Any) -> str:
-    if isinstance(value, Interval):
-        return "..".join(map(number_text, value))
-    if isinstance(value, tuple):
-        return ",".join(map(tap_text, map(complex, value)))
-    return value if isinstance(value, str) else number_text(value)
-
-
 def _part(text: Any, allow_files: bool) -> Eves:
     if isinstance(text, Channel):
         return Eves.of(text)
@@ -127,7 +119,7 @@ def _part(text: Any, allow_files: bool) -> Eves:
     if not read.is_set and not read.extras:
         return Eves.of(cover)
     named = (read.given | read.extras).items()
-    parts = [f"{k}=" * (k not in ("erasure", "crossover")) + _value_text(v) for k, v in named]
+    parts = [f"{k}=" * (k not in ("erasure", "crossover")) + value_text(v) for k, v in named]
     return Eves((cover,), ":".join([read.name, *parts]))
 
 

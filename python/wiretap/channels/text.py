@@ -12,11 +12,11 @@ import numpy as np
 from ..core.errors import InputError, require
 from ..core.numbers import real_number, whole_number
 from ..core.public import public
-from .base import Channel
+from .base import Channel, number_text
 from .copies import combined
 from .discrete import Bec, Bsc, Dmc
 from .fading import Rayleigh
-from .gaussian import Awgn, Isi
+from .gaussian import Awgn, Isi, tap_text
 from .lists import read_list
 from .parts import file_named, split_parts
 from .phased_array import phased_array
@@ -88,6 +88,15 @@ def _value(text: str, annotation: Any, name: str) -> Any:
     if annotation is int:
         return whole_number(text, name)
     return real_number(text, name, "dB" if name == "snr" else "")
+
+
+def value_text(value: Any) -> str:
+    """Text that reads back as this value of a parameter."""
+    if isinstance(value, Interval):
+        return "..".join(map(number_text, value))
+    if isinstance(value, tuple):
+        return ",".join(map(tap_text, map(complex, value)))
+    return value if isinstance(value, str) else number_text(value)
 
 
 def _read(kind: str, parts: list[str], allow_files: bool) -> Reading:
