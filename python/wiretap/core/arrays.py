@@ -80,6 +80,13 @@ def as_count(value: object, low: int, high: int, name: str) -> int:
     return int(value)
 
 
+def as_power_of_two(value: object, high: int, name: str) -> int:
+    """`value` as a power of two from 2 to `high`."""
+    count = as_count(value, 2, high, name)
+    require(count.bit_count() == 1, f"{name} must be a power of two, not {count}")
+    return count
+
+
 def all_in_rows(flags: Array) -> Array:
     """For each row, whether all its flags are set."""
     return np.asarray(flags.all(axis=1))

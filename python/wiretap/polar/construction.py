@@ -8,10 +8,8 @@ import numpy as np
 from .. import _kernels
 from ..channels import Memoryless
 from ..channels.input_law import InputLaw
-from ..core.arrays import Array, as_count, frozen
-from ..core.errors import require
-
-MAX_LENGTH = 1 << 20
+from ..core.arrays import Array, as_power_of_two, frozen
+from .decoder import LONGEST
 
 COMPONENTS = 32
 """Binary symmetric channels in each approximation, which has twice as many outputs."""
@@ -26,9 +24,7 @@ class BitChannels(NamedTuple):
 
 
 def checked_length(length: int) -> int:
-    length = as_count(length, 2, MAX_LENGTH, "a polar block's length")
-    require(length.bit_count() == 1, f"a polar block's length must be a power of two, not {length}")
-    return length
+    return as_power_of_two(length, LONGEST, "a polar block's length")
 
 
 def joint_law(law: InputLaw, channel: Memoryless | None, upgraded: bool) -> Array:

@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from ...core.arrays import Array, Rng, as_count
+from ...core.arrays import Array, Rng, as_count, as_power_of_two
 from ...core.errors import InputError, require
 from .signal_set import TcsmTrellis
 
@@ -194,8 +194,7 @@ def search_trellis(
     start = TcsmTrellis.general(antennas, psk, qam)
     if psk == 4 and antennas <= 8:
         start = TcsmTrellis.paper(antennas)
-    states = as_count(states, 2, MOST_STATES, "the number of states")
-    require(states & (states - 1) == 0, f"the number of states must be a power of 2, not {states}")
+    states = as_power_of_two(states, MOST_STATES, "the number of states")
     outputs = start.generator.shape[1]
     bits = start.input_bits if input_bits is None else input_bits
     bits = as_count(bits, 1, outputs - 1, "the number of input bits")

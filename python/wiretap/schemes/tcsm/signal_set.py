@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from ... import _kernels
-from ...core.arrays import Array, as_bits, as_count, frozen, settle
+from ...core.arrays import Array, as_bits, as_power_of_two, frozen, settle
 from ...core.errors import require
 from ...core.immutable import Immutable
 from ...core.public import public
@@ -55,7 +55,7 @@ class TcsmTrellis(Immutable):
     qam: bool = False
 
     def __post_init__(self) -> None:
-        psk = _power_of_two(self.psk, MOST_PHASES, "the PSK order")
+        psk = as_power_of_two(self.psk, MOST_PHASES, "the PSK order")
         settle(self, psk=psk, qam=bool(self.qam))
         base_points = _checked_points(self.base_points, self.alphabet)
         generator = _checked_generator(self.generator, (len(base_points) * psk).bit_length() - 1)
@@ -64,7 +64,7 @@ class TcsmTrellis(Immutable):
     @classmethod
     def paper(cls, antennas: int) -> "TcsmTrellis":
         """The paper's 4-state code with QPSK, for 2, 4 or 8 antennas."""
-        antennas = _power_of_two(antennas, 8, "the number of antennas in the paper's codes")
+        antennas = as_power_of_two(antennas, 8, "the number of antennas in the paper's codes")
         generator, base_points = _PAPER[antennas]
         return cls(np.array(generator), np.array(base_points))
 
@@ -74,8 +74,8 @@ class TcsmTrellis(Immutable):
 
         As in the paper, one label bit is redundant up to 8 points, and two are from 16 points on.
         """
-        antennas = _power_of_two(antennas, MOST_ANTENNAS, "the number of antennas")
-        psk = _power_of_two(psk, MOST_PHASES, "the PSK order")
+        antennas = as_power_of_two(antennas, MOST_ANTENNAS, "the number of antennas")
+        psk = as_power_of_two(psk, MOST_PHASES, "the PSK order")
         base_points = (packed_grids if qam else packed_rings)(antennas, psk)
         far = _partition_chain(np.outer(base_points, _alphabet(psk, qam)).ravel())
         # Each row lists the label bits that its input flips, now and in the following sections.
@@ -170,12 +170,6 @@ class TcsmTrellis(Immutable):
         return features
 
 
-def _power_of_two(value: object, most: int, name: str) -> int:
-    count = as_count(value, 2, most, name)
-    require(count & (count - 1) == 0, f"{name} must be a power of two, not {count}")
-    return count
-
-
 def _memories(generator: Array) -> list[int]:
     return [int(largest).bit_length() - 1 for largest in generator.max(axis=1)]
 
@@ -201,7 +195,7 @@ def _checked_generator(values: ArrayLike, outputs: int) -> Array:
 def _checked_points(values: ArrayLike, alphabet: Array) -> Array:
     array = np.asarray(values)
     require(array.ndim == 1 and array.dtype.kind in "iufc", "base points must be a list of numbers")
-    _power_of_two(len(array), MOST_ANTENNAS, "the number of base points")
+    as_power_of_two(len(array), MOST_ANTENNAS, "the number of base points")
     array = array.astype(np.complex128)
     sizes = np.abs(array)
     require(((sizes > 1e-100) & (sizes < 1e100)).all(), "base points must be finite and not zero")
