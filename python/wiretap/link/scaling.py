@@ -12,9 +12,8 @@ import numpy as np
 from ..channels import Awgn, Channel
 from ..channels.base import Memoryless
 from ..channels.discrete import Discrete, Dmc
-from ..core.arrays import Array, random_bits
-from ..core.keys import ThrowawayKey
-from ..schemes import WiretapCode
+from ..core.arrays import Array
+from ..schemes.common.code import WiretapCode, typical_symbols
 
 NO_CHANNEL = Awgn(15)
 
@@ -64,9 +63,8 @@ def _gains(samples: Array, code: WiretapCode, channel: Channel) -> Iterator[floa
         yield 1 / _level(samples, channel)
     else:
         # A code shapes its spectrum, so its own symbols are needed to tell the power received.
-        rng, frames = np.random.default_rng(0), -(-_MODEL_SAMPLES // code.symbols)
-        key = ThrowawayKey(rng) if code.key_bits else None
-        symbols = code.send(random_bits(frames, code.secret_bits, rng), key, rng).symbols
+        rng = np.random.default_rng(0)
+        symbols = typical_symbols(code, _MODEL_SAMPLES, rng)
         level = _level(samples, channel)
         yield _level(channel.transmit(symbols, rng), channel) / level
         # The noise may be far weaker than the model says.

@@ -7,8 +7,7 @@ import numpy as np
 from scipy import special
 
 from ..core.arrays import Array
-from ..core.keys import ThrowawayKey
-from ..schemes.common.code import WiretapCode
+from ..schemes.common.code import WiretapCode, typical_symbols
 from .burst import derivative
 from .quick import phasors, power, smoothed
 
@@ -41,10 +40,8 @@ class Alphabet:
     @classmethod
     def of(cls, code: WiretapCode) -> "Alphabet | None":
         """Found by encoding random bits. None if the symbols take many values, as in OFDM."""
-        rng = np.random.default_rng(0)
-        secret = rng.integers(2, size=(-(-(1 << 14) // code.symbols), code.secret_bits))
-        sent = code.send(secret, ThrowawayKey(rng) if code.key_bits else None, rng)
-        points, counts = np.unique(sent.symbols.astype(np.complex64), return_counts=True)
+        symbols = typical_symbols(code, 1 << 14, np.random.default_rng(0))
+        points, counts = np.unique(symbols.astype(np.complex64), return_counts=True)
         if len(points) > _MOST_POINTS + 1:
             return None
         return cls(points[counts > counts.mean() / 8])

@@ -13,7 +13,7 @@ from ...channels import Channel, ChannelLike
 from ...channels.envelopes import SPECTRUM_POINTS, Envelope, envelope
 from ...channels.sets import Cover, Eves, EvesLike, parse_eves
 from ...channels.text import parse_bob
-from ...core.arrays import Array, RngLike, as_count, random_bits
+from ...core.arrays import Array, Rng, RngLike, as_count, random_bits
 from ...core.batches import batch_frames
 from ...core.errors import InputError, require
 from ...core.immutable import Immutable
@@ -231,10 +231,8 @@ class WiretapCode(Immutable, ABC):
 
     @cached_property
     def _spectrum(self) -> Array:
-        rng, frames = np.random.default_rng(0), -(-(1 << 16) // self.symbols)
-        key = ThrowawayKey(rng) if self.key_bits else None
-        sent = self.send(random_bits(frames, self.secret_bits, rng), key, rng)
-        return power_spectrum(sent.symbols.ravel(), SPECTRUM_POINTS)
+        symbols = typical_symbols(self, 1 << 16, np.random.default_rng(0))
+        return power_spectrum(symbols.ravel(), SPECTRUM_POINTS)
 
     def _member(self, eve: Cover) -> Channel:
         """The worst member found, for this code's spectrum."""
@@ -354,3 +352,10 @@ class WiretapCode(Immutable, ABC):
 
     def __repr__(self) -> str:
         return f"<{self.scheme} code: {self.secret_bits} secret bits in {self.symbols} symbols>"
+
+
+def typical_symbols(code: WiretapCode, count: int, rng: Rng) -> Array:
+    """[frames, symbols]: at least `count` symbols of random messages, under a throwaway key."""
+    key = ThrowawayKey(rng) if code.key_bits else None
+    secret = random_bits(-(-count // code.symbols), code.secret_bits, rng)
+    return code.send(secret, key, rng).symbols
