@@ -10,13 +10,13 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.errors import log
 from ..link.delivery import FileReceiver, PipeReceiver
-from ..link.framing import Chunk, Frame, Reassembler, parse_frame
+from ..link.framing import SEQUENCES, Chunk, Frame, Reassembler, parse_frame
 from ..link.repair import Mender
 from .base import SyncBlock
 from .running import WORK_DONE, guarded
 
 # A sequence number that falls further than this has wrapped round.
-_HALF_THE_SEQUENCES = 1 << 28
+_HALF_THE_SEQUENCES = SEQUENCES // 2
 
 
 class MessageSink(SyncBlock):

@@ -48,6 +48,11 @@ class Rayleigh(Channel):
     def noise_variance(self) -> float:
         return noise_variance(self.snr)
 
+    @property
+    def estimate_error(self) -> float:
+        """The mean squared error of Alice's estimate of a gain."""
+        return self.noise_variance / (self.pilots + self.noise_variance) if self.pilots else 0.0
+
     def add_noise(self, clean: Array, noise: Noise) -> Array:
         scale = np.float32(np.sqrt(self.noise_variance))
         return clean + scale * noise.gaussian(clean.size).reshape(clean.shape)

@@ -10,7 +10,7 @@ from ..core.arrays import Array, Rng
 from ..core.errors import InputError
 from .code import LdpcCode
 from .ensemble import apportion, grow_matrix
-from .exit_design import from_checks, spread
+from .exit_design import from_checks, needed, spread
 
 _DEGREES = np.array([2, 3, 4, 5, 6, 8, 10, 13, 16])
 _PROGRESS = np.concatenate([np.linspace(0, 0.95, 50), 1 - np.geomspace(0.04, 0.004, 8)])
@@ -51,8 +51,7 @@ def _profile(classes: Sequence[BitClass], check: float, twos: float, most: int) 
     around = np.array([int(check), int(check) + 1])
     shares = around * np.array([1 - check % 1, check % 1]) / check
     incoming = np.linspace(0, 1, 2001)
-    wanted = _PROGRESS + _TUNNEL * (1 - _PROGRESS) * (0.3 + _PROGRESS)
-    needed = np.interp(wanted, from_checks(around, incoming) @ shares, incoming)
+    least = np.interp(needed(_PROGRESS, _TUNNEL), from_checks(around, incoming) @ shares, incoming)
     heard = spread(_PROGRESS)[:, None] * np.sqrt(_DEGREES - 1)
     sent = np.hstack([np.interp(heard, _SPREADS, each.curve) for each in classes])
     degrees = np.tile(_DEGREES, len(classes))
@@ -62,7 +61,7 @@ def _profile(classes: Sequence[BitClass], check: float, twos: float, most: int) 
         (degrees == 2) - twos * degrees / check,
         (degrees == 2) * 2 * noisy * (check - 1) - twos * degrees,
     )
-    tunnel = (needed[:, None] - sent) * degrees / (1 - needed[:, None] + 1e-6)
+    tunnel = (least[:, None] - sent) * degrees / (1 - least[:, None] + 1e-6)
     best = optimize.linprog(
         degrees,
         np.vstack([tunnel, *limits]),

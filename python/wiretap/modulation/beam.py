@@ -65,8 +65,7 @@ class Beam(Modulation):
     @staticmethod
     def disturbance(bob: Rayleigh) -> float:
         """Bob's own noise, and what reaches him because Alice's estimate of his gains is off."""
-        noise = bob.noise_variance
-        return noise + (noise / (bob.pilots + noise) if bob.pilots else 0)
+        return bob.noise_variance + bob.estimate_error
 
     def detect(self, samples: Array, channel: Channel) -> Evidence:
         """A frame is its samples, then the gain of each; without those, the gain is 1."""

@@ -19,6 +19,14 @@ MAX_SECTION_SYMBOLS = 16
 MAX_POINTS = 16
 
 
+def section_inputs(bits: Array, input_bits: int) -> Array:
+    """[frames, sections] numbers from [frames, sections * input_bits] bits, the first lowest."""
+    inputs = bits[:, ::input_bits].astype(np.int32)
+    for place in range(1, input_bits):
+        inputs |= bits[:, place::input_bits].astype(np.int32) << place
+    return inputs
+
+
 @public
 @dataclass(frozen=True, eq=False)
 class TrellisCode(Immutable):
@@ -101,10 +109,7 @@ class TrellisCode(Immutable):
         m = self.input_bits
         sections = np.shape(bits)[-1] // m
         bits = as_bits(bits, sections * m, "the trellis input")
-        inputs = bits[:, ::m].astype(np.int32)
-        for b in range(1, m):
-            inputs |= bits[:, b::m].astype(np.int32) << b
-        return self.emit(_kernels.walk(self.next_state, inputs))
+        return self.emit(_kernels.walk(self.next_state, section_inputs(bits, m)))
 
     def emit(self, branches: Array) -> Array:
         """The symbols on [frames, sections] branches, each numbered state * 2^m + input."""

@@ -27,11 +27,17 @@ def source_memory(alphabet: str) -> int:
     return -(-3 // symbol_bits(alphabet))
 
 
-def stationary(next_state: Array, probabilities: Array) -> Array:
-    """The long-run probability of each state."""
+def _transitions(next_state: Array, probabilities: Array) -> Array:
+    """[states, states]: the chance of going from each state to each."""
     states = len(next_state)
     matrix = np.zeros((states, states))
     np.add.at(matrix, (np.arange(states)[:, None], next_state), probabilities)
+    return matrix
+
+
+def stationary(next_state: Array, probabilities: Array) -> Array:
+    """The long-run probability of each state."""
+    states, matrix = len(next_state), _transitions(next_state, probabilities)
     return np.abs(np.linalg.solve(np.eye(states) - matrix.T + 1, np.ones(states)))
 
 
@@ -48,8 +54,7 @@ def _advantages(source: MarkovSource, channel: Channel, rng: Rng, effort: int) -
         return (values * np.log(values + 1e-30)).sum(axis=0) / (values.sum(axis=0) + 1e-30)
 
     reward = mean_log(posterior) - mean_log(posterior.sum(axis=2))[:, None] - np.log(chances)
-    matrix = np.zeros((machine.states, machine.states))
-    np.add.at(matrix, (np.arange(machine.states)[:, None], machine.next_state), chances)
+    matrix = _transitions(machine.next_state, chances)
     value = np.linalg.solve(
         np.eye(machine.states) - matrix + weights, (chances * reward).sum(axis=1)
     )

@@ -7,6 +7,7 @@ from ...channels.input_law import InputLaw
 from ...core.arrays import Array
 from ...polar.construction import BitChannels, bit_channels, seen_through
 from ...secrecy.hashing import leakage_from_distance
+from ...secrecy.report import pinsker
 from .sets import SourceSets
 
 
@@ -29,7 +30,7 @@ def shaping_distance(law: InputLaw, source: SourceSets, prefix: SourceSets | Non
     if prefix:
         divergence += prefix_channels(law, None, length, True).deficit[prefix.uniform].sum()
         rounding += prefix_channels(law, None, length, False).bhattacharyya[prefix.determined].sum()
-    return min(1.0, float(np.sqrt(divergence * np.log(2) / 2) + rounding / 2))
+    return min(1.0, pinsker(divergence) + float(rounding) / 2)
 
 
 def block_leakage(

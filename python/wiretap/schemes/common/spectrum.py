@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...channels import Awgn, Channel, Isi
+from ...channels.text import as_isi
 from ...core.arrays import Array, random_bits
 from ...core.spectra import power_spectrum
 from .code import WiretapCode
@@ -24,9 +25,8 @@ def draw_spectrum(axes: Axes, code: WiretapCode, bob: Channel, eve: Channel) -> 
     decibels = 10 * np.log10(np.maximum(power, 1e-9))
     axes.fill_between(frequencies, -25, decibels, color="0.75", label="Alice's transmit spectrum")
     for name, channel in (("Bob", bob), ("Eve", eve)):
-        model = Isi(channel.snr, (1,)) if isinstance(channel, Awgn) else channel
-        if isinstance(model, Isi):
-            gain = 10 * np.log10(np.maximum(model.gain_to_noise(frequencies), 1e-9))
+        if isinstance(channel, Awgn | Isi):
+            gain = 10 * np.log10(np.maximum(as_isi(channel).gain_to_noise(frequencies), 1e-9))
             axes.plot(frequencies, gain, color=_COLOURS[name], label=f"{name}'s gain over noise")
     axes.set(xlim=(-0.5, 0.5), xlabel="frequency, cycles per symbol", ylabel="dB")
     axes.set_ylim(-25, max(12, axes.get_ylim()[1]))

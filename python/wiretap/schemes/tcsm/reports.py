@@ -19,17 +19,12 @@ WAITING_REMARK = (
 _LONGEST_UNNAMED_BLOCK = 256
 
 
-def _estimate_error(bob: Rayleigh) -> float:
-    """The mean squared error of Alice's estimate of one of Bob's gains."""
-    return bob.noise_variance / (bob.pilots + bob.noise_variance) if bob.pilots else 0.0
-
-
 def bob_extras(bob: Rayleigh) -> list[Extra]:
     """All of Bob's channel that Eve's information depends on."""
     extras = [Extra("bob_coherence", "Bob's coherence, symbols", bob.coherence)]
     if bob.pilots:
         label = "Mean squared error of Alice's estimate of a gain"
-        extras.append(Extra("estimate_error", label, _estimate_error(bob)))
+        extras.append(Extra("estimate_error", label, bob.estimate_error))
     return extras
 
 
@@ -39,7 +34,7 @@ def holds_for(report: SecrecyReport, bob: Rayleigh) -> bool:
     if coherence is None and isinstance(report.eve, Rayleigh):
         coherence = report.eve.coherence if report.eve.coherence <= _LONGEST_UNNAMED_BLOCK else None
     error = report.extra("estimate_error") or 0
-    return coherence == bob.coherence and math.isclose(error, _estimate_error(bob))
+    return coherence == bob.coherence and math.isclose(error, bob.estimate_error)
 
 
 def assumptions(bob: Rayleigh, candidates: int, shared: bool = False) -> tuple[str, ...]:

@@ -12,6 +12,7 @@ from ...core.arrays import Array, as_bits, as_power_of_two, frozen, settle
 from ...core.errors import require
 from ...core.immutable import Immutable
 from ...core.public import public
+from ...trellis.machine import section_inputs
 from .alphabets import packed_grids, packed_rings, psk_symbols, qam_symbols
 
 MOST_ANTENNAS = MOST_PHASES = 64
@@ -146,10 +147,7 @@ class TcsmTrellis(Immutable):
             array.ndim == 2 and array.shape[1] % m == 0,
             f"bits must have shape [frames, a multiple of {m}], not {list(array.shape)}",
         )
-        array = as_bits(array, array.shape[1], "bits")
-        inputs = np.zeros((len(array), array.shape[1] // m), np.int32)
-        for b in range(m):
-            inputs |= array[:, b::m].astype(np.int32) << b
+        inputs = section_inputs(as_bits(array, array.shape[1], "bits"), m)
         return self.label.ravel()[_kernels.walk(self.next_state, inputs)]
 
     def kernel(self) -> _kernels.Trellis:

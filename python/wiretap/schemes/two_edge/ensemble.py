@@ -16,7 +16,7 @@ from ...core.immutable import Immutable
 from ...core.public import public
 from ...core.tables import read_table
 from ...ldpc import Ensemble, ParityChecks
-from ...ldpc.ensemble import apportion, fit_degrees, grow_matrix, node_fractions
+from ...ldpc.ensemble import drawn, fit_degrees, grow_matrix, node_fractions
 from ...ldpc.erasure_design import check_erasure, mean_degree
 from ...ldpc.matrix import MAX_COLUMNS
 
@@ -149,12 +149,11 @@ class TwoEdgeEnsemble(Immutable):
 
     def sample(self, length: int, rng: RngLike) -> tuple[ParityChecks, ParityChecks]:
         """H1 and H2. Each is grown alone: only the cycles of H1 matter to Bob."""
-        degrees, shares = self._table()
         length = as_count(length, 16, MAX_COLUMNS, "the code's length")
-        variables = rng.permutation(np.repeat(degrees, apportion(shares, length), axis=0))
+        variables = rng.permutation(drawn(self.variables, length))
         matrices = []
         for own, checks in zip(variables.T, (self.fine_checks, self.secret_checks), strict=True):
             count = max(1, round(own.sum() / mean_degree(checks)))
-            wanted = np.repeat(list(checks), apportion(np.array(list(checks.values())), count))
-            matrices.append(grow_matrix(own, fit_degrees(wanted, int(own.sum())), rng))
+            degrees = fit_degrees(drawn(checks, count), int(own.sum()))
+            matrices.append(grow_matrix(own, degrees, rng))
         return matrices[0], matrices[1]
