@@ -69,7 +69,7 @@ class Mender:
             yield None
         elif self._group and self._to_come:
             self._to_come -= 1
-            yield from self._mend()
+            yield from self._mend(self._group)
         else:
             self._failed += 1
             if self._failed >= LARGEST_GROUP:
@@ -92,26 +92,25 @@ class Mender:
     def _take_spare(self, spare: Spare) -> Iterator[Frame | None]:
         # Only the low bits of a group's start are sent. It must hold or follow our newest frame.
         start = self._newest + 1 - (self._newest + 1 - spare.start) % STARTS
-        known = self._group
+        known, group = self._group, spare._replace(start=start)
         if known and (known.start, known.size) == (start, spare.size):
             if spare.number >= self._to_come:
                 return
+            group = known
         elif start == self._newest + 1 or (not known and self._newest < start + spare.size):
             if known:
                 yield from self._close()
             yield from self._give(until=start)
             self._forget(before=start)
-            self._group, self._newest = spare._replace(start=start), start + spare.size - 1
+            self._group, self._newest = group, start + spare.size - 1
         else:
             yield from self._close()
             return
         self._spares[spare.number], self._to_come = spare.data, spare.number
         self.protected, self._failed = True, 0
-        yield from self._mend()
+        yield from self._mend(group)
 
-    def _mend(self) -> Iterator[Frame | None]:
-        group = self._group
-        assert group
+    def _mend(self, group: Spare) -> Iterator[Frame | None]:
         missing = group.size - len(self._held)
         if self._next <= self._newest and 0 < missing <= len(self._spares):
             size = len(group.data)

@@ -1,5 +1,7 @@
 """Proposition 1 and the four cases of del Olmo Alos and Fonollosa, on channels of our choice."""
 
+from typing import cast
+
 import numpy as np
 
 from ..channels import Memoryless
@@ -40,8 +42,7 @@ def _region(bobs: list[Memoryless], eve: Memoryless) -> list[Curve]:
 def rate_region(effort: Effort) -> Results:
     panels, lengths = [], effort.pick([], [8192, 16384, 32768, 65536])
     for name in ("polar-broadcast", "polar-broadcast-chained"):
-        code = load_code(name)
-        assert isinstance(code, BroadcastCode)
+        code = cast(BroadcastCode, load_code(name))
         *bobs, eve = map(memoryless, (*code.design.bobs, code.design.eve))
         longer = [
             design_broadcast(bobs, eve, n, blocks=code.blocks, errors=1e-6, law=code.law)

@@ -38,10 +38,10 @@ def _curves(axes: Any, code: WiretapCode, report: SecrecyReport, progress: Progr
         progress(len(reports), len(settings))
         reports.append(code.audit(Eves.of(*(d.at(setting) for d in dials)), margin=False))
     places = np.array([getattr(own.at(setting), own.parameter) for setting in settings])
-    curves = {"leakage, bits": [each.leakage_bits for each in reports]}
+    curves: dict[str, list[Any]] = {"leakage, bits": [each.leakage_bits for each in reports]}
     if report.distance or any(each.distance for each in reports):
-        curves = {"distance": [each.distance for each in reports]}  # type: ignore[misc]
-        curves |= {"proved distance": [r.proved for r in reports]} if report.proved else {}  # type: ignore[misc]
+        curves = {"distance": [each.distance for each in reports]}
+        curves |= {"proved distance": [r.proved for r in reports]} if report.proved else {}
     for (name, figures), style in zip(curves.items(), ("o-", "s--"), strict=False):
         kind = next(each.kind for each in figures if each)
         values = [each.upper if each else 1 for each in figures]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -193,9 +193,8 @@ class BroadcastCode(WiretapCode):
         return np.hsplit(shares, np.cumsum(sizes))[:-1]
 
     def _key(self, key: Key | None) -> Key:
-        checked = self.checked_key(key)
-        assert checked
-        return checked
+        """Every broadcast code spends a key, so None is refused."""
+        return cast(Key, self.checked_key(key))
 
     def send(
         self,

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.arrays import Array, as_count, frozen, settle
 from ...core.errors import require
 from ...core.immutable import Immutable
-from ...modulation.trellis import MAX_SYMBOLS
+from ...modulation.base import MAX_SYMBOLS
 from ...polar.construction import checked_length
 from ...polar.places import Places
 

@@ -19,7 +19,7 @@ from ...secrecy import SecrecyReport
 from ...secrecy.verdict import Terms
 from ..common.link import Link
 from .attacks import ATTACKS
-from .code import TcsmCode, _Share
+from .code import EvesShare, TcsmCode
 from .leakage import eve_information
 from .mapper import Mapper, Pattern
 
@@ -106,7 +106,7 @@ class SmTcCode(TcsmCode):
         rng = np.random.default_rng(seed)
         return Rates(self._rate(fading(bob), rng), self._rate(fading(eve), rng))
 
-    def _eves_share(self, bob: Rayleigh, eve: Rayleigh, seed: int | None) -> _Share:
+    def _eves_share(self, bob: Rayleigh, eve: Rayleigh, seed: int | None) -> EvesShare:
         # Bob's channel plays no part. With a slow one, the audit draws no lists of channels.
         own = replace(eve, correlation=0)
         still = Rayleigh(0, 1024)

@@ -28,8 +28,8 @@ from .mapper import Mapper
 from .waiting import WaitingMapper
 from .waiting_leakage import silence_information
 
-# What Eve learns, with a report's further figures and assumptions.
-_Share: TypeAlias = tuple[Information, list[Extra], tuple[str, ...]]
+EvesShare: TypeAlias = tuple[Information, list[Extra], tuple[str, ...]]
+"""What Eve learns, with a report's further figures and assumptions."""
 
 
 @public
@@ -64,10 +64,6 @@ class TcsmCode(WiretapCode):
     @property
     def secret_bits(self) -> int:
         return (self.length - self.mapper.trellis.tail) * self.mapper.trellis.input_bits
-
-    @property
-    def random_bits(self) -> int:
-        return 0
 
     @property
     def symbols(self) -> int:
@@ -173,7 +169,7 @@ class TcsmCode(WiretapCode):
     def _still_holds(self, report: SecrecyReport) -> bool:
         return reports.holds_for(report, fading(self.design.bob))
 
-    def _eves_share(self, bob: Rayleigh, eve: Rayleigh, seed: int | None) -> _Share:
+    def _eves_share(self, bob: Rayleigh, eve: Rayleigh, seed: int | None) -> EvesShare:
         mapper, extras = self.mapper, reports.bob_extras(bob)
         if not isinstance(mapper, WaitingMapper):
             found, share = eve_information(mapper, self.length, bob, eve, seed), self.active_share
