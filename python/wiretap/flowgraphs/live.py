@@ -55,10 +55,8 @@ class LiveLink:
         if radios:
             graph.connect(symbols, radio_transmitter(code), radios[0].sink())
             # Alice's own bits would be out of step after one lost burst.
-            symbols, secret = (
-                radio_receiver(code, True),
-                decoder(code, code.link.white_noise(_CLEAN_SNR)),
-            )
+            symbols = radio_receiver(code, True)
+            secret = decoder(code, code.link.white_noise(_CLEAN_SNR))
             graph.connect(radios[1].source(), symbols, secret)
             graph.connect(symbols, self._air)
         else:

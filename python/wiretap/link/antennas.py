@@ -37,10 +37,8 @@ def bobs_batches(opened: Recording, channel: Channel) -> Iterator[Array]:
     bob = fading(channel)
     waiting: Array = np.empty(0, np.complex64)
     known: Array = waiting
-    slots, step = (
-        opened.slots(code.batch_frames * code.symbols),
-        steering.listening_slots(bob, code.symbols),
-    )
+    slots = opened.slots(code.batch_frames * code.symbols)
+    step = steering.listening_slots(bob, code.symbols)
     for count in opened.counts():
         while len(waiting) < count * code.symbols:
             streams, gains = next(slots, (waiting[:0], waiting[:0]))

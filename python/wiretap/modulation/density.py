@@ -69,10 +69,8 @@ def memoryless_density(values: Array, probabilities: Array, uses: int) -> Densit
     log_moments = uses * np.array([special.logsumexp(s * values, b=probabilities) for s in slopes])
     thresholds, log_tails = chernoff(slopes, log_moments, mean.value, spread)
     method = "The tail of Eve's information density has a proved Chernoff bound."
-    thresholds, log_tails = (
-        np.append(thresholds, uses * values.max()),
-        np.append(log_tails, -np.inf),
-    )
+    thresholds = np.append(thresholds, uses * values.max())
+    log_tails = np.append(log_tails, -np.inf)
     return Density(thresholds, log_tails, mean, False, method)
 
 

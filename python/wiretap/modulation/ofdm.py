@@ -87,10 +87,8 @@ class Ofdm(Modulation):
         bits = as_bits(bits, self.bits, "the modulator's input")
         rows, parts, first = bits.reshape(-1, self.bits // self.blocks), [], 0
         for depth, carriers in self._groups:
-            own, first = (
-                rows[:, first : first + 2 * depth * len(carriers)],
-                first + 2 * depth * len(carriers),
-            )
+            own = rows[:, first : first + 2 * depth * len(carriers)]
+            first = first + 2 * depth * len(carriers)
             parts.append(constellation.to_symbols(own, depth, np.sqrt(self.powers[carriers])))
         loaded = np.hstack([*parts, np.zeros((len(rows), 1), np.complex64)])
         body = fft.ifft(loaded.take(self._sources, axis=1), norm="ortho", overwrite_x=True)

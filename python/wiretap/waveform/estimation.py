@@ -131,10 +131,8 @@ def _tracked(
     symbols = symbols * np.repeat(phasors(-phase), _PIECE)[: len(known)]
 
     preamble, pilots = _grams(len(known) - PREAMBLE - TAIL, count)
-    gram, sums = (
-        trust[0] * preamble + trust[1] * pilots,
-        _correlations(known * weights, symbols, count),
-    )
+    gram = trust[0] * preamble + trust[1] * pilots
+    sums = _correlations(known * weights, symbols, count)
     variance = 1 / gram[0, 0].real
     taps, delays = np.zeros(count, complex), used(np.linalg.solve(gram, sums), variance)
     taps[delays] = np.linalg.solve(gram[np.ix_(delays, delays)], sums[delays]) + 1e-9

@@ -29,10 +29,8 @@ class Burst(NamedTuple):
 @public
 def to_waveform(code: WiretapCode, sent: Sent | Array) -> Array:
     """A radio's samples, two a symbol, for what `code.send` or `code.encode` gave."""
-    payload, frames = (
-        Payload(code),
-        pack(code, sent if isinstance(sent, Sent) else Sent(np.asarray(sent))),
-    )
+    payload = Payload(code)
+    frames = pack(code, sent if isinstance(sent, Sent) else Sent(np.asarray(sent)))
     symbols = bursts(payload.of(as_frames(frames, payload.items, np.complex64, "the frames")))
     return signal.upfirdn(shaping_taps(), symbols.ravel(), SAMPLES_PER_SYMBOL).astype(np.complex64)
 

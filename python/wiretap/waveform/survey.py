@@ -86,10 +86,8 @@ class Survey:
 
     @classmethod
     def of(cls, estimates: Sequence[Estimate], most_taps: int = MOST_TAPS) -> "Survey":
-        count, reference = (
-            len(estimates),
-            np.pad(max(estimates, key=lambda e: e.snr).taps, MOST_TAPS),
-        )
+        count = len(estimates)
+        reference = np.pad(max(estimates, key=lambda e: e.snr).taps, MOST_TAPS)
         rows = np.array([_turned_to(reference, e.taps) * 10 ** (e.snr / 20) for e in estimates])
         # An echo that few bursts show is as likely to be noise, unless it stands well above that.
         doubts = np.array([e.variance * 10 ** (e.snr / 10) for e in estimates])[:, None]

@@ -54,10 +54,8 @@ def measure(
 ) -> Outcome:
     """The channel of the first `bursts` bursts, in at most `taps` taps."""
     with ExitStack() as stack:
-        graph, antenna = (
-            gr.top_block("wiretap_measure"),
-            Antenna(stack, code, listening, SurveyingReceiver),
-        )
+        graph = gr.top_block("wiretap_measure")
+        antenna = Antenna(stack, code, listening, SurveyingReceiver)
         graph.connect(
             antenna,
             blocks.head(gr.sizeof_gr_complex, bursts * frame_items(code)),
@@ -162,14 +160,10 @@ def eve_on_air(
 ) -> tuple[Outcome, SecrecyReport | None]:
     """Attacks each burst, and audits the code against the channel that they came by."""
     with ExitStack() as stack:
-        graph, antenna = (
-            gr.top_block("wiretap_eve"),
-            Antenna(stack, code, listening, SurveyingReceiver),
-        )
-        checker, auditor = (
-            _Checker(code.secret_bits),
-            stack.enter_context(closing(_Auditor(code, antenna))),
-        )
+        graph = gr.top_block("wiretap_eve")
+        antenna = Antenna(stack, code, listening, SurveyingReceiver)
+        checker = _Checker(code.secret_bits)
+        auditor = stack.enter_context(closing(_Auditor(code, antenna)))
         graph.connect(antenna, _Attack(code), checker)
 
         def figures() -> dict[str, Any]:

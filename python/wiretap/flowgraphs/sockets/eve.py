@@ -62,10 +62,8 @@ def run_eve(
     code = load_code(code)
     eve = code.eve_channel(report.eve)
     with ExitStack() as stack:
-        inlet, reference = (
-            stack.enter_context(Inlet(address, np.complex64, overheard_items(code))),
-            None,
-        )
+        inlet = stack.enter_context(Inlet(address, np.complex64, overheard_items(code)))
+        reference = None
         if bits is not None:
             reference = _Reference(stack.enter_context(Inlet(bits, np.uint8, code.secret_bits)))
         if report.warning:

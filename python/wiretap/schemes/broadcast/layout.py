@@ -18,10 +18,8 @@ class Tie:
 
     def __init__(self, source: Array, carrier: Array, length: int) -> None:
         self.source, self.carrier = source, carrier
-        self.to_carrier, self.to_source = (
-            Move(source, carrier, length),
-            Move(carrier, source, length),
-        )
+        self.to_carrier = Move(source, carrier, length)
+        self.to_source = Move(carrier, source, length)
         self.spread = Move(np.arange(len(source)), source, length)
 
 

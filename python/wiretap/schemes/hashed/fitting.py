@@ -105,10 +105,8 @@ class _Fitter(NamedTuple):
         full, less = (_listen(self.modulator, self.bob, classes, db, seed) for db in (0, 1))
         slope = max(full.capacity - less.capacity, 0.01 * full.capacity) * len(classes)
         luck = -float(special.ndtri(self.errors)) * full.deviation / slope
-        weaker, twos = (
-            min(0.05 + 1.2 * luck, 3) + slack,
-            float(np.interp(full.capacity, (0.2, 0.8), _TWOS)),
-        )
+        weaker = min(0.05 + 1.2 * luck, 3) + slack
+        twos = float(np.interp(full.capacity, (0.2, 0.8), _TWOS))
         for _ in range(1 if rate else _ATTEMPTS):
             heard = _listen(self.modulator, self.bob, classes, weaker, seed)
             profile = level_design.best_profile(heard.classes, min(len(classes), _WORD_BITS), twos)

@@ -65,7 +65,9 @@ def design_beam(
 ) -> HashedCode:
     """Picks the constellation and the noise's share of the power. Otherwise as `design_qam`."""
     design, length = Design.of(bob, eve), as_count(length, 16, MAX_LENGTH, "the length")
-    frames_to_show(errors), checked_target(target), fading(design.bob)
+    frames_to_show(errors)
+    checked_target(target)
+    fading(design.bob)
     require(
         noise_share is None or 0 <= noise_share < 1,
         f"the noise's share lies from 0 to below 1, not {noise_share}",

@@ -27,7 +27,9 @@ MAX_LENGTH = 500_000
 def gaussian_design(bob: ChannelLike, eve: EvesLike, errors: float, target: float) -> Design:
     """Refuses a pair that leaves no secrecy, and names the Eve to blame."""
     design = Design.of(bob, eve)
-    frames_to_show(errors), checked_target(target), gaussian_covers(design.eve_set)
+    frames_to_show(errors)
+    checked_target(target)
+    gaussian_covers(design.eve_set)
     with blaming(design):
         require(
             secrecy_capacity(as_isi(design.bob), as_isi(design.eve)) > 0,

@@ -42,11 +42,9 @@ def _within(trellis: TcsmTrellis, power: float) -> float:
 @public
 def density(trellis: TcsmTrellis, power: ArrayLike) -> Array:
     """The probability density of the power without a limit (equations 9 to 13)."""
-    gains, rank, antennas = (
-        _needed_gains(trellis, power),
-        np.arange(trellis.antennas),
-        trellis.antennas,
-    )
+    gains = _needed_gains(trellis, power)
+    rank = np.arange(trellis.antennas)
+    antennas = trellis.antennas
     ordered = (-np.expm1(-gains)) ** rank * np.exp(-gains * (antennas - rank))
     ordered = ordered / special.beta(rank + 1, antennas - rank)
     return np.mean(ordered * gains**2 / _energies(trellis), axis=-1)
