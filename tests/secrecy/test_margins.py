@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from gnuradio import wiretap
+from gnuradio.wiretap.schemes import margin_figure
 from gnuradio.wiretap.secrecy.margins import last_passing
 from hypothesis import given, strategies as st
 from support import EVE, regular_ldpc, small_broadcast, small_hashed
@@ -119,3 +120,12 @@ def test_no_margin_is_given_where_none_would_help():
 def test_a_set_has_the_information_of_the_member_who_hears_most():
     code = qpsk("awgn:snr=-2")
     assert str(code.audit("awgn:snr=10 | awgn:snr=20", margin=False).eve) == "awgn:snr=20"
+
+
+def test_the_plot_finds_the_array_in_a_set_and_after_a_new_seed(cli, code_file, monkeypatch):
+    arrays, array = [], "array:snr=-20:angle=30"
+    monkeypatch.setattr(margin_figure, "draw_margin", lambda *given: arrays.append(given[4]))
+    assert cli("audit", code_file, "--eve", f"{array} | awgn:snr=-30", "--plot").status == 0
+    assert cli("resize", code_file, "--eve", array, "--target", 0.01, "--out", "a").status == 0
+    assert cli("reseed", "a", "--out", "b").status == cli("audit", "b", "--plot").status == 0
+    assert [each.given["angle"] for each in arrays] == [30, 30]

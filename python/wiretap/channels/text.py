@@ -183,8 +183,8 @@ def as_isi(channel: ChannelLike) -> Isi:
 
 
 def array_among(texts: Sequence[str]) -> Reading | None:
-    """The first of these texts that names a phased array."""
-    for text in texts:
+    """The first of these texts, or of the members of a set, that names a phased array."""
+    for text in (member for each in texts for member in each.split(" | ")):
         if text.strip().lower().startswith("array"):
             with reading(text) as read:
                 return read

@@ -8,6 +8,15 @@ from ..core.errors import require
 from . import shared
 
 
+def _eves_named(history: str) -> list[str]:
+    """By the last command that named any. A code keeps an array's taps, and not its angle."""
+    for step in reversed(history.split("; ")):
+        words = [word.strip("'") for word in step.split()]
+        if texts := [text for flag, text in pairwise(words) if flag == "--eve"]:
+            return texts
+    return []
+
+
 @click.command()
 @click.argument("code")
 @shared.eves
@@ -42,8 +51,7 @@ def command(
         if picture:
             from ..schemes.margin_figure import draw_margin
 
-            words = [word.strip("'") for word in loaded.design.command.rpartition("; ")[2].split()]
-            texts = eves or [text for flag, text in pairwise(words) if flag == "--eve"]
+            texts = eves or _eves_named(loaded.design.command)
             draw_margin(picture, form, loaded, report, array_among(texts), update)
     shared.show(as_json, report.to_json(), report)
     shared.warn(report)
