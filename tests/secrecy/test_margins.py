@@ -129,3 +129,10 @@ def test_the_plot_finds_the_array_in_a_set_and_after_a_new_seed(cli, code_file, 
     assert cli("resize", code_file, "--eve", array, "--target", 0.01, "--out", "a").status == 0
     assert cli("reseed", "a", "--out", "b").status == cli("audit", "b", "--plot").status == 0
     assert [each.given["angle"] for each in arrays] == [30, 30]
+
+
+def test_the_map_refuses_a_modulation_with_no_proof(monkeypatch):
+    code = qpsk("awgn:snr=-2")
+    monkeypatch.setattr(wiretap.Qam, "density", lambda self, eve: None)
+    with pytest.raises(wiretap.InputError, match="proved bound"):
+        margin_figure._limits(code, EVE, [1e-9, 1e-3])

@@ -65,7 +65,10 @@ def _limits(code: HashedCode, eve: Isi, levels: list[float]) -> list[float]:
     snrs, needs = [eve.snr], list[Any]()
     for _ in range(3):
         density = code.modulator.density(replace(eve, snr=snrs[-1]))
-        assert density
+        if density is None:
+            raise InputError(
+                f"the map needs a proved bound, and this modulation has none for {eve}"
+            )
         bits = np.maximum([hashing.bits_for(density, level) for level in levels], 1)
         needs.append(10 * np.log10(bits / max(code.random_bits, 1)))
         slope = np.ones(len(levels))
