@@ -136,3 +136,9 @@ def test_the_map_refuses_a_modulation_with_no_proof(monkeypatch):
     monkeypatch.setattr(wiretap.Qam, "density", lambda self, eve: None)
     with pytest.raises(wiretap.InputError, match="proved bound"):
         margin_figure._limits(code, EVE, [1e-9, 1e-3])
+
+
+def test_a_stronger_eve_leaves_every_receiver():
+    design = wiretap.Design("awgn:snr=9", "awgn:snr=-3..0", other_bobs=("bsc:0.01",))
+    stronger = design.stronger(1)
+    assert stronger.bobs == design.bobs and stronger.eve.snr == 1

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -57,8 +57,11 @@ class Design:
         return self.eves or Eves.of(self.eve)
 
     def stronger(self, decibels: float) -> "Design":
-        """The same Bob, and every Eve this much stronger."""
-        return Design.of(self.bob, self.eve_set.stronger(decibels)) if decibels else self
+        """The same receivers, and every Eve this much stronger."""
+        if not decibels:
+            return self
+        stronger = Design.of(self.bob, self.eve_set.stronger(decibels))
+        return replace(stronger, other_bobs=self.other_bobs)
 
     @property
     def bobs(self) -> tuple[Channel, ...]:

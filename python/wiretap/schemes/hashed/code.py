@@ -97,8 +97,8 @@ class HashedCode(CosetCode):
     ) -> Self:
         """The same linear code and modulation, with a new hash for these Eves and this target."""
         eves = self.eves(eve)
-        design = Design.of(self.design.bob, eves).stronger(margin_db)
-        design = replace(design, other_bobs=self.design.other_bobs)
+        design = replace(Design.of(self.design.bob, eves), other_bobs=self.design.other_bobs)
+        design = design.stronger(margin_db)
         target = self.target if target is None else target
         made = self.around(
             self.linear, design, self.modulator, target=target, estimate=estimate, rng=rng
