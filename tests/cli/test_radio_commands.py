@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.wiretap import Radio, load_code, loop_file
+from gnuradio import blocks, gr
+from gnuradio.wiretap import InputError, KeyFile, Radio, load_code, loop_file
 from gnuradio.wiretap.link.framing import Framer
 from gnuradio.wiretap.waveform.burst import burst_symbols
 from support import ROOT
@@ -101,3 +102,13 @@ def test_the_loopback_script_reports_a_lost_burst(message, tuned):
     run = subprocess.run([*script, *map(str, options)], capture_output=True, text=True)
     assert run.returncode == 1 and "bytes 0-" in run.stderr and "bob: 0 of" in run.stdout
     assert Path("got.partial").read_bytes()[2000:] == message[2000:]
+
+
+def test_the_loopback_refuses_a_short_key_before_it_spends_any(cli):
+    code = load_code("polar-broadcast")
+    Path("message").write_bytes(bytes(40 * code.secret_bits // 8))
+    key = KeyFile.create("key", 39 * code.key_bits // 8)
+    ends = blocks.null_sink(gr.sizeof_gr_complex), blocks.vector_source_c([0] * 100)
+    with pytest.raises(InputError, match="run out"):
+        loop_file("message", "got", *ends, code, key=key, idle=1)
+    assert key.left == key.size

@@ -16,9 +16,10 @@ from ...core.inputs import PathLike, one_command
 from ...core.keys import KeyLike
 from ...core.public import public
 from ...formats import DEFAULT_CODE
-from ...formats.codefile import CodeLike
+from ...formats.codefile import CodeLike, load_code
 from ...formats.counts import Point
 from ...link.delivery import FileReceiver
+from ...link.offline import require_key_for
 from ...schemes.common.code import BobsLike
 from ...waveform.payload import Payload
 from ..running import Patience, Stop, run
@@ -44,9 +45,12 @@ def loop_file(
 
     Ends when the last frame is back, or when none has come for `idle` seconds.
     """
-    link = radio_loopback(code, bob, eve, key, receiver)
+    code = load_code(code)
+    shared = code.key_for_one_process(key)
+    link = radio_loopback(code, bob, eve, shared, receiver)
     code = link.code
     with open_input(source, "file") as file, Draft(destination) as draft:
+        require_key_for(file, code, shared)
         graph, output = gr.top_block("wiretap_loopback"), FileReceiver(draft)
         reader, secret, data = FileSource(file), framer(code), deframer(code)
         writer, patience, start = FileSink(output), Patience(idle), time.perf_counter()
