@@ -141,3 +141,9 @@ def test_a_count_may_have_an_exponent(cli):
     assert cli("key", "--out", "k", "--bytes", "1e5", "--json").json["bytes"] == 100_000
     assert cli("key", "--out", "j", "--bytes", "2.5").refused("--bytes must be a whole number")
     assert cli("simulate", "polar", "--frames", "0e3").refused("--frames")
+
+
+def test_the_papers_trellis_takes_no_count_of_states(cli):
+    channel = "rayleigh:snr=20:coherence=1024"
+    line = f"design tcsm --bob {channel} --eve {channel} --length 50 --paper --states 8 --out c"
+    assert "--states has no effect" in cli(*line.split()).err

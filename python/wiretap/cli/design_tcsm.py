@@ -4,6 +4,7 @@ from typing import Any
 import click
 
 from . import design, shared
+from .parsing import warn_unused
 
 
 @click.command()
@@ -26,5 +27,7 @@ def command(seed: int | None, **options: Any) -> None:
     """Search for an SO-TCSM trellis code. The scheme has no secrecy proof."""
     from ..schemes.tcsm.design import design_tcsm
 
+    if options["paper"]:
+        warn_unused(("states",), "with --paper")
     # Without a seed the search would be the same each time.
     design.deliver(design_tcsm, seed=seed or secrets.randbits(63), **options)
