@@ -7,7 +7,7 @@ import numpy as np
 from ..core.arrays import Array
 from .base import BasicBlock
 from .framer import EndWatch
-from .running import WORK_DONE
+from .running import WORK_DONE, guarded
 
 # A driver may discard its queue when the stream closes. SoapyHackRF and libhackrf hold 19 buffers
 # of this size between them, and fill one more.
@@ -37,6 +37,7 @@ class Feeder(BasicBlock):
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [0]
 
+    @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
         symbols, out = input_items[0], output_items[0]
         if count := min(self._zeros, len(out)):

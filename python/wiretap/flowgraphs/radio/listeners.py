@@ -12,6 +12,7 @@ from ...blocks.base import SyncBlock
 from ...blocks.coding import Listener
 from ...blocks.frame_block import Frames, Port
 from ...blocks.front_end import SurveyingReceiver
+from ...blocks.running import guarded
 from ...channels import Channel
 from ...core.arrays import Array
 from ...core.errors import log
@@ -106,6 +107,7 @@ class _Checker(SyncBlock):
         self._secret_bits = secret_bits
         self.set_output_multiple(secret_bits)
 
+    @guarded
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
         frames = input_items[0].reshape(-1, self._secret_bits)
         self.sound += sum(parse_frame(frame) is not None for frame in frames)
