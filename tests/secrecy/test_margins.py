@@ -135,7 +135,7 @@ def test_the_map_refuses_a_modulation_with_no_proof(monkeypatch):
     code = qpsk("awgn:snr=-2")
     monkeypatch.setattr(wiretap.Qam, "density", lambda self, eve: None)
     with pytest.raises(wiretap.InputError, match="proved bound"):
-        margin_figure._limits(code, EVE, [1e-9, 1e-3])
+        margin_figure._limits(code, wiretap.parse_channel(EVE), [1e-9, 1e-3])
 
 
 def test_a_stronger_eve_leaves_every_receiver():
