@@ -38,10 +38,10 @@ def _curves(axes: Any, code: WiretapCode, report: SecrecyReport, progress: Progr
         progress(len(reports), len(settings))
         reports.append(code.audit(Eves.of(*(d.at(setting) for d in dials)), margin=False))
     places = np.array([getattr(own.at(setting), own.parameter) for setting in settings])
-    curves = {"leakage, bits": [each.leakage_bits for each in reports]}
+    curves: dict[str, list[Any]] = {"leakage, bits": [each.leakage_bits for each in reports]}
     if report.distance or any(each.distance for each in reports):
-        curves = {"distance": [each.distance for each in reports]}  # type: ignore[misc]
-        curves |= {"proved distance": [r.proved for r in reports]} if report.proved else {}  # type: ignore[misc]
+        curves = {"distance": [each.distance for each in reports]}
+        curves |= {"proved distance": [r.proved for r in reports]} if report.proved else {}
     for (name, figures), style in zip(curves.items(), ("o-", "s--"), strict=False):
         kind = next(each.kind for each in figures if each)
         values = [each.upper if each else 1 for each in figures]
@@ -65,7 +65,10 @@ def _limits(code: HashedCode, eve: Isi, levels: list[float]) -> list[float]:
     snrs, needs = [eve.snr], list[Any]()
     for _ in range(3):
         density = code.modulator.density(replace(eve, snr=snrs[-1]))
-        assert density
+        if density is None:
+            raise InputError(
+                f"the map needs a proved bound, and this modulation has none for {eve}"
+            )
         bits = np.maximum([hashing.bits_for(density, level) for level in levels], 1)
         needs.append(10 * np.log10(bits / max(code.random_bits, 1)))
         slope = np.ones(len(levels))

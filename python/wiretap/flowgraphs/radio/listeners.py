@@ -12,6 +12,7 @@ from ...blocks.base import SyncBlock
 from ...blocks.coding import Listener
 from ...blocks.frame_block import Frames, Port
 from ...blocks.front_end import SurveyingReceiver
+from ...blocks.running import guarded
 from ...channels import Channel
 from ...core.arrays import Array
 from ...core.errors import log
@@ -54,10 +55,8 @@ def measure(
 ) -> Outcome:
     """The channel of the first `bursts` bursts, in at most `taps` taps."""
     with ExitStack() as stack:
-        graph, antenna = (
-            gr.top_block("wiretap_measure"),
-            Antenna(stack, code, listening, SurveyingReceiver),
-        )
+        graph = gr.top_block("wiretap_measure")
+        antenna = Antenna(stack, code, listening, SurveyingReceiver)
         graph.connect(
             antenna,
             blocks.head(gr.sizeof_gr_complex, bursts * frame_items(code)),
@@ -108,6 +107,7 @@ class _Checker(SyncBlock):
         self._secret_bits = secret_bits
         self.set_output_multiple(secret_bits)
 
+    @guarded
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
         frames = input_items[0].reshape(-1, self._secret_bits)
         self.sound += sum(frame is not None for frame in parse_frames(frames))
@@ -162,14 +162,10 @@ def eve_on_air(
 ) -> tuple[Outcome, SecrecyReport | None]:
     """Attacks each burst, and audits the code against the channel that they came by."""
     with ExitStack() as stack:
-        graph, antenna = (
-            gr.top_block("wiretap_eve"),
-            Antenna(stack, code, listening, SurveyingReceiver),
-        )
-        checker, auditor = (
-            _Checker(code.secret_bits),
-            stack.enter_context(closing(_Auditor(code, antenna))),
-        )
+        graph = gr.top_block("wiretap_eve")
+        antenna = Antenna(stack, code, listening, SurveyingReceiver)
+        checker = _Checker(code.secret_bits)
+        auditor = stack.enter_context(closing(_Auditor(code, antenna)))
         graph.connect(antenna, _Attack(code), checker)
 
         def figures() -> dict[str, Any]:
