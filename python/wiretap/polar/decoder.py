@@ -8,7 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _kernels
-from ..core.arrays import Array, as_bits, as_count, as_frames, frozen, frozen_bits, settle
+from ..core.arrays import (
+    Array,
+    as_bits,
+    as_count,
+    as_frames,
+    as_power_of_two,
+    frozen,
+    frozen_bits,
+    settle,
+)
 from ..core.errors import require
 from ..core.immutable import Immutable
 from ..core.linear import Decoded
@@ -20,11 +29,7 @@ _MOST_LIST_BITS = 2**25
 
 def as_block_length(value: object) -> int:
     """`value` as a power of two from 2 to `LONGEST`."""
-    length = as_count(value, 2, LONGEST, "the length of a polar code")
-    require(
-        length.bit_count() == 1, f"the length of a polar code must be a power of two, not {length}"
-    )
-    return length
+    return as_power_of_two(value, LONGEST, "the length of a polar code")
 
 
 def as_list_size(value: object, length: int) -> int:

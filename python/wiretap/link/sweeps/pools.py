@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from ... import __version__
 from ...channels import Channel
 from ...core.arrays import Array
-from ...core.errors import InputError, require
+from ...core.errors import InputError, log, require
 from ...core.workers import Workers, batch_rng, core_count
 from ...formats import records
 from ...schemes import WiretapCode
@@ -23,7 +23,6 @@ CONNECT_SECONDS = 10.0
 
 _RECOUNT_SECONDS = 2.0
 _ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[\w:.%]+\]):(\d{1,5})", re.ASCII)
-_log = logging.getLogger("gnuradio.wiretap")
 
 
 class Batch(NamedTuple):
@@ -80,7 +79,7 @@ class Cluster:
         if time.monotonic() - self._counted >= _RECOUNT_SECONDS:
             threads = sum(self._client.nthreads().values())
             if self._threads and not threads:
-                _log.warning("the cluster has no workers; waiting for one")
+                log.warning("the cluster has no workers; waiting for one")
             self._threads, self._counted = threads, time.monotonic()
         return 2 * self._threads + 2
 
