@@ -212,7 +212,7 @@ class Recording:
         with open_input(self.gains_path, "gains") as file:
             while len(samples := self.samples.read(count)):
                 data = file.read(len(samples) * size)
-                gains = np.frombuffer(data[: len(data) // size * size], "<c8")
+                gains: Array = np.frombuffer(data[: len(data) // size * size], "<c8")
                 if not gains.size:
                     return
                 gains = gains.reshape(-1, self.code.antennas)

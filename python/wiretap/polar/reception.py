@@ -35,7 +35,8 @@ class BlockReceiver:
 
     def _mostly_fills_in(self, channel: Memoryless) -> bool:
         plain = self.list_size == 1 and self.law.is_uniform and not self.law.has_prefix
-        return plain and isinstance(channel, Bec) and 1 - channel.erasure > self.free.mean()
+        rate = float(self.free.mean())
+        return plain and isinstance(channel, Bec) and 1 - channel.erasure > rate
 
     def decode(self, channel: Memoryless, samples: Array, values: Array) -> Decoded:
         """All of u from [frames, n] samples, and frozen values that are [n] or [frames, n]."""

@@ -34,11 +34,11 @@ def _points(plot: Plot) -> list[dict[str, object]]:
 
 def _draw(axes: Axes, panel: Panel) -> None:
     for curve in panel.curves:
-        y = np.asarray(curve.y, float)
+        x, y = np.asarray(curve.x, float), np.asarray(curve.y, float)
         # A point with no errors has no place on a logarithmic axis; the CSV file keeps it.
         shown = np.where(y > 0, y, np.nan) if panel.log else y
-        axes.plot(curve.x, shown, curve.style, label=curve.label, markersize=4, linewidth=1.2)
-        axes.update_datalim([(np.min(curve.x), 1), (np.max(curve.x), 1)], updatey=False)
+        axes.plot(x, shown, curve.style, label=curve.label, markersize=4, linewidth=1.2)
+        axes.update_datalim([(x.min(), 1), (x.max(), 1)], updatey=False)
     axes.set(xlabel=panel.x_label, ylabel=panel.y_label, yscale="log" if panel.log else "linear")
     axes.grid(alpha=0.3)
     axes.legend(fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2, frameon=False)
