@@ -55,7 +55,6 @@ public:
           lanes_(hn::Lanes(Bytes())),
           decoder_(code),
           llrs_(allocate<int8_t>(length_ * lanes_)),
-          word_(allocate<int8_t>(length_ * lanes_)),
           tile_(allocate<int8_t>(kTile * lanes_)),
           spare_(allocate<uint8_t>(std::max(kTile, row_) * lanes_)),
           packed_(allocate<uint8_t>(row_ * lanes_)),
@@ -74,40 +73,56 @@ public:
         has_cosets_ = true;
     }
 
+    // The transposition's first round is made on the way in. Spare lanes repeat the last frame.
     template <class Source>
     void load(const Source source, size_t first, size_t frames) {
+        constexpr size_t kWays = HWY_TARGET == HWY_SCALAR ? 1 : 4;
         const Narrow d;
-        const size_t lanes = hn::Lanes(d);
-        const auto lowest = hn::Set(d, -kLargestNarrow);
+        const size_t lanes = hn::Lanes(d), part = lanes / kWays;
+        const bool shifted = has_cosets_;
+        int8_t* rounded = reinterpret_cast<int8_t*>(spare_.get());
         for (size_t at = 0; at < length_; at += kTile) {
+            const int8_t* rows[kMostLanes];
             for (size_t f = 0; f < frames; ++f) {
-                int8_t* out = tile_.get() + f * kTile;
-                const int8_t* in = source.tile((first + f) * length_ + at, out);
-                const uint8_t* coset = cosets_.get() + f * row_ + at / 8;
-                const bool shifted = has_cosets_;
-                for (size_t i = 0; i < kTile; i += lanes) {
-                    auto llr = hn::Neg(hn::Max(hn::LoadU(d, in + i), lowest));
-                    if (shifted)
-                        llr = negated_where(hn::VecFromMask(d, packed_mask(d, coset, i)), llr);
-                    hn::Store(llr, d, out + i);
+                rows[f] = source.tile((first + f) * length_ + at, rounded + f * kTile);
+            }
+            int8_t* out = tile_.get();
+            for (size_t lane = 0; lane < part; ++lane) {
+                const int8_t* in[kWays];
+                const uint8_t* coset[kWays];
+                for (size_t way = 0; way < kWays; ++way) {
+                    const size_t f = std::min(lane + way * part, frames - 1);
+                    in[way] = rows[f];
+                    coset[way] = cosets_.get() + f * row_ + at / 8;
+                }
+                for (size_t i = 0; i < kTile; i += lanes, out += kWays * lanes) {
+                    const auto llrs = [&](size_t way) HWY_ATTR {
+                        const auto llr =
+                            hn::Max(hn::LoadU(d, in[way] + i), hn::Set(d, -kLargestNarrow));
+                        if (!shifted) return hn::Neg(llr);
+                        return hn::IfThenElse(packed_mask(d, coset[way], i), llr, hn::Neg(llr));
+                    };
+                    if constexpr (kWays == 1) {
+                        hn::Store(llrs(0), d, out);
+                    } else {
+                        hn::StoreInterleaved4(llrs(0), llrs(1), llrs(2), llrs(3), d, out);
+                    }
                 }
             }
-            std::fill(tile_.get() + frames * kTile, tile_.get() + lanes * kTile, 0);
-            transpose(unsigned_bytes(tile_.get()), lanes, kTile, spare_.get(),
+            transpose(unsigned_bytes(tile_.get()), part, kWays * kTile, spare_.get(),
                       unsigned_bytes(llrs_.get() + at * lanes));
         }
     }
 
-    void decode(size_t frames, uint8_t* u, bool* sure, bool* agrees) {
-        HWY_ALIGN_MAX int8_t margin[kMostLanes], worst[kMostLanes];
-        decoder_.run(llrs_.get(), word_.get(), margin);
-        pack_word(worst);
+    void decode(size_t frames, bool strict, uint8_t* u, bool* ok) {
+        HWY_ALIGN_MAX int8_t margin[kMostLanes], worst[kMostLanes] = {};
+        decoder_.run(llrs_.get(), packed_.get(), margin);
+        if (strict) find_least_support(worst);
         transform_to_rows(rows_.get());
         if (has_cosets_) add_bytes(frozen_.get(), row_ * frames, rows_.get());
         for (size_t f = 0; f < frames; ++f) {
             unpack(rows_.get() + f * row_, length_, u + f * length_);
-            sure[f] = margin[f] > 0;
-            agrees[f] = worst[f] >= 0;
+            ok[f] = margin[f] > 0 && worst[f] >= 0;
         }
     }
 
@@ -115,22 +130,18 @@ private:
     static uint8_t* unsigned_bytes(int8_t* bytes) { return reinterpret_cast<uint8_t*>(bytes); }
 
     // `worst` gets each lane's least support for a bit of its word.
-    void pack_word(int8_t* worst) {
+    void find_least_support(int8_t* worst) const {
         const Narrow d;
         const size_t lanes = hn::Lanes(d);
-        const int8_t *word = word_.get(), *llrs = llrs_.get();
-        uint8_t* packed = packed_.get();
+        const int8_t* llrs = llrs_.get();
+        const uint8_t* packed = packed_.get();
         auto least = hn::Zero(d);
         for (size_t i = 0, bytes = row_ * lanes; i < bytes; i += lanes) {
-            auto byte = hn::Zero(d);
 #pragma GCC unroll 8
             for (size_t place = 0; place < 8; ++place) {
-                const size_t at = 8 * i + (7 - place) * lanes;
-                const auto bits = hn::Load(d, word + at);
-                byte = hn::Sub(hn::Add(byte, byte), bits);
-                least = hn::Min(least, negated_where(bits, hn::Load(d, llrs + at)));
+                const auto llr = hn::Load(d, llrs + 8 * i + place * lanes);
+                least = hn::Min(least, negated_where(packed + i, place, llr));
             }
-            hn::Store(hn::BitCast(Bytes(), byte), Bytes(), packed + i);
         }
         hn::Store(least, d, worst);
     }
@@ -143,7 +154,7 @@ private:
     const uint8_t* free_;
     size_t length_, row_, lanes_;
     LaneDecoder decoder_;
-    Buffer<int8_t> llrs_, word_, tile_;
+    Buffer<int8_t> llrs_, tile_;
     Buffer<uint8_t> spare_, packed_;          // [length / 8][lanes]
     Buffer<uint8_t> rows_, cosets_, frozen_;  // [lanes][length / 8]
     bool has_cosets_ = false;
@@ -159,8 +170,7 @@ void decode_groups(const PolarDecoder& code, const Source& source, const NarrowB
             group.freeze(batch.values + first * batch.stride, batch.stride, frames);
         }
         group.load(source, first, frames);
-        group.decode(frames, batch.u + first * code.length(), batch.sure + first,
-                     batch.agrees + first);
+        group.decode(frames, batch.strict, batch.u + first * code.length(), batch.ok + first);
     }
 }
 

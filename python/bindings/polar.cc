@@ -48,15 +48,14 @@ py::tuple decode(const PolarDecoder& decoder, const Array<float>& llrs, const Va
 
 template <typename Llr, typename... Scale>
 py::tuple narrow(const PolarDecoder& decoder, const Array<Llr>& llrs, const Values& values,
-                 Scale... scale) {
+                 bool strict, Scale... scale) {
     const size_t stride = values_stride(decoder, llrs, values), frames = llrs.shape(0);
     auto u = matrix_of<uint8_t>(frames, decoder.length());
-    Array<bool> sure(frames), agrees(frames);
+    Array<bool> ok(frames);
     const uint8_t* given = values ? values->data() : nullptr;
-    const NarrowBatch batch{
-        frames, given, stride, u.mutable_data(), sure.mutable_data(), agrees.mutable_data()};
+    const NarrowBatch batch{frames, given, stride, strict, u.mutable_data(), ok.mutable_data()};
     without_gil([&] { decode_narrow(decoder, llrs.data(), scale..., batch); });
-    return py::make_tuple(u, sure, agrees);
+    return py::make_tuple(u, ok);
 }
 
 Array<uint8_t> copy(const Array<uint8_t>& bits, const Array<int32_t>& runs, size_t width) {

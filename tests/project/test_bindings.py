@@ -47,11 +47,11 @@ CALLS = {
     ),
     "narrow": (
         lambda free, *rest: kernels.PolarDecoder(free, 1, []).decode_integers(*rest),
-        [bits(512), (floats(3, 512) * 256).astype(np.uint8).view(np.int8), bits(3, 512)],
+        [bits(512), (floats(3, 512) * 256).astype(np.uint8).view(np.int8), bits(3, 512), True],
     ),
     "rounded": (
         lambda free, *rest: kernels.PolarDecoder(free, 1, []).decode_rounded(*rest),
-        [bits(512), floats(3, 512) - 0.5, bits(512), 6],
+        [bits(512), floats(3, 512) - 0.5, bits(512), False, 6],
     ),
     "runs": (kernels.copy_runs, [bits(2, 99), np.int32([[9, 0, 3], [0, 5, 70], [97, 80, 2]]), 90]),
     "symbols": (lambda b: kernels.erase_symbols(kernels.antipodal_symbols(b), bits(9)), [bits(9)]),

@@ -8,14 +8,15 @@ namespace gr::wiretap {
 constexpr size_t kShortestNarrow = 512;
 
 // The frozen values of frame f start at values[f * stride]; null means zeros. `u` is
-// [frames][length]. A frame is `sure` if no tie had to be broken, and `agrees` if its codeword
+// [frames][length]. A frame is `ok` if no tie had to be broken and, where `strict`, its codeword
 // contradicts none of its LLRs.
 struct NarrowBatch {
     size_t frames;
     const uint8_t* values;
     size_t stride;
+    bool strict;
     uint8_t* u;
-    bool *sure, *agrees;
+    bool* ok;
 };
 
 // Only the free positions of `code` count, not its list or its checks. `llrs` are

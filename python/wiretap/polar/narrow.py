@@ -51,7 +51,7 @@ class NarrowDecoder(Immutable):
         more = _SHORTEST - len(self.free)
         return np.pad(array, [(0, 0)] * (array.ndim - 1) + [(more, 0)]) if more > 0 else array
 
-    def _run(self, llrs: ArrayLike, values: ArrayLike | None) -> tuple[Array, Array, Array]:
+    def _run(self, llrs: ArrayLike, values: ArrayLike | None, *, strict: bool) -> Decoded:
         length, kernel = len(self.free), self._padded.kernel
         array = np.asarray(llrs)
         whole = array.dtype == np.int8
@@ -60,21 +60,20 @@ class NarrowDecoder(Immutable):
         )
         given = checked_values(values, *array.shape)
         array, given = self._lengthened(array), None if given is None else self._lengthened(given)
-        u, sure, agrees = (
-            kernel.decode_integers(array, given)
+        u, ok = (
+            kernel.decode_integers(array, given, strict)
             if whole
-            else kernel.decode_rounded(array, given, SCALE)
+            else kernel.decode_rounded(array, given, strict, SCALE)
         )
-        return u[:, -length:], sure, agrees
+        return Decoded(u[:, -length:], ok)
 
     def decode(self, llrs: ArrayLike, values: ArrayLike | None = None) -> Decoded:
         """All of u, [frames, n]. A frame is not ok if it rests on a guess."""
-        return Decoded(*self._run(llrs, values)[:2])
+        return self._run(llrs, values, strict=False)
 
     def fill_in(self, llrs: ArrayLike, values: ArrayLike | None = None) -> Decoded:
         """For erasures: a frame is ok only if, as well, its codeword contradicts no LLR.
 
         The sizes of the LLRs then played no part, so the frame is what `PolarDecoder` would give.
         """
-        u, sure, agrees = self._run(llrs, values)
-        return Decoded(u, sure & agrees)
+        return self._run(llrs, values, strict=True)
