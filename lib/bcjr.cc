@@ -1,8 +1,6 @@
 #include <gnuradio/wiretap/bcjr.h>
 #include <gnuradio/wiretap/require.h>
 
-#include <hwy/cache_control.h>
-
 #include "buffers.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -177,9 +175,11 @@ private:
         return input;
     }
 
+    // Into the second cache only: the states fill the first.
     HWY_INLINE void prefetch(size_t step) const {
         const float* row = likelihoods(std::min(step, steps_ - 1));
-        for (size_t i = 0; i < trellis_.labels() * lanes(); i += 16) hwy::Prefetch(row + i);
+        for (size_t i = 0; i < trellis_.labels() * lanes(); i += 16)
+            __builtin_prefetch(row + i, 0, 2);
     }
 
     // `total` holds the sum of `from`, and gets that of `to`.
