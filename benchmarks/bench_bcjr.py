@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 from gnuradio import blocks, trellis
-from gnuradio.wiretap import _kernels
 from gnuradio.wiretap.modulation.trellis import Modulator
 from gnuradio.wiretap.schemes.isi import paper
 from gnuradio.wiretap.trellis import Superchannel
 
-from .harness import Result, compare, graph_speed, speed
+from .harness import Result, compare, graph_speed, speed, wide_targets
 
 SECTIONS = 25_000
 
@@ -34,12 +33,8 @@ def run() -> Iterator[Result]:
         graph.connect(blocks.vector_source_f(metrics.ravel()), (siso, 1))
         graph.connect(siso, blocks.null_sink(4))
 
-    targets = _kernels.simd_targets()
-    for target in [targets[0], *({"AVX2"} & set(targets[1:]))]:
-        # A detector keeps the target that it was built with.
-        _kernels.force_simd_target(target)
+    for target in wide_targets():
         evidence = Modulator(code, SECTIONS).detect(samples, paper.BOB)
-        _kernels.force_simd_target("")
         yield compare(
             f"BCJR, 200 states, {target}",
             "sections/s",

@@ -9,7 +9,7 @@ from gnuradio.wiretap.core.arrays import Array, random_bits
 from gnuradio.wiretap.polar.decoder import PolarDecoder, polar_transform
 from gnuradio.wiretap.polar.narrow import NarrowDecoder, quantise
 
-from .harness import Result, compare, graph_speed, speed
+from .harness import Result, compare, graph_speed, speed, wide_targets
 
 LEVELS = 12
 LENGTH = 2**LEVELS
@@ -69,6 +69,8 @@ def _race(
 
 def run() -> Iterator[Result]:
     yield _race("Polar SC", 1, 256)
-    yield _race("Polar SC in 8 bits, from quantised LLRs", 1, 256, narrow=True, whole=True)
-    yield _race("Polar SC in 8 bits, from floats", 1, 256, narrow=True)
+    for target in wide_targets():
+        name = f"Polar SC in 8 bits, {target}"
+        yield _race(f"{name}, from quantised LLRs", 1, 256, narrow=True, whole=True)
+        yield _race(f"{name}, from floats", 1, 256, narrow=True)
     yield _race("Polar list 8", 8, 64)

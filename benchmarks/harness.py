@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gnuradio import gr
+from gnuradio.wiretap import _kernels
 
 ROUNDS = 5
 
@@ -43,6 +44,17 @@ def cores(count: int) -> Iterator[None]:
         yield
     finally:
         os.sched_setaffinity(0, allowed)
+
+
+def wide_targets() -> Iterator[str]:
+    """Forces the CPU's best SIMD target, and then AVX2 if that is a lesser one."""
+    best, *others = _kernels.simd_targets()
+    try:
+        for target in [best, *({"AVX2"} & set(others))]:
+            _kernels.force_simd_target(target)
+            yield target
+    finally:
+        _kernels.force_simd_target("")
 
 
 def speed(work: Callable[[], object], items: float, least_seconds: float = 0.4) -> float:
