@@ -224,7 +224,7 @@ def test_a_large_graph_has_no_four_cycle_and_no_short_cycle_of_degree_two(rng):
     assert shared.data[shared.row != shared.col].max() == 1
     # Walks that never turn back, on the graph whose edges are the variables of degree 2.
     twos = matrix[:, checks.column_degrees == 2]
-    degrees = sparse.diags(np.asarray(twos.sum(axis=1)).ravel())
+    degrees = sparse.diags(np.asarray(twos.sum(axis=1), float).ravel())
     one, step = sparse.identity(checks.height), twos @ twos.T - degrees
     walks = [one, step, step @ step - degrees]
     for _ in range(2):

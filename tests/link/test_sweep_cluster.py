@@ -85,4 +85,4 @@ def test_a_scheduler_that_goes_away_is_one_line_and_the_counts_are_kept(tmp_path
         for process in running:
             process.kill()
     assert running[2].returncode == 2 and address in said[-1]
-    assert all("no workers" in line for line in said[:-1])
+    assert [line for line in said[:-1] if "no workers" not in line] == []

@@ -108,7 +108,8 @@ def open_pool(code: WiretapCode, scheduler: str | None) -> Iterator[Threads | Cl
     except (OSError, ValueError, RuntimeError, TypeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
     # When the scheduler goes, Dask logs tracebacks from a thread of its own, even after closing.
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    for part in ("client", "batched", "comm"):
+        logging.getLogger(f"distributed.{part}").setLevel(logging.CRITICAL)
     try:
         yield Cluster(code, client)
     except Exception as error:
