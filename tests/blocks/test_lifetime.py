@@ -4,6 +4,7 @@ import gc
 import subprocess
 import sys
 import weakref
+from pathlib import Path
 
 import pytest
 from gnuradio import blocks, gr, wiretap
@@ -50,6 +51,28 @@ def test_blocks_go_with_their_flowgraph():
     del graph, alice
     gc.collect()
     assert alive() is None
+
+
+def test_a_finished_flowgraph_gives_its_buffers_back(tmp_path):
+    def buffers():
+        while gc.collect():
+            pass
+        return Path("/proc/self/maps").read_text().count("(deleted)")
+
+    def send():
+        wiretap.send_file(__file__, tmp_path / "out", "polar")
+        graph, alice = gr.top_block(), wiretap.alice("polar", pdus=True)
+        graph.connect(alice, wiretap.bob("polar", pdus=True))
+        before = buffers()
+        graph.start()
+        taken = buffers() - before
+        graph.stop()
+        graph.wait()
+        return taken
+
+    send()
+    before = buffers()
+    assert send() > 0 and buffers() <= before
 
 
 @pytest.mark.parametrize("nested", [False, True])

@@ -2,6 +2,7 @@
 
 import sys
 import weakref
+from contextlib import suppress
 from typing import Any
 
 from gnuradio import gr
@@ -35,6 +36,13 @@ class _Kept:
             if name == "__init__" or name.startswith("set_"):
                 setattr(cls, name, public(member))
 
+    def _cpp_half(self) -> Any:
+        raise NotImplementedError
+
+    def to_basic_block(self) -> Any:
+        self._keep(_connecting_graph())
+        return self._cpp_half()
+
     def _keep(self, graph: Any) -> None:
         if isinstance(graph, Hierarchy):
             if graph is not self:
@@ -65,8 +73,7 @@ class _Leaf(_Kept):
         before, self._buffers = self._buffers, self.detail()  # type: ignore[attr-defined]
         return before is not self._buffers
 
-    def to_basic_block(self) -> Any:
-        self._keep(_connecting_graph())
+    def _cpp_half(self) -> Any:
         return self.gateway.to_basic_block()
 
 
@@ -78,6 +85,18 @@ class SyncBlock(_Leaf, gr.sync_block):
     pass
 
 
+def _take_apart(hierarchy: Any, message_edges: list[tuple[Any, ...]]) -> None:
+    """An edge to its own message port makes the C++ half of a hierarchical block hold itself.
+
+    Its buffers would stay for good, and the system has only so many segments of shared memory.
+    """
+    for edge in message_edges:
+        # GNU Radio removes the edge, then fails to unsubscribe from a hierarchical port.
+        with suppress(RuntimeError, ValueError):
+            hierarchy.primitive_msg_disconnect(*edge)
+    hierarchy.disconnect_all()
+
+
 class Hierarchy(_Kept, gr.hier_block2):
     """A hierarchical block that holds the blocks connected in it, and shows their errors."""
 
@@ -86,9 +105,10 @@ class Hierarchy(_Kept, gr.hier_block2):
         signatures = (gr.io_signature.makev(len(s), len(s), s or [0]) for s in (inputs, outputs))
         gr.hier_block2.__init__(self, name, *signatures)
         self._parts: dict[int, Any] = {}
+        self._message_edges: list[tuple[Any, ...]] = []
+        weakref.finalize(self, _take_apart, self._impl, self._message_edges).atexit = False
 
-    def to_basic_block(self) -> Any:
-        self._keep(_connecting_graph())
+    def _cpp_half(self) -> Any:
         return self._impl.to_basic_block()
 
     def own(self, block: Any) -> Any:
@@ -98,11 +118,15 @@ class Hierarchy(_Kept, gr.hier_block2):
 
     def take_messages(self, port: str, block: Any) -> None:
         self.message_port_register_hier_in(port)
-        self.msg_connect(self, port, block, port)
+        self._join(self, port, block, port)
 
-    def give_messages(self, port: str, block: Any) -> None:
+    def give_messages(self, port: str, block: Any, inner_port: str | None = None) -> None:
         self.message_port_register_hier_out(port)
-        self.msg_connect(block, port, self, port)
+        self._join(block, inner_port or port, self, port)
+
+    def _join(self, source: Any, out_port: str, target: Any, in_port: str) -> None:
+        self.msg_connect(source, out_port, target, in_port)
+        self._message_edges.append((source._cpp_half(), out_port, target._cpp_half(), in_port))
 
     @property
     def error(self) -> Exception | None:

@@ -61,5 +61,4 @@ class radio_loopback(Hierarchy):
             self.connect((audience, index), sink)
         self.connect((audience, receiver - 1), (self, 1))
         for port, block in (("bob", self.counter), ("eve", audience), ("radio", self.receiver)):
-            self.message_port_register_hier_out(port)
-            self.msg_connect(block, "stats", self, port)
+            self.give_messages(port, block, "stats")
