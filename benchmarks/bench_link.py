@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pmt
 from gnuradio import blocks, gr, wiretap
-from gnuradio.wiretap.link.framing import payload_bytes
+from gnuradio.wiretap.protocol.layout import payload_bytes
 
 from .harness import Result, cores
 

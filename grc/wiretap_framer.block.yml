@@ -44,7 +44,8 @@ templates:
 
 documentation: |-
     Cuts data into numbered frames with a checksum, all inside the secret bits. A stream's last
-    frame leaves when the stream ends; a PDU leaves at once.
+    frame leaves when the stream ends; a PDU leaves at once. Up to 64 MB of PDUs wait for the link,
+    and any more are dropped, with a warning.
 
     Input: bytes, or PDUs.
     Output: secret bits, one a byte.

@@ -14,7 +14,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from gnuradio import wiretap
-from gnuradio.wiretap.link.framing import payload_bytes
+from gnuradio.wiretap.protocol.layout import payload_bytes
 
 CODE = "qam-short"
 # At this SNR Bob loses about one frame in a thousand.

@@ -4,10 +4,13 @@ import gc
 import subprocess
 import sys
 import weakref
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
+from flow import until
 from gnuradio import blocks, gr, wiretap
+from gnuradio.wiretap.core.errors import log
 from support import small_hashed
 
 PROGRAM = """
@@ -73,6 +76,52 @@ def test_a_finished_flowgraph_gives_its_buffers_back(tmp_path):
     send()
     before = buffers()
     assert send() > 0 and buffers() <= before
+
+
+class Theirs(gr.hier_block2):
+    """As Companion writes one."""
+
+    def __init__(self, block):
+        super().__init__("theirs", gr.io_signature(1, 1, 1), gr.io_signature(1, 1, 8))
+        self.block = block
+        self.connect(self, block, self)
+
+
+@pytest.mark.parametrize("depth", [0, 1, 2])
+@pytest.mark.parametrize("bit", [1, 7], ids=["ends", "fails"])
+def test_blocks_in_a_users_hierarchy_or_after_an_error_are_freed(depth, bit, monkeypatch):
+    # pytest would keep the logged error.
+    monkeypatch.setattr(log, "disabled", True)
+
+    def run():
+        graph, block = gr.top_block(), wiretap.encoder(small_hashed())
+        alive = weakref.ref(block)
+        for _ in range(depth):
+            block = Theirs(block)
+        graph.connect(blocks.vector_source_b([bit] * 5000), block, blocks.null_sink(8))
+        del block
+        gc.collect()
+        with pytest.raises(wiretap.InputError) if bit > 1 else nullcontext():
+            wiretap.run(graph)
+        return alive
+
+    def gone():
+        gc.collect()
+        return alive() is None and gr.buffer_ncurrently_allocated() <= before
+
+    before, alive = gr.buffer_ncurrently_allocated(), run()
+    until(gone, 10)
+
+
+def test_a_block_added_to_a_hierarchy_that_is_already_connected_survives():
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    theirs = gr.hier_block2("theirs", gr.io_signature(1, 1, 1), gr.io_signature(1, 1, 8))
+    graph.connect(blocks.vector_source_b([1]), theirs, sink)
+    theirs.connect(theirs, wiretap.alice(small_hashed()), theirs)
+    del theirs
+    gc.collect()
+    wiretap.run(graph)
+    assert len(sink.data()) == small_hashed().symbols
 
 
 @pytest.mark.parametrize("nested", [False, True])

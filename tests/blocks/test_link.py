@@ -5,7 +5,8 @@ import pmt
 import pytest
 from flow import messages, source, through, until
 from gnuradio import blocks, gr, wiretap
-from gnuradio.wiretap.link.framing import Framer, payload_bytes
+from gnuradio.wiretap.protocol.framer import Framer
+from gnuradio.wiretap.protocol.layout import payload_bytes
 from support import BOB, EVE, small_hashed, small_punctured
 
 CODE = small_hashed()
@@ -134,7 +135,7 @@ def test_the_probe_publishes_eves_errors_beside_the_report(eve, hears, rng, capl
     graph, store = gr.top_block(), blocks.message_debug()
     alice, channel = wiretap.alice(CODE, bits=True), wiretap.channel(eve, seed=1)
     probe = wiretap.eve_probe(CODE, eve)
-    graph.connect(source(random_bytes(rng, 40 * PAYLOAD)), alice, channel, probe)
+    graph.connect(source(random_bytes(rng, 40 * PAYLOAD - 9)), alice, channel, probe)
     graph.connect((alice, 1), (probe, 1))
     graph.msg_connect(probe, "stats", store, "store")
     wiretap.run(graph)

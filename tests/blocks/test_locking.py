@@ -10,7 +10,7 @@ from flow import source, until
 from gnuradio import blocks, gr, wiretap
 from gnuradio.wiretap.blocks.files import FileSource
 from gnuradio.wiretap.core.workers import checkpoint
-from gnuradio.wiretap.link.framing import payload_bytes
+from gnuradio.wiretap.protocol.layout import payload_bytes
 from support import small_hashed
 
 CODE = small_hashed()

@@ -10,7 +10,7 @@ import pytest
 from flow import through, until
 from gnuradio import blocks, gr, wiretap
 from gnuradio.wiretap.core.workers import checkpoint
-from gnuradio.wiretap.link.framing import parse_frame
+from messages import receive
 from support import small_hashed, small_punctured
 
 CODE = small_hashed()
@@ -83,7 +83,7 @@ def test_a_stopped_stream_is_not_marked_as_complete():
     graph.stop()
     graph.wait()
     frames = np.array(sink.data(), np.uint8).reshape(-1, CODE.secret_bits)
-    assert not any(parse_frame(frame).last for frame in frames)
+    assert receive(frames).pieces and not receive(frames).inbox.message.has_end
 
 
 def test_snr_changes_while_running():

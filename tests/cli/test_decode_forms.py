@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio.wiretap import load_code, parse_channel
-from gnuradio.wiretap.link.framing import Framer, payload_bytes
+from gnuradio.wiretap.protocol.framer import Framer
+from gnuradio.wiretap.protocol.layout import payload_bytes
 from scipy.io import wavfile
 from support import BOB, DATA, small_hashed
 
 SYMBOLS, PAYLOAD = small_hashed().symbols, payload_bytes(small_hashed().secret_bits)
-MESSAGE = np.random.default_rng(1).bytes(5 * PAYLOAD - 3)
+MESSAGE = np.random.default_rng(1).bytes(5 * PAYLOAD - 9)
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import sigmf
 from flow import until
-from gnuradio.wiretap.link.framing import payload_bytes
+from gnuradio.wiretap.protocol.layout import payload_bytes
 from support import BOB, command, small_hashed
 
 CODE = small_hashed()
@@ -21,7 +21,7 @@ PAYLOAD = payload_bytes(CODE.secret_bits)
 @pytest.fixture
 def recorded(cli, code_file, rng):
     """The data of a recording x.sigmf-meta of five frames."""
-    data = rng.bytes(5 * PAYLOAD - 3)
+    data = rng.bytes(5 * PAYLOAD - 9)
     Path("in").write_bytes(data)
     assert cli("encode", "in", "--out", "x.sigmf-meta", "--code", code_file).status == 0
     return data

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from gnuradio import blocks, gr, wiretap
 from gnuradio.wiretap import KeyFile, ThrowawayKey, save_code
-from gnuradio.wiretap.link.framing import frame_count, payload_bytes
 from gnuradio.wiretap.polar.decoder import polar_transform
+from gnuradio.wiretap.protocol.framer import frame_count, room_in
+from gnuradio.wiretap.protocol.layout import payload_bytes
 from support import small_broadcast
 
 CODE = "--code", "code.wtc"
@@ -16,7 +17,7 @@ CODE = "--code", "code.wtc"
 @pytest.fixture
 def code(cli, rng):
     save_code(small_broadcast(), "code.wtc")
-    Path("secret").write_bytes(rng.bytes(20 * payload_bytes(small_broadcast().secret_bits)))
+    Path("secret").write_bytes(rng.bytes(room_in(20, small_broadcast().secret_bits)))
     Path("private").write_bytes(b"plain text " * 30)
     cli("key", "--out", "key", "--copy", "copy")
     return small_broadcast()
@@ -65,7 +66,7 @@ def test_both_files_arrive_and_the_report_counts_the_key(code, cli):
 
 @pytest.mark.parametrize("size", [0, 1, 20])
 def test_send_takes_up_to_as_many_frames_as_the_secret_file_has(size, code, cli, rng):
-    Path("private").write_bytes(rng.bytes(size * payload_bytes(code.private_bits)))
+    Path("private").write_bytes(rng.bytes(room_in(size, code.private_bits) if size else 0))
     files = "--out", "secret.out", "--private", "private", "--private-out", "private.out"
     run = cli("send", "secret", *files, *CODE, "--bob", "bec:0.01", "--bob", "bec:0.02", "--json")
     assert run.status == 0 and run.json["secrecy"]["mask_bits"] and arrived("secret", "private")
@@ -103,7 +104,7 @@ def test_what_must_fail_is_refused_before_any_key_is_spent(code, cli):
     assert cli(*options, "--code", "polar").refused("no private message")
     assert decode(cli, "--private-out", "secret.out").refused("its own name")
     assert cli("send", "secret", "--out", "y", "--private", "private", *CODE).refused("together")
-    Path("private").write_bytes(bytes(20 * payload_bytes(code.private_bits) + 1))
+    Path("private").write_bytes(bytes(room_in(20, code.private_bits) + 1))
     assert encode(cli).refused("carry at most")
     assert all(KeyFile(name).left == KeyFile(name).size for name in ("key", "short"))
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from gnuradio import blocks, gr
 from gnuradio.wiretap import InputError, KeyFile, Radio, load_code, loop_file
-from gnuradio.wiretap.link.framing import Framer
+from gnuradio.wiretap.protocol.framer import Framer
 from gnuradio.wiretap.waveform.burst import burst_symbols
 from support import ROOT
 

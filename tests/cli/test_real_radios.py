@@ -12,7 +12,7 @@ from gnuradio.wiretap.blocks.sample_files import sample_source
 from gnuradio.wiretap.cli.doctor.health import _Fault, _radio
 from gnuradio.wiretap.flowgraphs.radio.modules import cure_for
 from gnuradio.wiretap.flowgraphs.radio.parties import alice_on_air
-from gnuradio.wiretap.link.framing import payload_bytes
+from gnuradio.wiretap.protocol.layout import payload_bytes
 from gnuradio.wiretap.waveform.burst import AMPLITUDE
 from support import DATA, small_hashed
 
@@ -41,7 +41,7 @@ def tuned(device, rate, frequency=915e6):
 
 
 def send(cli, device, code, frames, crystal=20, frequency=915e6, *more):
-    size = frames * payload_bytes(wiretap.load_code(code).secret_bits) - 1
+    size = frames * payload_bytes(wiretap.load_code(code).secret_bits) - 9
     Path("in").write_bytes(data := os.urandom(size))
     radio = tuned(device(ALICE, f"crystal={crystal}"), 8e6, frequency)
     assert cli("alice", "in", "--code", code, *radio, *more, *QUIET).status == 0

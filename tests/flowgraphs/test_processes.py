@@ -17,12 +17,13 @@ from gnuradio.wiretap.flowgraphs.sockets import streams as sockets
 from gnuradio.wiretap.flowgraphs.sockets.eve import run_eve
 from gnuradio.wiretap.flowgraphs.sockets.packets import Numbered, to_message
 from gnuradio.wiretap.flowgraphs.sockets.processes import alice_over_zmq, bob_over_zmq, run_air
-from gnuradio.wiretap.link.framing import Framer, payload_bytes
+from gnuradio.wiretap.protocol.framer import Framer
+from gnuradio.wiretap.protocol.layout import payload_bytes
 from support import BOB, ROOT, small_hashed
 
 CODE = small_hashed()
 PAYLOAD = payload_bytes(CODE.secret_bits)
-DATA = np.random.default_rng(1).bytes(20 * PAYLOAD - 5)
+DATA = np.random.default_rng(1).bytes(20 * PAYLOAD - 9)
 LONG, SHORT = 60, 2
 
 

@@ -20,6 +20,7 @@ LAYERS = [
     {"schemes"},
     {"waveform"},
     {"formats"},
+    {"protocol"},
     {"link"},
     {"blocks"},
     {"flowgraphs"},

@@ -3,14 +3,15 @@
 import sys
 import weakref
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
 from gnuradio import gr
 
 from ..core.public import public
 
 _held: "weakref.WeakKeyDictionary[Any, dict[int, Any]]" = weakref.WeakKeyDictionary()
-_held_for_ever: dict[int, Any] = {}
+# Blocks whose flowgraph is not known, and which can therefore never be let go.
+_homeless: dict[int, Any] = {}
 
 
 def _connecting_graph() -> Any:
@@ -27,8 +28,7 @@ class _Kept:
     """GNU Radio holds only the C++ half of a Python block, and crashes once the other half is gone.
 
     It asks for that half whenever it connects a block, so that is when the flowgraph is made to
-    hold this one. Somebody else's hierarchical block may be collected while it still runs, so a
-    block inside one is held for good.
+    hold this one.
     """
 
     def __init_subclass__(cls) -> None:
@@ -44,14 +44,44 @@ class _Kept:
         return self._cpp_half()
 
     def _keep(self, graph: Any) -> None:
-        if isinstance(graph, Hierarchy):
-            if graph is not self:
-                graph._parts[id(self)] = self
-        elif isinstance(graph, gr.top_block):
+        if graph is None:
+            _homeless[id(self)] = self
+            return
+        if isinstance(graph, gr.top_block):
             # Keyed by the C++ flowgraph, whose destructor still calls its blocks.
-            _held.setdefault(graph._impl, {})[id(self)] = self
+            parts = _held.setdefault(graph._impl, {})
         else:
-            _held_for_ever[id(self)] = self
+            holder = graph if isinstance(graph, Hierarchy) else _Guardian.of(graph)
+            if holder is self:
+                return
+            parts = holder._parts
+        parts[id(self)] = self
+        _homeless.pop(id(self), None)
+
+
+class _Guardian(_Kept):
+    """Holds our blocks for somebody else's hierarchical block, which may be collected as it runs.
+
+    It stands in for that block when it is next connected, and is homeless until then.
+    """
+
+    def __init__(self, cpp_half: Any) -> None:
+        self._impl, self._parts = cpp_half, dict[int, Any]()
+        _homeless[id(self)] = self
+
+    @classmethod
+    def of(cls, graph: Any) -> "_Guardian":
+        if "_wiretap_guardian" not in vars(graph):
+            graph._wiretap_guardian = guardian = cls(graph._impl)
+            graph.to_basic_block = guardian.to_basic_block
+        return cast(_Guardian, graph._wiretap_guardian)
+
+    def _cpp_half(self) -> Any:
+        return self._impl.to_basic_block()
+
+    @property
+    def error(self) -> Exception | None:
+        return first_error(self._parts)
 
 
 class _Leaf(_Kept):
@@ -139,13 +169,14 @@ def first_error(blocks: dict[int, Any]) -> Exception | None:
 
 
 def blocks_in(graph: Any) -> dict[int, Any]:
-    """Our blocks in a flowgraph. Only while it runs can those in others' hierarchies be found."""
+    """Our blocks in a flowgraph. Only while it runs can the homeless ones be found."""
     edges = graph.edge_list() + graph.msg_edge_list()
     names = {end.rpartition(":")[0] for line in edges.split("\n") for end in line.split("->")}
 
     def inside(block: Any) -> bool:
-        parts = block._parts.values() if isinstance(block, Hierarchy) else ()
-        return block.alias() in names or any(map(inside, parts))
+        if isinstance(block, Hierarchy | _Guardian):
+            return any(map(inside, block._parts.values()))
+        return block.alias() in names
 
-    nested = {key: block for key, block in list(_held_for_ever.items()) if inside(block)}
+    nested = {key: block for key, block in list(_homeless.items()) if inside(block)}
     return _held.get(graph._impl, {}) | nested

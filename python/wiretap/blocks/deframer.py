@@ -1,5 +1,6 @@
 """Frames of secret bits back to bytes or PDUs."""
 
+import time
 from collections import deque
 from collections.abc import Iterator
 from typing import Any
@@ -10,12 +11,15 @@ from gnuradio import gr
 
 from ..core.arrays import Array
 from ..core.batches import BUFFER_ITEMS
+from ..core.errors import log
 from ..formats.codefile import CodeLike, load_code
-from ..link.framing import Chunk, Frame, Loss, Reassembler, Spare, parse_frames
-from ..link.repair import Mender
+from ..protocol.events import Chunk, Frame, Heard, Loss
+from ..protocol.layout import payload_bytes
+from ..protocol.reader import Reader
+from ..protocol.stream import Ending, Event, Stream
 from .base import BasicBlock
 from .frame_block import FAILED_TAG
-from .framer import MAX_PDU_BYTES
+from .pdus import MAX_PDU_BYTES, make_pdu
 from .running import guarded
 
 OFFSET_TAG = pmt.intern("wiretap_offset")
@@ -23,56 +27,74 @@ OFFSET_TAG = pmt.intern("wiretap_offset")
 _LOST, _PDUS = pmt.intern("lost"), pmt.intern("pdus")
 _MOST_HELD_TAGS = 4096
 
+# A block is not told that its input has ended. After this long with none, no frame is merely late.
+_LATEST_SECONDS = 1
+
 
 class deframer(BasicBlock):
     """Checks each frame and passes on only what is sound: as bytes, or with `pdus` as whole PDUs.
 
     Each gap is published on `lost` as {start, end, frames}, in bytes with the end excluded. In a
     stream, the first byte after a gap has the tag `wiretap_offset`, which holds its true position.
-    If the stream has repair frames, what follows a gap waits for them.
-
-    Attributes:
-        lost_frames: how many frames failed or never came, and were not repaired.
-        messages: how many last frames of a message have arrived.
+    What follows a gap waits for a frame that is late, or for repair frames.
     """
 
     def __init__(self, code: CodeLike, pdus: bool = False) -> None:
         secret_bits = load_code(code).secret_bits
         super().__init__("wiretap_deframer", [np.uint8], [] if pdus else [np.uint8])
-        self.lost_frames = self.messages = 0
         self._secret_bits, self._as_pdus = secret_bits, pdus
-        self._reassembler = Reassembler(secret_bits)
-        self._mender, self._heard = Mender(), False
-        self._events: deque[Chunk | Loss] = deque()
-        self._position = 0
-        self._loose_tags: list[tuple[Any, ...]] = []
-        self._frame_tags: dict[int, list[tuple[Any, ...]]] = {}
-        self._pdu: bytearray | None = None
-        self._tags: list[tuple[Any, ...]] = []
+        self._payload = payload_bytes(secret_bits)
+        self._begin()
         self.message_port_register_out(_LOST)
         self.set_tag_propagation_policy(gr.TPP_DONT)
         if pdus:
             self.message_port_register_out(_PDUS)
             self.set_output_multiple(secret_bits)
         else:
-            self.set_output_multiple(self._reassembler.payload)
-            self.set_relative_rate(self._reassembler.payload, secret_bits)
-            self.set_min_output_buffer(0, max(BUFFER_ITEMS // 8, 2 * self._reassembler.payload))
+            self.set_output_multiple(self._payload)
+            self.set_relative_rate(self._payload, secret_bits)
+            self.set_min_output_buffer(0, max(BUFFER_ITEMS // 8, 2 * self._payload))
+
+    def _begin(self) -> None:
+        self._reader, self._stream = Reader(), Stream(self._payload)
+        self._events: deque[Event] = deque()
+        self._position, self._heard_at = 0, 0.0
+        self._loose_tags: list[tuple[Any, ...]] = []
+        self._frame_tags: dict[tuple[int, int], list[tuple[Any, ...]]] = {}
+        self._tags: list[tuple[Any, ...]] = []
+        self._pdu: bytearray | None = bytearray()
+
+    def start(self) -> bool:
+        if self.is_new_run():
+            self._begin()
+        return True
+
+    @property
+    def lost_frames(self) -> int:
+        """How many frames failed or never came, and were not repaired."""
+        return self._stream.lost
 
     @property
     def repaired_frames(self) -> int:
         """How many lost frames were restored."""
-        return self._mender.repaired
+        return self._stream.repaired
+
+    @property
+    def messages(self) -> int:
+        """How many messages have ended. They were all whole if no frame was lost."""
+        return self._stream.messages
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [0 if self._events else self._secret_bits]
+        return [0 if self._events or self._stream.hesitates else self._secret_bits]
 
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        size, payload, read, written = self._secret_bits, self._reassembler.payload, 0, 0
+        size, payload, read, written = self._secret_bits, self._payload, 0, 0
         bits = input_items[0]
         if not self._as_pdus:
             bits = bits[: len(output_items[0]) // payload * size]
+        if len(bits) < size and not self._events:
+            self._wait()
         arrivals = self._arrivals(bits[: len(bits) // size * size].reshape(-1, size))
         while self._as_pdus or written + payload <= len(output_items[0]):
             if self._events:
@@ -82,61 +104,61 @@ class deframer(BasicBlock):
                 read += size
             else:
                 break
+        if read:
+            self._heard_at = time.monotonic()
         self.consume(0, read)
         return written
 
-    def _arrivals(self, frames: Array) -> Iterator[tuple[Frame | Spare | None, list[Any]]]:
-        """What each of the input's first frames holds, and its tags."""
+    def remainder(self) -> list[Chunk]:
+        """What still waited for repair frames when the stream ended. No block can write then."""
+        self._events.extend((*self._stream.push(self._reader.flush()), *self._stream.close()))
+        chunks = [event for event in self._events if isinstance(event, Chunk)]
+        self._events.clear()
+        return chunks
+
+    def _wait(self) -> None:
+        if time.monotonic() - self._heard_at < _LATEST_SECONDS:
+            time.sleep(0.005)
+        elif self._stream.hesitates:
+            self._events.extend(self._stream.give_up())
+
+    def _arrivals(self, frames: Array) -> Iterator[tuple[list[Heard] | None, list[Any]]]:
+        """What each of the input's first frames brings, and its tags."""
         origin, tags = self.nitems_read(0), dict[int, list[Any]]()
         for tag in self.get_tags_in_window(0, 0, frames.size):
             if not pmt.eq(tag.key, FAILED_TAG):
                 own = tags.setdefault((tag.offset - origin) // self._secret_bits, [])
                 own.append((tag.key, tag.value, tag.srcid))
-        for index, frame in enumerate(parse_frames(frames)):
-            yield frame, tags.get(index, [])
+        for index, heard in enumerate(self._reader.read(frames)):
+            yield heard, tags.get(index, [])
 
-    def _read(self, frame: Frame | Spare | None, tags: list[Any]) -> None:
+    def _read(self, heard: list[Heard] | None, tags: list[Any]) -> None:
         self._loose_tags += tags
         del self._loose_tags[:-_MOST_HELD_TAGS]
-        if isinstance(frame, Frame):
-            self._frame_tags[frame.sequence], self._loose_tags = self._loose_tags, []
-        mended = list(self._mender.push(frame))
-        if self._mender.protected and not self._heard:
-            # Until now, nothing said that the frames which failed might yet be repaired.
-            self.lost_frames, self._reassembler = 0, Reassembler(self._secret_bits)
-        self._heard |= frame is not None
-        for each in mended:
-            self._events.extend(self._reassembler.push(each))
+        if (
+            self._loose_tags
+            and heard
+            and isinstance(frame := heard[0], Frame)
+            and (frame.data or frame.last)
+        ):
+            self._frame_tags[frame.message, frame.sequence] = self._loose_tags
+            self._loose_tags = []
+            if len(self._frame_tags) > _MOST_HELD_TAGS:
+                del self._frame_tags[next(iter(self._frame_tags))]
+        self._events.extend(self._stream.push(heard))
 
-    def _deliver(self, event: Chunk | Loss, output_items: list[Array], at: int) -> int:
+    def _deliver(self, event: Event, output_items: list[Array], at: int) -> int:
         if isinstance(event, Loss):
-            self._report(event)
-            return 0
-        self._tags += self._frame_tags.pop(event.frame.sequence, [])
-        del self._tags[:-_MOST_HELD_TAGS]
-        written = 0
-        if self._as_pdus:
-            self._collect(event)
-        else:
-            written = self._write(event, output_items[0], at)
-        self.messages += event.frame.last
-        return written
-
-    def remainder(self) -> list[Chunk]:
-        """What still waited for repair frames when the stream ended. No block can write then."""
-        self._events.extend(
-            e for each in self._mender.flush() for e in self._reassembler.push(each)
-        )
-        chunks = [event for event in self._events if isinstance(event, Chunk)]
-        self.lost_frames += sum(event.frames for event in self._events if isinstance(event, Loss))
-        self.messages += sum(chunk.frame.last for chunk in chunks)
-        self._events.clear()
-        return chunks
-
-    def _report(self, loss: Loss) -> None:
-        self.lost_frames += loss.frames
-        self._pdu = None
-        self.message_port_pub(_LOST, pmt.to_pmt(loss._asdict()))
+            self.message_port_pub(_LOST, pmt.to_pmt(event._asdict()))
+        elif isinstance(event, Chunk):
+            self._tags += self._frame_tags.pop((event.frame.message, event.frame.sequence), [])
+            del self._tags[:-_MOST_HELD_TAGS]
+            if not self._as_pdus:
+                return self._write(event, output_items[0], at)
+            self._collect(event.frame.data)
+        elif self._as_pdus:
+            self._publish(event)
+        return 0
 
     def _write(self, chunk: Chunk, output: Array, at: int) -> int:
         data = np.frombuffer(chunk.frame.data, np.uint8)
@@ -152,20 +174,20 @@ class deframer(BasicBlock):
         self._position = chunk.offset + len(data)
         return len(data)
 
-    def _collect(self, chunk: Chunk) -> None:
-        """A PDU is published only if all its frames arrive. Tags become its metadata."""
-        if chunk.frame.first:
-            self._pdu = bytearray()
-        if self._pdu is None or len(self._pdu) + len(chunk.frame.data) > MAX_PDU_BYTES:
-            self._pdu = None
-            self._tags.clear()
+    def _collect(self, data: bytes) -> None:
+        if self._pdu is None:
             return
-        self._pdu += chunk.frame.data
-        if chunk.frame.last:
+        self._pdu += data
+        if len(self._pdu) > MAX_PDU_BYTES:
+            log.warning("a message of over %d MB is too long for a PDU", MAX_PDU_BYTES >> 20)
+            self._pdu = None
+
+    def _publish(self, ending: Ending) -> None:
+        """Tags become the PDU's metadata."""
+        if ending.whole and self._pdu is not None:
             metadata = pmt.make_dict()
             for key, value, _ in self._tags:
                 metadata = pmt.dict_add(metadata, key, value)
-            vector = pmt.init_u8vector(len(self._pdu), list(self._pdu))
-            self.message_port_pub(_PDUS, pmt.cons(metadata, vector))
-            self._pdu = None
-            self._tags.clear()
+            self.message_port_pub(_PDUS, make_pdu(metadata, self._pdu))
+        self._pdu = bytearray()
+        self._tags.clear()

@@ -46,7 +46,6 @@ class Feeder(BasicBlock):
             out[:count] = symbols[:count]
             self.consume(0, count)
         elif self._flushed:
-            self._watch.ended = False
             return WORK_DONE
         elif self._all_in_buffer:
             self._zeros, self._flushed = self._queue, True

@@ -1,4 +1,4 @@
-"""The bytes of a file into a flowgraph, and out of one."""
+"""The bytes of a file into a flowgraph."""
 
 import os
 import select
@@ -6,13 +6,10 @@ import time
 from typing import BinaryIO
 
 import numpy as np
-import pmt
 
 from ..core.arrays import Array
 from ..core.errors import InputError
-from ..link.delivery import FileReceiver
 from .base import SyncBlock
-from .deframer import OFFSET_TAG
 from .running import WORK_DONE, guarded
 
 
@@ -44,24 +41,3 @@ class FileSource(SyncBlock):
             raise InputError(f"cannot read {self._file.name}: {error.strerror}") from None
         self.size += count
         return count or WORK_DONE
-
-
-class FileSink(SyncBlock):
-    """Writes a deframer's bytes where they belong."""
-
-    def __init__(self, receiver: FileReceiver) -> None:
-        super().__init__("wiretap_file_sink", [np.uint8], None)
-        self._receiver = receiver
-        self.offset = 0
-
-    @guarded
-    def work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        data, first = input_items[0], self.nitems_read(0)
-        for tag in self.get_tags_in_window(0, 0, len(data), OFFSET_TAG):
-            if tag.offset > first:
-                data = data[: tag.offset - first]
-                break
-            self.offset = pmt.to_uint64(tag.value)
-        self._receiver.write(self.offset, data.tobytes())
-        self.offset += len(data)
-        return len(data)

@@ -10,14 +10,18 @@ from gnuradio import gr
 
 from ..core.arrays import Array
 from ..core.batches import BUFFER_ITEMS
-from ..core.errors import require
+from ..core.errors import log
 from ..formats.codefile import CodeLike, load_code
-from ..link.framing import Framer
-from ..link.repair import framer_for
+from ..protocol.framer import Framer, framer_for
 from .base import BasicBlock, Hierarchy, SyncBlock
+from .pdus import MAX_PDU_BYTES, bytes_of, size_of
 from .running import WORK_DONE, guarded
 
-MAX_PDU_BYTES = 1 << 26
+QUEUE_BYTES = MAX_PDU_BYTES
+"""Of PDUs that wait for the link. A message port cannot push back, so any more are dropped."""
+
+# What Python spends to hold a PDU, however short.
+_PDU_COST = 400
 
 
 class EndWatch(SyncBlock):
@@ -31,6 +35,11 @@ class EndWatch(SyncBlock):
         super().__init__("wiretap_end_watch", [item], None)
         self.ended = False
         self._activity = threading.Event()
+
+    def start(self) -> bool:
+        if self.is_new_run():
+            self.ended = False
+        return True
 
     def wait(self) -> bool:
         """Whether the stream had ended. If not, waits a little for more of it.
@@ -57,12 +66,22 @@ class EndWatch(SyncBlock):
 class _FramerBlock(BasicBlock):
     def __init__(self, framer: Framer, inputs: list[Any]) -> None:
         super().__init__("wiretap_framer", inputs, [np.uint8])
-        self._framer = framer
-        # A group's repair frames come all at once, and may not fit the output.
-        self._unwritten: Array = np.zeros(0, np.uint8)
+        self._framer, self.dropped = framer, 0
         self.set_output_multiple(framer.secret_bits)
         self.set_min_output_buffer(0, max(BUFFER_ITEMS, 2 * framer.secret_bits))
         self.set_tag_propagation_policy(gr.TPP_DONT)
+
+    def start(self) -> bool:
+        if self.is_new_run():
+            self._framer.restart()
+            # A group's repair frames come all at once, and may not fit the output.
+            self._unwritten: Array = np.zeros(0, np.uint8)
+            self._begin()
+        return True
+
+    def _begin(self) -> None:
+        """Forgets whatever else the last run left."""
+        raise NotImplementedError
 
     def _room(self, output: Array) -> int:
         """Bytes that can be pushed without making more data frames than `output` holds."""
@@ -80,13 +99,10 @@ class _StreamFramer(_FramerBlock):
         self.set_relative_rate(framer.secret_bits, framer.payload)
         self._watch = watch
 
-    def start(self) -> bool:
-        if not self.is_new_run():
-            return True
+    def _begin(self) -> None:
         self._message_bytes = self._message_frames = 0
         self._tags: deque[tuple[int, Any]] = deque()
         self._all_in_buffer = self._finished = False
-        return True
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [0]
@@ -95,7 +111,6 @@ class _StreamFramer(_FramerBlock):
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
         if not len(self._unwritten):
             if self._finished:
-                self._watch.ended = False
                 return WORK_DONE
             self._read(input_items[0][: self._room(output_items[0])])
         count, size = self._write(output_items[0]), self._framer.secret_bits
@@ -122,27 +137,42 @@ class _StreamFramer(_FramerBlock):
 class _PduFramer(_FramerBlock):
     def __init__(self, framer: Framer) -> None:
         super().__init__(framer, [])
-        self._pdus: deque[memoryview] = deque()
         self.message_port_register_in(pmt.intern("pdus"))
         self.set_msg_handler(pmt.intern("pdus"), self.take_pdu)
 
+    def _begin(self) -> None:
+        # Each PDU stands with the number of those that were dropped just before it.
+        self._pdus: deque[tuple[memoryview, int]] = deque()
+        self.dropped = self._queued = self._just_dropped = self._sent = 0
+
     @guarded
     def take_pdu(self, pdu: Any) -> None:
-        require(pmt.is_pair(pdu) and pmt.is_u8vector(pmt.cdr(pdu)), "a PDU must hold bytes")
-        size = pmt.length(pmt.cdr(pdu))
-        require(size <= MAX_PDU_BYTES, f"a PDU holds at most {MAX_PDU_BYTES:,} bytes, not {size:,}")
-        self._pdus.append(memoryview(bytes(pmt.u8vector_elements(pmt.cdr(pdu)))))
+        cost = size_of(pdu) + _PDU_COST
+        if not self._pdus or self._queued + cost <= QUEUE_BYTES:
+            self._pdus.append((memoryview(bytes_of(pdu)), self._just_dropped))
+            self._queued, self._just_dropped = self._queued + cost, 0
+            return
+        self.dropped, self._just_dropped = self.dropped + 1, self._just_dropped + 1
+        if self.dropped.bit_count() == 1:
+            log.warning(
+                "PDUs come faster than the link carries them: %d MB wait, and %d were dropped",
+                self._queued >> 20,
+                self.dropped,
+            )
 
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
         output = output_items[0]
         written = self._write(output)
         while self._pdus and (room := self._room(output[written:])):
-            pdu = self._pdus.popleft()
-            data = pdu[:room]
-            if len(data):
-                self._pdus.appendleft(pdu[room:])
-            self._unwritten = self._framer.push(bytes(data), end=not len(data)).ravel()
+            pdu, dropped = self._pdus[0]
+            if not self._sent:
+                self._framer.skip(dropped)
+            data, self._sent = pdu[self._sent : self._sent + room], self._sent + room
+            if end := self._sent >= len(pdu):
+                self._pdus.popleft()
+                self._queued, self._sent = self._queued - len(pdu) - _PDU_COST, 0
+            self._unwritten = self._framer.push(bytes(data), end=end).ravel()
             written += self._write(output[written:])
         return written
 
@@ -152,12 +182,13 @@ class framer(Hierarchy):
 
     A stream is one message, whose last frame leaves when the stream ends. Each PDU is a message of
     its own and leaves at once; its metadata is not sent. `repair` adds that many per cent of repair
-    frames, from which a deframer restores lost ones.
+    frames, from which a deframer restores lost ones. Up to 64 MB of PDUs wait for the link.
     """
 
     def __init__(self, code: CodeLike, pdus: bool = False, repair: float = 0) -> None:
         frames = framer_for(load_code(code), repair)
         super().__init__("wiretap_framer", [] if pdus else [1], [1])
+        block: _FramerBlock
         if pdus:
             block = _PduFramer(frames)
             self.take_messages("pdus", block)
@@ -167,3 +198,9 @@ class framer(Hierarchy):
             self.connect(self, watch)
             self.connect(self, block)
         self.connect(block, self)
+        self._block = block
+
+    @property
+    def dropped_pdus(self) -> int:
+        """How many PDUs of this run found the queue full."""
+        return self._block.dropped

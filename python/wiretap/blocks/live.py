@@ -9,8 +9,11 @@ import pmt
 from ..core.arrays import Array
 from ..core.batches import stream_frames
 from ..formats.codefile import CodeLike, load_code
-from ..link.framing import Frame, Framer, parse_frame, payload_bytes, raw_payload
 from ..link.postcard import postcard
+from ..protocol.events import Frame
+from ..protocol.framer import Framer, raw_payload
+from ..protocol.layout import payload_bytes
+from ..protocol.reader import Reader
 from .base import SyncBlock
 from .running import guarded
 
@@ -53,7 +56,7 @@ class live_view(SyncBlock):
         self.pictures = np.zeros((3, *postcard(code, _WIDTH).shape), np.uint8)
         self.report: dict[str, Any] | None = code.report().to_json()
         self.error_rates, self.frames = (0.0, 0.5), 0
-        self._bits, self._last = code.secret_bits, -1
+        self._bits, self._last, self._reader = code.secret_bits, -1, Reader()
         self._recent: deque[Array] = deque(maxlen=_RECENT_FRAMES)
         self.set_output_multiple(code.secret_bits)
         self.message_port_register_in(pmt.intern("eve"))
@@ -67,7 +70,8 @@ class live_view(SyncBlock):
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
         flat = self.pictures.reshape(3, -1)
         for bits in np.stack([items.reshape(-1, self._bits) for items in input_items], axis=1):
-            if not isinstance(frame := parse_frame(bits[0]), Frame):
+            heard = next(self._reader.read(bits[:1]))
+            if not heard or not isinstance(frame := heard[-1], Frame):
                 continue
             if frame.sequence < self._last:
                 flat //= 4

@@ -9,91 +9,81 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.errors import log
-from ..link.delivery import FileReceiver, PipeReceiver
-from ..link.framing import SEQUENCES, Chunk, Frame, Reassembler, parse_frame
-from ..link.repair import Mender
+from ..link.delivery import Delivery, Receiver
+from ..protocol.events import Chunk, Loss
+from ..protocol.inbox import Inbox
 from .base import SyncBlock
-from .running import WORK_DONE, guarded
+from .running import guarded
 
-# A sequence number that falls further than this has wrapped round.
-_HALF_THE_SEQUENCES = SEQUENCES // 2
+# Taken in one call, which keeps `stop` prompt.
+_MOST_FRAMES = 4096
 
 
 class MessageSink(SyncBlock):
-    """Writes the sound frames of one message, and ends with its last.
+    """Writes the sound frames of one message. With `warn`, it names each gap as it is found.
 
-    With `linger` it first takes the last repair frames too, for a sender who waits until they go.
+    Attributes:
+        frames: how many were written.
     """
 
-    def __init__(
-        self, secret_bits: int, receiver: FileReceiver | PipeReceiver, linger: bool = False
-    ) -> None:
+    def __init__(self, secret_bits: int, receiver: Receiver, *, warn: bool = False) -> None:
         super().__init__("wiretap_message_sink", [np.uint8], None)
-        self.frames = self.sound = self.failed = self.lost = self.size = 0
-        self.ended = self.restarted = False
-        self.unwritten: deque[Chunk] = deque()
-        self.mender, self._reassembler = Mender(), Reassembler(secret_bits)
-        self._secret_bits, self._receiver, self._linger = secret_bits, receiver, linger
-        self._sequence, self._has_last = -1, False
+        self.inbox, self.frames = Inbox(secret_bits, any_order=receiver.any_order), 0
+        self.unwritten: deque[tuple[int, bytes]] = deque()
+        self._secret_bits, self._receiver, self._warn = secret_bits, receiver, warn
+        self._taken = 0
         self.set_output_multiple(secret_bits)
 
     @property
-    def finished(self) -> bool:
-        return self.restarted or (self.ended and (self.mender.settled or not self._linger))
+    def decided(self) -> bool:
+        """Whether no further frame can change the result."""
+        message = self.inbox.message
+        return message.wrong or (message.whole and not self.unwritten)
 
     @guarded
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        if not self.unwritten:
-            self._read(input_items[0][: self._secret_bits])
-        if self.unwritten:
-            self._write(self.unwritten[0])
-        if self.finished:
-            return WORK_DONE
-        return 0 if self.unwritten else self._secret_bits
+        # The frames stay in the input until their bytes are written, so that we are called again.
+        if not self._taken:
+            frames = input_items[0].reshape(-1, self._secret_bits)[:_MOST_FRAMES]
+            self._queue(self.inbox.push(frames))
+            self._taken = frames.size
+        if not self._write():
+            return 0
+        taken, self._taken = min(self._taken, len(input_items[0])), 0
+        return taken
 
-    def drain(self, seconds: float) -> None:
-        """Once the flowgraph has stopped, writes what still waited for repair frames."""
-        self._queue(self.mender.flush())
-        deadline = time.monotonic() + seconds
-        while self.unwritten:
-            if self._write(self.unwritten[0]):
-                deadline = time.monotonic() + seconds
-            elif time.monotonic() > deadline:
-                return
+    def missing(self, sent: int) -> int:
+        """For when the flowgraph has stopped: how many of `sent` data frames are lost."""
+        self._queue(self.inbox.flush())
+        return sent - self.inbox.message.frames
 
-    def _read(self, bits: Array) -> None:
-        frame = parse_frame(bits)
-        self.sound += frame is not None
-        self.failed += frame is None
-        if isinstance(frame, Frame):
-            # Another message must not pass for the rest of this one.
-            if self._has_last or 0 <= self._sequence - frame.sequence < _HALF_THE_SEQUENCES:
-                self.restarted = True
-                return
-            self._sequence = frame.sequence
-        self._queue(self.mender.push(frame))
+    def finish(self, size: int | None = None, seconds: float = 0) -> Delivery:
+        """For when the flowgraph has stopped. It waits `seconds` for a pipe that is stuck."""
+        self._queue(self.inbox.flush())
+        written, since = self._receiver.received, time.monotonic()
+        while not self._write():
+            if self._receiver.received > written:
+                written, since = self._receiver.received, time.monotonic()
+            elif time.monotonic() - since > seconds:
+                break
+        return self._receiver.finish(self.inbox, size, written=not self.unwritten)
 
-    def _queue(self, frames: Iterable[Frame | None]) -> None:
-        for frame in frames:
-            if frame is None or self._has_last:
-                continue
-            self._has_last = frame.last
-            for event in self._reassembler.push(frame):
-                if isinstance(event, Chunk):
-                    self.unwritten.append(event)
-                else:
-                    self.lost += event.frames
-                    log.warning("bytes %d-%d did not arrive", event.start, event.end - 1)
+    def _queue(self, events: Iterable[Chunk | Loss]) -> None:
+        for event in events:
+            if isinstance(event, Chunk):
+                self.unwritten.append((event.offset, event.frame.data))
+            elif self._warn:
+                log.warning("bytes %d-%d did not arrive", event.start, event.end - 1)
 
-    def _write(self, chunk: Chunk) -> bool:
-        if isinstance(self._receiver, PipeReceiver) and not self._receiver.ready():
-            return False
-        data, rest = chunk.frame.data[: select.PIPE_BUF], chunk.frame.data[select.PIPE_BUF :]
-        self._receiver.write(chunk.offset, data)
-        self.size += len(data)
-        if rest:
-            self.unwritten[0] = Chunk(chunk.offset + len(data), chunk.frame._replace(data=rest))
-        else:
-            self.frames += 1
-            self.ended = self.unwritten.popleft().frame.last
-        return True
+    def _write(self) -> bool:
+        """Writes what the receiver will take now, and returns whether that was all."""
+        until = time.monotonic() + 0.1
+        while self.unwritten and self._receiver.ready() and time.monotonic() < until:
+            offset, data = self.unwritten[0]
+            self._receiver.write(offset, data[: select.PIPE_BUF])
+            if rest := data[select.PIPE_BUF :]:
+                self.unwritten[0] = offset + select.PIPE_BUF, rest
+            else:
+                self.unwritten.popleft()
+                self.frames += 1
+        return not self.unwritten

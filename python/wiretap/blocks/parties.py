@@ -29,7 +29,7 @@ class alice(Hierarchy):
         code = load_code(code)
         outputs = [gr.sizeof_gr_complex, *([1] if bits else [])]
         super().__init__("wiretap_alice", [] if pdus else [1], outputs)
-        frames = framer(code, pdus, repair)
+        self.framer = frames = framer(code, pdus, repair)
         if pdus:
             self.take_messages("pdus", frames)
         else:

@@ -96,13 +96,19 @@ def _drop_unwritable_output() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
 
 
+def _end_by_exception() -> None:
+    """That removes half-written files, and keeps a capture. What nohup ignores stays so."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
+
+
 @one_command()
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs a command, and returns its exit status."""
     logging.getLogger("gnuradio.wiretap").handlers = [_Warnings()]
     _guard_stdout()
-    # Ending by exception removes half-written files.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    _end_by_exception()
     try:
         return int(_group.main(arguments, "gr-wiretap", standalone_mode=False) or 0)
     except click.ClickException as error:

@@ -37,7 +37,7 @@ def _code(options: dict[str, Any]) -> "WiretapCode":
 
 def _require_room(files: "PrivateFiles", options: dict[str, Any]) -> None:
     from ..core.keys import load_key
-    from ..link.framing import frame_count
+    from ..protocol.framer import frame_count
 
     path, key, frames = options["file"], options["key"], None
     if path != "-" and os.path.isfile(path):

@@ -49,6 +49,19 @@ def read_text(path: PathLike, what: str, limit: int) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def with_ending(path: Path, ending: str) -> Path:
+    """The name with `ending` added, and shortened first if the file system needs that."""
+    name, most = path.name, os.pathconf(path.parent, "PC_NAME_MAX")
+    while 0 < most < len(os.fsencode(name + ending)) and name:
+        name = name[:-1]
+    return path.with_name(name + ending)
+
+
+def _is_read_only(path: Path) -> bool:
+    """A rename would replace it all the same. Root may write anything, so the mode counts too."""
+    return path.exists() and not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK))
+
+
 class Draft:
     """A hidden file beside `path`, which takes a visible name only when it is published.
 
@@ -62,6 +75,10 @@ class Draft:
         require(
             self.path.is_file() or not self.path.exists(),
             f"cannot write {path}: it is not a regular file",
+        )
+        require(
+            not _is_read_only(self.path),
+            f"cannot write {path}: it is read-only; name another file, or remove it",
         )
         self._hidden = self.path.with_name(f".{self.path.name[:50]}.{secrets.token_hex(4)}.tmp")
         opener = partial(os.open, mode=0o600 if private else 0o666)

@@ -18,7 +18,7 @@ from ..channels.gaussian import MAX_SNR
 from ..channels.sets import Eves, EvesLike
 from ..core.errors import require
 from ..formats.codefile import CodeLike, load_code
-from ..link.framing import frame_count
+from ..protocol.framer import frame_count
 from ..schemes import BobsLike
 from ..schemes.common.packing import frame_items
 from .radio.device import Radio

@@ -19,10 +19,13 @@ from ..core.files import Draft
 from ..core.inputs import PathLike
 from ..core.keys import KeyLike
 from ..formats.codefile import CodeLike, load_code
-from ..link.delivery import FileReceiver, PipeReceiver
+from ..link.delivery import FileReceiver, PipeReceiver, Receiver
 from ..link.offline import require_key_for
 from ..schemes.common.packing import frame_items
 from .running import Patience, Stop, run
+
+# How long Bob waits for a frame that is late, once the message has ended or another has begun.
+_GRACE_SECONDS = 3
 
 Progress = Callable[[dict[str, Any]], None]
 """Takes a party's figures so far, several times a second."""
@@ -92,46 +95,49 @@ def run_bob(
 ) -> Outcome:
     """Receives one message from `source`, any block that gives frame-aligned complex samples.
 
-    `out` is a file's name, or an open pipe. Ends with the message's last frame, with the source, or
-    when no sound frame has come for `idle` seconds. `linger` is as for `MessageSink`.
+    `out` is a file's name, or an open pipe. Ends when the message is whole, with the source, or
+    when none of its frames has come for `idle` seconds. With `linger` it first takes the last
+    repair frames too, for a sender who waits until they go.
     """
     code = load_code(code)
     with ExitStack() as stack:
-        output: FileReceiver | PipeReceiver
+        output: Receiver
         if isinstance(out, str | os.PathLike):
             output = FileReceiver(stack.enter_context(Draft(out)))
         else:
             output = PipeReceiver(out)
         graph = gr.top_block("wiretap_bob")
-        bits = decoder(code, channel, key, receiver)
-        sink = MessageSink(code.secret_bits, output, linger)
-        graph.connect(source, bits, sink)
-        patience, cause = Patience(idle), "the stream ended before the last frame"
+        sink = MessageSink(code.secret_bits, output, warn=True)
+        graph.connect(source, decoder(code, channel, key, receiver), sink)
+        inbox, message = sink.inbox, sink.inbox.message
+        patience, grace = Patience(idle), Patience(_GRACE_SECONDS)
+        cause = "the stream ended before the last frame"
 
         def figures() -> dict[str, Any]:
             return {
                 "frames": sink.frames,
-                "failed_frames": sink.failed,
-                "lost_frames": sink.lost,
-                "repaired_frames": sink.mender.repaired,
-                "bytes": sink.size,
+                "failed_frames": inbox.reader.failed,
+                "lost_frames": message.lost,
+                "repaired_frames": message.repaired,
+                "bytes": output.received,
             }
 
         def tick() -> None:
             nonlocal cause
             progress(figures())
-            if sink.finished:
+            if sink.decided and (message.settled or not linger):
                 raise Stop
-            if patience.spent((sink.sound, sink.frames)):
+            over = not sink.unwritten and (message.settled or sink.decided or inbox.foreign > 0)
+            if grace.spent((over, sink.frames, message.backlog)) and over:
+                raise Stop
+            if patience.spent((inbox.reader.sound, output.received)):
                 what = "the output took nothing" if sink.unwritten else "no sound frame came"
                 cause = f"{what} for {idle:g} s"
                 raise Stop
 
         with suppress(Stop):
             run(graph, tick)
-        sink.drain(0 if sink.unwritten else idle or math.inf)
-        ended = sink.ended
-        delivery = output.finish(ended=ended)
+        delivery = sink.finish(seconds=0 if sink.unwritten else idle or math.inf)
 
     final = figures() | {
         "lost_bytes": delivery.lost,
@@ -139,6 +145,5 @@ def run_bob(
     }
     if delivery.complete:
         return Outcome(final)
-    if sink.restarted:
-        cause = "Alice began another message"
-    return Outcome(final, ("" if ended else f"{cause}; ") + delivery.describe_loss())
+    cut_short = delivery.lost[-1][1] is None and not (delivery.others or delivery.wrong)
+    return Outcome(final, (f"{cause}; " if cut_short else "") + delivery.describe_loss())

@@ -1,5 +1,6 @@
 """Running a flowgraph to its end, or to the first error of any of our blocks."""
 
+import copy
 import os
 import threading
 import time
@@ -42,6 +43,16 @@ def _start(graph: Any) -> None:
         ) from None
 
 
+def _twin(error: Exception) -> Exception:
+    """The block keeps its error. If that were raised, its traceback would keep the flowgraph."""
+    try:
+        twin = copy.copy(error)
+    except TypeError:
+        return error
+    twin.__cause__ = error.__cause__
+    return twin.with_traceback(error.__traceback__)
+
+
 @public
 def run(graph: Any, tick: Callable[[], None] = lambda: None) -> None:
     """Runs a flowgraph to its end, and raises the error that stopped any of our blocks in it.
@@ -65,4 +76,4 @@ def run(graph: Any, tick: Callable[[], None] = lambda: None) -> None:
             graph.stop()
             ended.wait(2)
     if (error := first_error(ours)) is not None:
-        raise error
+        raise _twin(error)

@@ -5,7 +5,7 @@ import stat
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,9 @@ from gnuradio import blocks, gr
 
 from ..blocks.audience import Audience
 from ..blocks.coding import encoder
-from ..blocks.deframer import deframer
-from ..blocks.files import FileSink, FileSource
+from ..blocks.files import FileSource
 from ..blocks.framer import framer
+from ..blocks.message_sink import MessageSink
 from ..blocks.probe import error_counter
 from ..channels.sets import EvesLike
 from ..core.files import Draft, open_input
@@ -26,8 +26,8 @@ from ..formats import DEFAULT_CODE
 from ..formats.codefile import CodeLike, load_code
 from ..formats.counts import Point
 from ..link.delivery import Delivery, FileReceiver
-from ..link.framing import frame_count, raw_payload
 from ..link.offline import require_key_for
+from ..protocol.framer import frame_count, raw_payload
 from ..schemes import BobsLike, WiretapCode
 from ..secrecy import SecrecyReport
 from ..secrecy.verdict import total_verdict
@@ -64,10 +64,9 @@ class _Listener:
     def __init__(
         self, graph: Any, code: WiretapCode, secret: Any, decoded: Any, draft: Draft
     ) -> None:
-        self.file = FileReceiver(draft)
-        self.deframer, self.counter = deframer(code), error_counter(code)
-        self._writer = FileSink(self.file)
-        graph.connect(decoded, self.deframer, self._writer)
+        self.sink = MessageSink(code.secret_bits, FileReceiver(draft))
+        self.counter = error_counter(code)
+        graph.connect(decoded, self.sink)
         graph.connect(decoded, self.counter)
         graph.connect(secret, (self.counter, 1))
 
@@ -124,16 +123,12 @@ def send_file(
             return Point(receivers, eve, code.secret_rate, speed, probe.count, probe.means)
 
         run(graph, lambda: progress(point(), total if stat.S_ISREG(status.st_mode) else None))
-        final = point()
-        for listener in listeners:
-            for offset, frame in listener.deframer.remainder():
-                listener.file.write(offset, frame.data)
-        worst = max(listeners, key=lambda one: (one.deframer.lost_frames, -one.deframer.messages))
-        delivery = worst.file.finish(ended=worst.deframer.messages > 0, size=reader.size)
-        delivery = replace(delivery, repaired=worst.deframer.repaired_frames)
+        final, data = point(), frame_count(reader.size, code.secret_bits)
+        worst = max((listener.sink for listener in listeners), key=lambda sink: sink.missing(data))
+        delivery = worst.finish(reader.size)
 
     overheard = None
     if overhear:
         bits = np.array(guesses.data(), np.uint8).reshape(-1, code.secret_bits)
         overheard = raw_payload(bits, repair)[: reader.size]
-    return Transfer(final, report, delivery, worst.deframer.lost_frames, overheard)
+    return Transfer(final, report, delivery, worst.missing(data), overheard)

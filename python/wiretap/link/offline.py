@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from typing import BinaryIO
 
@@ -19,11 +18,13 @@ from ..core.workers import parallel_map
 from ..formats import DEFAULT_CODE
 from ..formats.codefile import CodeLike, load_code
 from ..formats.recording import Recording, write_recording
+from ..protocol.events import Chunk, Loss
+from ..protocol.framer import Framer, frame_count, framer_for
+from ..protocol.inbox import Inbox
+from ..protocol.reader import Reader
 from ..schemes import WiretapCode
 from .antennas import bobs_batches, radiated
 from .delivery import Delivery, FileReceiver
-from .framing import Frame, Framer, frame_count, parse_frames, payload_bytes
-from .repair import Mender, framer_for
 from .scaling import Reading, has_signal, readings
 
 
@@ -89,7 +90,7 @@ def _decoded_bits(
     trials, rescaled = [], opened.samples.type.is_integer
     for reading in readings(head, code, model, stated=bool(channel), rescaled=rescaled):
         bits = receive(reading, first)
-        sound = sum(frame is not None for frame in parse_frames(bits))
+        sound = Reader().count(bits)
         trials.append((sound, reading, bits))
         if sound == len(bits):
             break
@@ -123,31 +124,17 @@ def decode_file(
         require(same_key, f"{recording} was made with another key than {key}")
         for path in (*opened.samples.paths, *opened.side_paths, opened.gains_path):
             note_input(path)
-        payload, mender, ended, arrived = payload_bytes(code.secret_bits), Mender(), False, False
+        inbox = Inbox(code.secret_bits, any_order=True)
 
-        def frames() -> Iterator[Frame | None]:
-            done = 0
+        def events() -> Iterator[Chunk | Loss]:
             for bits in _decoded_bits(opened, channel, receiver, shared):
-                for frame in parse_frames(bits):
-                    yield from mender.push(frame)
-                progress(done := done + len(bits), opened.frames)
-            yield from mender.flush()
+                yield from inbox.push(bits)
+                progress(inbox.reader.frames, opened.frames)
+            yield from inbox.flush()
 
         with Draft(destination) as draft:
-            output, written = FileReceiver(draft), -1
-            for index, frame in enumerate(frames()):
-                # Among repair frames, a frame's place in the recording does not give its number.
-                if (
-                    frame
-                    and not ended
-                    and (
-                        written < frame.sequence < opened.frames
-                        if frame.protected
-                        else frame.sequence == index
-                    )
-                ):
-                    output.write(frame.sequence * payload, frame.data)
-                    written, ended, arrived = frame.sequence, frame.last, True
-            doubt = None if arrived else opened.doubt()
+            output = FileReceiver(draft)
+            output.write_all(events())
+            doubt = None if inbox.reader.sound else opened.doubt()
             require(not doubt, f"no frame of {recording} decodes: {doubt}")
-            return replace(output.finish(ended=ended), repaired=mender.repaired)
+            return output.finish(inbox)

@@ -5,8 +5,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ..core.arrays import Array
+from ..protocol.layout import payload_bytes
 from ..schemes import WiretapCode
-from .framing import payload_bytes
 
 _MOST_SYMBOLS = 12_000_000
 

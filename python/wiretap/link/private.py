@@ -2,7 +2,6 @@
 
 import os
 import stat
-import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -16,40 +15,12 @@ from ..core.errors import InputError, require
 from ..core.files import Draft, open_input
 from ..core.inputs import PathLike
 from ..core.keys import Key
+from ..protocol.framer import Framer, frame_count, room_in
+from ..protocol.inbox import Inbox
+from ..protocol.layout import OVERHEAD
 from ..schemes import WiretapCode
 from ..schemes.broadcast import BroadcastCode
 from .delivery import Delivery, FileReceiver
-from .framing import OVERHEAD, Frame, Framer, frame_count, parse_frames, payload_bytes
-
-
-class _Inbox:
-    """What one receiver has decoded. Frames come in any order, so they wait in a nameless file."""
-
-    def __init__(self, spool: BinaryIO, payload: int) -> None:
-        self._spool, self._payload = spool, payload
-        self._arrived = bytearray()
-        self._size: int | None = None
-
-    @property
-    def merit(self) -> int:
-        return self._arrived.count(1)
-
-    def put(self, frame: Frame) -> None:
-        if self._size is not None and frame.sequence * self._payload >= self._size:
-            return
-        self._arrived.extend(bytes(max(0, frame.sequence + 1 - len(self._arrived))))
-        self._arrived[frame.sequence] = 1
-        self._spool.seek(frame.sequence * self._payload)
-        self._spool.write(frame.data)
-        if frame.last:
-            self._size = self._spool.tell()
-
-    def deliver(self, draft: Draft) -> Delivery:
-        output = FileReceiver(draft)
-        for sequence in np.flatnonzero(np.frombuffer(self._arrived, np.uint8)):
-            offset = self._spool.seek(int(sequence) * self._payload)
-            output.write(offset, self._spool.read(self._payload))
-        return output.finish(ended=self._size is not None)
 
 
 class PrivateFiles(ExitStack):
@@ -73,7 +44,7 @@ class PrivateFiles(ExitStack):
         )
         self.code, self._framer = code.carrying(self), Framer(code.private_bits)
         self.size = self.frames = self.sent_frames = 0
-        self._lock, self._inboxes = threading.Lock(), dict[int, _Inbox]()
+        self._lock, self._receivers = threading.Lock(), list[tuple[Inbox, FileReceiver]]()
         self._outgoing: Iterator[Array] = iter(())
         with ExitStack() as stack:
             if source is not None:
@@ -84,7 +55,12 @@ class PrivateFiles(ExitStack):
                 )
                 self.size, self._outgoing = status.st_size, self._framed(file)
                 self.frames = frame_count(self.size, code.private_bits)
-            self._draft = None if destination is None else stack.enter_context(Draft(destination))
+            if destination is not None:
+                for _ in range(code.receivers):
+                    # Several threads decode, and each hands over its frames as it ends.
+                    inbox = Inbox(code.private_bits, any_order=True, shuffled=True)
+                    output = FileReceiver(stack.enter_context(Draft(destination)))
+                    self._receivers.append((inbox, output))
             self.push(stack.pop_all())
 
     def _framed(self, file: BinaryIO) -> Iterator[Array]:
@@ -104,7 +80,7 @@ class PrivateFiles(ExitStack):
         require(
             self.frames <= frames,
             f"the private file has {self.size:,} bytes, but the frames of the secret one carry at "
-            f"most {frames * payload_bytes(code.private_bits):,} beside it",
+            f"most {room_in(frames, code.private_bits):,} beside it",
         )
         if key:
             bits = self.frames * code.masked_key_bits + (frames - self.frames) * code.key_bits
@@ -117,24 +93,20 @@ class PrivateFiles(ExitStack):
         return np.array(rows, np.uint8).reshape(len(rows), self.code.private_bits)
 
     def heard(self, receiver: int, bits: Array) -> None:
-        if not self._draft:
-            return
-        frames = [frame for frame in parse_frames(bits) if isinstance(frame, Frame)]
-        with self._lock:
-            if receiver not in self._inboxes:
-                spool = self.enter_context(tempfile.TemporaryFile(dir=self._draft.path.parent))  # noqa: SIM115
-                self._inboxes[receiver] = _Inbox(spool, self._framer.payload)
-            for frame in frames:
-                self._inboxes[receiver].put(frame)
+        if self._receivers:
+            inbox, output = self._receivers[receiver - 1]
+            with self._lock:
+                output.write_all(inbox.push(bits))
 
     def finish(self) -> Delivery | None:
         """Publishes `destination`. Of several receivers, the one that lost most writes it."""
-        if not self._draft:
+        if not self._receivers:
             return None
         with self._lock:
-            worst = min(self._inboxes.values(), key=lambda inbox: inbox.merit, default=None)
-            return (
-                worst.deliver(self._draft)
-                if worst
-                else FileReceiver(self._draft).finish(ended=False)
-            )
+            for inbox, output in self._receivers:
+                output.write_all(inbox.flush())
+            listening = [
+                pair for pair in self._receivers if pair[0].reader.frames
+            ] or self._receivers
+            inbox, output = min(listening, key=lambda pair: pair[0].message.frames)
+            return output.finish(inbox)

@@ -15,7 +15,12 @@ from ..channels.discrete import Discrete, Dmc
 from ..core.arrays import Array
 from ..schemes.common.code import WiretapCode, typical_symbols
 
-NO_CHANNEL = Awgn(15)
+# A decoder needs some noise. With less, rounding would look like a sure error; with more, the
+# points of a dense constellation would blur.
+_NO_CHANNEL_FOR_TWO_POINTS, _NO_CHANNEL = Awgn(15), Awgn(35)
+
+# A few short frames may differ this much from the mean level by chance.
+_SAME_SCALE = 0.25
 
 _MODEL_SAMPLES = 1 << 16
 
@@ -42,9 +47,9 @@ def _level(samples: Array, channel: Channel) -> float:
     return float(np.sqrt(np.mean(sizes[sizes < 10 * np.median(sizes)] ** 2))) if sizes.size else 1.0
 
 
-def _look_clean(samples: Array) -> bool:
+def _look_binary(samples: Array) -> bool:
     """Whether the samples are two opposite real values, but for rounding."""
-    level = _level(samples, NO_CHANNEL)
+    level = _level(samples, _NO_CHANNEL)
     finite = samples[np.isfinite(samples)]
     errors = np.maximum(np.abs(np.abs(finite.real) - level), np.abs(finite.imag))
     return bool((errors < level / 8).all())
@@ -62,14 +67,26 @@ def _gains(samples: Array, code: WiretapCode, channel: Channel) -> Iterator[floa
         # Alice undoes Bob's fading, so he receives symbols of unit power.
         yield 1 / _level(samples, channel)
     else:
-        # A code shapes its spectrum, so its own symbols are needed to tell the power received.
-        rng = np.random.default_rng(0)
-        symbols = typical_symbols(code, _MODEL_SAMPLES, rng)
-        level = _level(samples, channel)
-        yield _level(channel.transmit(symbols, rng), channel) / level
+        symbols, level = _model_symbols(code), _level(samples, channel)
+        yield _level(channel.transmit(symbols, np.random.default_rng(1)), channel) / level
         # The noise may be far weaker than the model says.
         signal = np.convolve(symbols.ravel(), getattr(channel, "taps", (1,)))
         yield _level(signal, channel) / level
+
+
+def _model_symbols(code: WiretapCode) -> Array:
+    """A code shapes its spectrum and its constellation, so only its own symbols tell a level."""
+    return typical_symbols(code, _MODEL_SAMPLES, np.random.default_rng(0))
+
+
+def _clean(samples: Array, code: WiretapCode, *, rescaled: bool) -> Iterator[Reading]:
+    """Readings of symbols that have been through no channel."""
+    symbols = _model_symbols(code)
+    channel = _NO_CHANNEL_FOR_TWO_POINTS if _look_binary(symbols) else _NO_CHANNEL
+    gain = _level(symbols, channel) / _level(samples, channel)
+    if not rescaled and abs(gain - 1) < _SAME_SCALE:
+        yield Reading(channel)
+    yield Reading(channel, gain)
 
 
 def readings(
@@ -80,15 +97,13 @@ def readings(
     Unless `channel` was `stated`, they may have been through none. `rescaled` samples are unlikely
     to have kept their scale.
     """
-    clean = Reading(NO_CHANNEL, 1 / _level(samples, NO_CHANNEL))
     may_be_clean = not stated and not code.link.steering
-    clean_first = may_be_clean and _look_clean(samples)
-    if clean_first:
-        yield clean
+    clean = _clean(samples, code, rescaled=rescaled) if may_be_clean else iter(())
+    if _look_binary(samples):
+        yield from clean
     if not rescaled:
         yield Reading(channel)
     yield from (Reading(channel, gain) for gain in _gains(samples, code, channel))
     if rescaled:
         yield Reading(channel)
-    if may_be_clean and not clean_first:
-        yield clean
+    yield from clean

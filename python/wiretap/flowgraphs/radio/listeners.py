@@ -17,7 +17,7 @@ from ...channels import Channel
 from ...core.arrays import Array
 from ...core.errors import log
 from ...core.workers import Workers
-from ...link.framing import parse_frames
+from ...protocol.reader import Reader
 from ...schemes import WiretapCode
 from ...schemes.common.link import Overheard
 from ...schemes.common.packing import frame_items
@@ -104,13 +104,13 @@ class _Checker(SyncBlock):
     def __init__(self, secret_bits: int) -> None:
         super().__init__("wiretap_frame_checker", [np.uint8], None)
         self.frames = self.sound = 0
-        self._secret_bits = secret_bits
+        self._secret_bits, self._reader = secret_bits, Reader()
         self.set_output_multiple(secret_bits)
 
     @guarded
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
         frames = input_items[0].reshape(-1, self._secret_bits)
-        self.sound += sum(frame is not None for frame in parse_frames(frames))
+        self.sound = self._reader.count(frames)
         self.frames += len(frames)
         return int(frames.size)
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from gnuradio import gr
 
-from ...blocks.deframer import deframer
-from ...blocks.files import FileSink, FileSource
+from ...blocks.files import FileSource
 from ...blocks.framer import framer
 from ...blocks.loopback import radio_loopback
+from ...blocks.message_sink import MessageSink
 from ...channels.sets import EvesLike
 from ...core.files import Draft, open_input
 from ...core.inputs import PathLike, one_command
@@ -20,6 +20,7 @@ from ...formats.codefile import CodeLike, load_code
 from ...formats.counts import Point
 from ...link.delivery import FileReceiver
 from ...link.offline import require_key_for
+from ...protocol.framer import frame_count
 from ...schemes.common.code import BobsLike
 from ...waveform.payload import Payload
 from ..running import Patience, Stop, run
@@ -51,28 +52,30 @@ def loop_file(
     code = link.code
     with open_input(source, "file") as file, Draft(destination) as draft:
         require_key_for(file, code, shared)
-        graph, output = gr.top_block("wiretap_loopback"), FileReceiver(draft)
-        reader, secret, data = FileSource(file), framer(code), deframer(code)
-        writer, patience, start = FileSink(output), Patience(idle), time.perf_counter()
+        graph, reader = gr.top_block("wiretap_loopback"), FileSource(file)
+        secret, sink = framer(code), MessageSink(code.secret_bits, FileReceiver(draft))
+        patience, start = Patience(idle), time.perf_counter()
         graph.connect(reader, secret, link, to_radio)
         graph.connect(from_radio, (link, 1))
-        graph.connect((link, 1), data, writer)
+        graph.connect((link, 1), sink)
 
         def tick() -> None:
             """A radio's stream has no end."""
-            ended, bursts = data.messages > 0, link.receiver.bursts
+            bursts = link.receiver.bursts
             counted = min(link.counter.count.frames, link.probe.count.frames)
-            drained = counted == bursts and writer.offset == reader.size
-            if (ended and drained) or patience.spent((bursts, counted)):
+            ended = sink.decided or (sink.inbox.message.has_end and sink.inbox.message.lost)
+            if (ended and counted == bursts) or patience.spent((bursts, counted)):
                 raise Stop
 
         with suppress(Stop):
             run(graph, tick)
         count, probe = link.counter.count, link.probe
         speed = count.frames * code.symbols / (time.perf_counter() - start)
-        delivery = output.finish(ended=data.messages > 0, size=reader.size)
+        delivery = sink.finish(reader.size)
     report = Payload(code).counted(code.report())
     point = Point(
         ((link.bob, count),), link.eve, report.secret_rate, speed, probe.count, probe.means
     )
-    return Transfer(point, report, delivery, data.lost_frames, None)
+    return Transfer(
+        point, report, delivery, sink.missing(frame_count(reader.size, code.secret_bits)), None
+    )

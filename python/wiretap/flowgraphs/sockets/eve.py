@@ -10,7 +10,7 @@ from ...core.arrays import Array
 from ...core.errors import log
 from ...formats.codefile import CodeLike, load_code
 from ...formats.counts import ErrorCount
-from ...link.framing import parse_frames
+from ...protocol.reader import Reader
 from ...schemes.common.packing import overheard_items, unpack_overheard
 from ...secrecy import SecrecyReport
 from ..parties import Outcome, Progress
@@ -68,13 +68,13 @@ def run_eve(
             reference = _Reference(stack.enter_context(Inlet(bits, np.uint8, code.secret_bits)))
         if report.warning:
             log.warning(report.warning)
-        frames, sound, errors, totals = 0, 0, ErrorCount(), Counter[str]()
+        frames, reader, errors, totals = 0, Reader(), ErrorCount(), Counter[str]()
         patience = Patience(idle)
 
         def figures() -> dict[str, Any]:
             return {
                 "frames": frames,
-                "sound_frames": sound,
+                "sound_frames": reader.sound,
                 "missed_frames": inlet.missed,
                 "errors": errors.to_json() if errors.frames else None,
                 **{f"mean_{name}": total / frames for name, total in totals.items()},
@@ -89,7 +89,7 @@ def run_eve(
                 view = unpack_overheard(code, np.stack([frame.items for frame in batch]))
                 guesses = code.overhear(view, eve).bits
                 frames += len(batch)
-                sound += sum(frame is not None for frame in parse_frames(guesses))
+                reader.count(guesses)
                 for name, values in code.frame_figures(view.samples, eve).items():
                     totals[name] += values.sum().item()
                 if reference:

@@ -1,4 +1,4 @@
-"""Repair frames: the groups, the mender, the blocks and the commands."""
+"""Repair frames: the groups, the blocks and the commands."""
 
 import sys
 import tracemalloc
@@ -10,76 +10,66 @@ import pytest
 from flow import through
 from gnuradio import wiretap
 from gnuradio.wiretap.flowgraphs.sockets.processes import alice_over_zmq, bob_over_zmq, run_air
-from gnuradio.wiretap.link import framing
-from gnuradio.wiretap.link.framing import Framer, frame_count, parse_frame, raw_payload
-from gnuradio.wiretap.link.repair import Mender
+from gnuradio.wiretap.protocol.framer import Framer, frame_count, raw_payload
+from gnuradio.wiretap.protocol.inbox import Inbox
+from gnuradio.wiretap.protocol.layout import payload_bytes
 from hypothesis import given, settings, strategies as st
+from messages import receive, stream
 from support import DATA, small_hashed
 from uses import free_addresses
 
 CODE = small_hashed()
-PAYLOAD = framing.payload_bytes(CODE.secret_bits)
+PAYLOAD = payload_bytes(CODE.secret_bits)
 LOST = [0, 249, *range(90, 102), *range(7, 240, 17)]
-
-
-def mended(frames):
-    mender = Mender()
-    given = [each for frame in frames for each in mender.push(frame)]
-    return [each for each in (*given, *mender.flush()) if each]
 
 
 @settings(max_examples=150)
 @given(
-    st.lists(st.integers(0, 1800), min_size=1, max_size=2),
+    st.integers(0, 1800),
+    st.sampled_from([99, 196]),
     st.sampled_from([1, 25, 100, 400]),
     st.sampled_from([0.01, 0.15, 0.4, 0.8]),
     st.booleans(),
     st.integers(0, 99),
 )
-def test_a_group_comes_back_if_enough_of_it_arrives(sizes, percent, loss, silent, seed):
+def test_a_group_comes_back_if_enough_of_it_arrives(size, bits, percent, loss, silent, seed):
     """Against a count of the survivors in each group. A radio loses frames in silence."""
-    rng, framer = np.random.default_rng(seed), Framer(99, percent)
-    messages = [framer.push(rng.bytes(size), end=True) for size in sizes]
-    assert list(map(len, messages)) == [frame_count(size, 99, percent) for size in sizes]
-    sent = list(map(parse_frame, np.vstack(messages)))
-    kept = rng.random(len(sent)) > loss
-    ends = [n + 1 for n, frame in enumerate(sent) if getattr(frame, "number", 1) == 0]
-    due, placed = [], True
-    for start, end in zip([0, *ends], ends, strict=False):
-        data = [n for n in range(start, end) if isinstance(sent[n], framing.Frame)]
-        # With none of its data frames, a group is placed only by the one before it.
-        placed = kept[data].any() or (placed and kept[start:end].any())
-        whole = placed and kept[start:end].sum() >= len(data)
-        due += [sent[n] for n in data if whole or kept[n]]
-    heard = [f if good else None for f, good in zip(sent, kept, strict=True) if good or not silent]
-    assert mended(heard) == due
+    rng, payload = np.random.default_rng(seed), payload_bytes(bits)
+    sent = Framer(bits, percent).push(message := rng.bytes(size + payload + 1), end=True)
+    assert len(sent) == frame_count(len(message), bits, percent)
+    kept, spare = rng.random(len(sent)) > loss, sent[:, 0] == 1
+    kept[rng.choice(min(len(sent), 99), 2, replace=False)] = True
+    group = np.cumsum(np.r_[False, spare[:-1] & ~spare[1:]])
+    mended = np.bincount(group, kept) >= np.bincount(group, ~spare)
+    due = np.flatnonzero((kept | mended[group])[~spare]) * payload
+    heard = sent[kept] if silent else sent * kept[:, None].astype(np.uint8)
+    for any_order in (True, False):
+        got = receive(heard, any_order)
+        assert got.pieces == {at: message[at : at + payload] for at in due if at <= len(message)}
+        assert (got.message == message) == mended.all()
 
 
-def test_groups_cross_the_wrap_of_the_sequence_numbers(rng):
-    framer = Framer(99, 25)
-    framer._sequence = framing.SEQUENCES - 100
-    sent = list(map(parse_frame, framer.push(rng.bytes(1200), end=True)))
-    data = [frame for frame in sent if isinstance(frame, framing.Frame)]
-    assert mended(sent[:95] + sent[105:]) == data
+def test_any_one_copy_gives_a_message_of_one_frame():
+    for place, frame in enumerate(Framer(99, 400).push(b"hi", end=True)):
+        got = receive(frame[None])
+        assert (got.message, got.inbox.message.repaired) == (b"hi", place > 0)
 
 
-def test_the_layout_never_changes():
-    bits = Framer(80, 100).push(b"abc", end=True)
-    assert np.packbits(bits).tobytes().hex() == (
-        "80000000616214499b886000000163807ffd0bebe000020169cd30c2181ae000020065bb24d3e928"
-    )
+def test_repair_frames_after_a_dropout_of_8192_frames_restore_nothing(rng):
+    frames = Framer(196, 25).push(message := rng.bytes(133_328), end=True)
+    got = receive(frames := np.vstack([frames[:135], frames[-13:]]))
+    assert got.message is None and got.is_part_of(message) and not stream(frames)[0]
 
 
 def test_memory_is_bounded_when_nothing_can_be_mended():
-    framer, mender = Framer(8000, 1), Mender()
+    framer, inbox = Framer(8000, 1), Inbox(8000, any_order=False)
     tracemalloc.start()
-    for _ in range(3000):
-        for frame in map(parse_frame, framer.push(bytes(framer.payload))):
-            if isinstance(frame, framing.Frame) and frame.sequence % 50:
-                list(mender.push(frame))
+    for count in range(3000):
+        frames = framer.push(bytes(framer.payload))
+        list(inbox.push(frames if count % 50 else frames[:0]))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 1_000_000
+    assert peak < 1_000_000 and inbox.message.lost > 50
 
 
 def test_eve_is_shown_the_data_frames_alone(rng):
@@ -89,7 +79,7 @@ def test_eve_is_shown_the_data_frames_alone(rng):
 
 @pytest.mark.parametrize("lost", [LOST, [199, *LOST]], ids=["sent", "data"])
 def test_a_recording_survives_a_run_scattered_losses_and_both_ends(cli, code_file, rng, lost):
-    Path("in").write_bytes(data := rng.bytes(200 * PAYLOAD - 3))
+    Path("in").write_bytes(data := rng.bytes(200 * PAYLOAD - 9))
     run = cli("encode", "in", "--code", code_file, "--repair", 25, "--out", "x", "--json")
     assert run.json["frames"] == 250 and "uniform" not in run.err
     symbols = np.fromfile("x.sigmf-data", np.complex64).reshape(250, -1)
@@ -115,7 +105,7 @@ def test_the_blocks_mend_and_keep_tags_in_place(rng):
 
 def test_what_cannot_be_mended_is_named_and_the_rest_kept(cli, rng):
     """Bob's own process, on a recording that lacks a frame and is cut before the repair frames."""
-    data = rng.bytes(6 * PAYLOAD)
+    data = rng.bytes(6 * PAYLOAD - 9)
     wiretap.save_code(CODE, "c.wtc")
     frames = Framer(CODE.secret_bits, 50).push(data, end=True)[[0, 1, 3, 4, 5]]
     wiretap.to_waveform(CODE, CODE.encode(frames)).tofile("x.cf32")
@@ -127,7 +117,7 @@ def test_what_cannot_be_mended_is_named_and_the_rest_kept(cli, rng):
 def test_send_counts_repair_frames_in_its_totals(cli, rng):
     code = wiretap.load_code(DATA / "v1" / "hashed-polar.wtc")
     wiretap.save_code(code, "c.wtc")
-    Path("in").write_bytes(data := rng.bytes(100 * framing.payload_bytes(code.secret_bits)))
+    Path("in").write_bytes(data := rng.bytes(100 * payload_bytes(code.secret_bits) - 9))
     options = "--code", "c.wtc", "--out", "out", "--bob", "bec:0.095", "--json"
     assert cli("send", "in", *options).status == 1
     result = cli("send", "in", "--repair", 150, *options).json

@@ -17,9 +17,13 @@ MOST_PERCENT = 400
 
 @dataclass(frozen=True)
 class Groups:
-    """How a message is cut into groups, each followed by `percent` more frames for its repair."""
+    """How a message is cut into groups, each followed by `percent` more frames for its repair.
+
+    The last group has room for `extra` frames more, which hold the message's check.
+    """
 
     percent: float
+    extra: int = 1
 
     def __post_init__(self) -> None:
         number = isinstance(self.percent, Real) and not isinstance(self.percent, bool)
@@ -33,8 +37,9 @@ class Groups:
 
     @cached_property
     def size(self) -> int:
-        """Data frames in a full group. Odd, so that the low bits of its start tell many apart."""
-        return next(n for n in range(255, 0, -2) if n + self._share(n) <= LARGEST_GROUP)
+        """Data frames in a full group."""
+        most = max(n for n in range(LARGEST_GROUP) if n + self._share(n) <= LARGEST_GROUP)
+        return most - self.extra
 
     def spares(self, count: int, only: bool) -> int:
         """Repair frames for a group. A long message's short last one must survive a run too."""
@@ -44,10 +49,10 @@ class Groups:
         """Where a message's data frame stands among all its frames."""
         return index + index // self.size * self._share(self.size)
 
-    def total(self, count: int) -> int:
-        """All the frames of a message that has `count` of data."""
+    def total(self, count: int, extra: int) -> int:
+        """All the frames of a message that has `count` of data, and `extra` for its check."""
         last = (count - 1) % self.size + 1
-        return self.place(count - 1) + 1 + self.spares(last, only=last == count)
+        return self.place(count - 1) + 1 + extra + self.spares(last + extra, only=last == count)
 
 
 def library() -> Any:
