@@ -87,23 +87,17 @@ def fading(channel: Channel, several: bool = False) -> Rayleigh:
 
 
 class _Blocks:
-    """Independent gains that hold for `coherence` slots."""
+    """Independent gains that hold for `coherence` slots. Any stretch can be had at any time."""
 
     def __init__(self, antennas: int, coherence: int, rng: Rng) -> None:
-        self._noise, self._coherence, self._slot = Noise(rng), coherence, 0
-        self._latest: Array = np.zeros((1, antennas), np.complex64)
+        self._noise, self._antennas, self._coherence = Noise(rng), antennas, coherence
 
-    def take(self, slots: int) -> Array:
-        drawn = -(-self._slot // self._coherence)
-        left = -self._slot % self._coherence
-        self._slot += slots
-        count, antennas = -(-self._slot // self._coherence) - drawn, self._latest.shape[1]
-        table = np.vstack(
-            [self._latest, self._noise.gaussian(count * antennas).reshape(-1, antennas)]
-        )
-        self._latest = table[-1:]
-        ends = np.minimum(left + self._coherence * np.arange(count + 1), slots)
-        return np.repeat(table, np.diff(ends, prepend=0), axis=0)
+    def at(self, first: int, slots: int) -> Array:
+        block, passed = divmod(first, self._coherence)
+        count = -(-(passed + slots) // self._coherence)
+        table = self._noise.gaussian_at(block * self._antennas, count * self._antennas)
+        ends = np.minimum(self._coherence * np.arange(1, count + 1) - passed, slots)
+        return np.repeat(table.reshape(count, self._antennas), np.diff(ends, prepend=0), axis=0)
 
 
 class Fading:
@@ -121,10 +115,18 @@ class Fading:
             _Blocks(antennas * each.antennas, each.coherence, rng) for each in (bob, eve)
         )
         self._shared, self._own = eve.correlation, (1 - eve.correlation**2) ** 0.5
+        self._slot = 0
+
+    def bobs(self, first: int, slots: int) -> Array:
+        """His [slots, antennas] gains, from slot `first` on."""
+        return self._bob.at(first, slots)
+
+    def eves(self, first: int, slots: int) -> Array:
+        """The same for each of Eve's antennas in turn."""
+        own = self._eve.at(first, slots)
+        return self._shared * self.bobs(first, slots) + self._own * own if self._shared else own
 
     def take(self, slots: int) -> tuple[Array, Array]:
-        """The next [slots, antennas] gains of Bob, and of each of Eve's antennas in turn."""
-        bob, eve = self._bob.take(slots), self._eve.take(slots)
-        if self._shared:
-            eve = self._shared * bob + self._own * eve
-        return bob, eve
+        """The next gains of both."""
+        first, self._slot = self._slot, self._slot + slots
+        return self.bobs(first, slots), self.eves(first, slots)

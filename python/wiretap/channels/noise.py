@@ -18,7 +18,11 @@ class Noise:
     def gaussian(self, count: int) -> Array:
         """Circular complex Gaussian samples of unit total variance."""
         self._position += count
-        return _kernels.gaussian_noise(self._key, self._position - count, count)
+        return self.gaussian_at(self._position - count, count)
+
+    def gaussian_at(self, first: int, count: int) -> Array:
+        """Any stretch of the stream that `gaussian` goes through."""
+        return _kernels.gaussian_noise(self._key, first, count)
 
     def uniform(self, count: int) -> Array:
         return self._rng.random(count)

@@ -74,6 +74,20 @@ class BeamSteering(Steering):
     def bobs_gains(self, gains: Array) -> Array:
         return np.float32(np.sqrt(self.share)) * _sizes(gains)
 
+    def _combiner(self, gains: Array, beams: Array, variance: float) -> tuple[Array, Array]:
+        """Eve's weights for each block's [hers, Alice's] gains, and her SINR over `share`."""
+        if gains.shape[1] > self.count:
+            # All that Alice sends arrives in as many dimensions as she has antennas.
+            basis, fewer = np.linalg.qr(gains)
+            weights, quality = self._combiner(fewer, beams, variance)
+            return basis.conj() @ weights, quality
+        wanted = gains @ beams
+        others = gains - wanted @ beams.conj().swapaxes(1, 2)
+        disturbance = others @ others.conj().swapaxes(1, 2) * (1 - self.share) / (self.count - 1)
+        disturbance += variance * np.eye(gains.shape[1])
+        weights = np.linalg.solve(disturbance, wanted).conj()
+        return weights, np.maximum((weights * wanted).real.sum(axis=(1, 2)), 1e-30)
+
     def overhear(
         self, radiated: Array, gains: Array, told: Array, eve: Rayleigh, noise: Noise
     ) -> tuple[Array, Array]:
@@ -87,12 +101,7 @@ class BeamSteering(Steering):
         still, blocks = gains[changes].astype(complex), np.cumsum(changes) - 1
         beams = _usable(told[changes])[0].conj().astype(complex)[..., None]
         beams /= np.linalg.norm(beams, axis=1, keepdims=True)
-        wanted = still @ beams
-        others = still - wanted @ beams.conj().swapaxes(1, 2)
-        disturbance = others @ others.conj().swapaxes(1, 2) * (1 - self.share) / (self.count - 1)
-        disturbance += eve.noise_variance * np.eye(eve.antennas)
-        weights = np.linalg.solve(disturbance, wanted).conj()
-        quality = np.maximum((weights * wanted).real.sum(axis=(1, 2)), 1e-30)
+        weights, quality = self._combiner(still, beams, eve.noise_variance)
         weights = weights[..., 0] * np.sqrt(eve.noise_variance / quality)[:, None]
         heard = eve.add_noise(np.einsum("ikj,ij->ik", gains, radiated), noise)
         combined = np.zeros(told.shape, np.complex64)

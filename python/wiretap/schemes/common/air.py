@@ -1,7 +1,7 @@
 """The simulated air between Alice and everyone else. It owns the noise and the fading."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from ...channels import Channel, ChannelStream
 from ...channels.fading import Fading, fading
 from ...channels.noise import Noise
 from ...core.arrays import Array, Rng
+from ...core.batches import passing_frames
 from ...core.errors import require
 from ...modulation import Steering
 from ...modulation.steering import Steerer
@@ -31,6 +32,12 @@ class _OneAntenna(Air):
         flat = np.asarray(symbols, np.complex64).ravel()
         *bobs, eve = (stream.push(flat).reshape(symbols.shape) for stream in self._streams)
         return Views(tuple(bobs), Overheard(eve))
+
+
+def _pieces(rows: int, width: int) -> Iterator[slice]:
+    """Cuts rows that will each need `width` numbers, so that memory does not grow with that."""
+    step = passing_frames(width)
+    return (slice(first, min(first + step, rows)) for first in range(0, rows, step))
 
 
 class FadingAir(Air):
@@ -57,7 +64,7 @@ class FadingAir(Air):
         steering.listening_slots(self._bob, frame)
         self._fading = Fading(steering.antennas, self._bob, self._eve, rng)
         self._alice = Steerer(steering, rng if simulated else None)
-        self._coming: list[Array] = [np.empty((0, steering.antennas), np.complex64)] * 3
+        self._coming: list[Array] = [np.empty((0, steering.antennas), np.complex64)] * 2
 
     @property
     def foretold(self) -> int:
@@ -66,18 +73,19 @@ class FadingAir(Air):
 
     def tell(self, slots: int) -> Array:
         """Bob's gains as Alice knows them, for the next whole blocks that cover `slots`."""
-        bob = self._bob
-        to_bob, to_eve = self._fading.take(-(-slots // bob.coherence) * bob.coherence)
-        told = to_bob
+        bob, first = self._bob, self.position + self.foretold
+        told = to_bob = self._fading.bobs(first, -(-slots // bob.coherence) * bob.coherence)
         if bob.pilots:
-            estimates = bob.estimate(bob.sound(to_bob[:: bob.coherence], self._noise))
+            estimates = to_bob[:: bob.coherence].copy()
+            for part in _pieces(len(estimates), bob.pilots * self.steering.antennas):
+                estimates[part] = bob.estimate(bob.sound(estimates[part], self._noise))
             told = np.repeat(estimates, bob.coherence, axis=0)
-        pairs = zip(self._coming, (to_bob, to_eve, told), strict=True)
+        pairs = zip(self._coming, (to_bob, told), strict=True)
         self._coming = [np.concatenate([old, new]) if len(old) else new for old, new in pairs]
         return told
 
     def advance(self, slots: int) -> list[Array]:
-        """Lets slots pass. Returns their gains: Bob's, Eve's, and Bob's as Alice knew them."""
+        """Lets slots pass. Returns Bob's gains in them: as they were, and as Alice knew them."""
         passed = [gains[:slots] for gains in self._coming]
         self._coming = [gains[slots:] for gains in self._coming]
         self.position += slots
@@ -91,8 +99,8 @@ class FadingAir(Air):
 
     def hear(self, radiated: Array, frames: int, overheard: bool = True) -> Views:
         """What each party hears of whole frames from the antennas; Eve only if `overheard`."""
-        first, shape = self.position == 0, (frames, self.frame)
-        to_bob, to_eve, told = self.advance(len(radiated))
+        start, shape = self.position, (frames, self.frame)
+        to_bob, told = self.advance(len(radiated))
         samples = self._bob.receive(radiated, to_bob, self._noise)
         used = self.steering.used(radiated, told)
         kept = samples[self.steering.heard_in_frames(samples, to_bob, self._bob, self.frame, used)]
@@ -102,13 +110,23 @@ class FadingAir(Air):
             heard = np.hstack([heard, self.steering.bobs_gains(to_bob).reshape(frames, -1)])
         if not overheard:
             return Views((heard,), Overheard(heard[:, :0]))
-        if not used.all():
-            radiated, to_eve, told = radiated[used], to_eve[used], told[used]
-        samples, to_eve = self.steering.overhear(radiated, to_eve, told, self._eve, self._noise)
-        require(samples.size == frames * self.frame, "the antennas sent no whole frames")
-        gains = to_eve.astype(np.complex64, copy=False).reshape(*shape, -1)
-        samples = samples.astype(np.complex64, copy=False).reshape(shape)
-        return Views((heard,), Overheard(samples, gains, first))
+        require(used.sum() == frames * self.frame, "the antennas sent no whole frames")
+        samples, gains = self._overhear(start, radiated, told, used)
+        eve = Overheard(samples.reshape(shape), gains.reshape(*shape, -1), first=start == 0)
+        return Views((heard,), eve)
+
+    def _overhear(
+        self, start: int, radiated: Array, told: Array, used: Array
+    ) -> tuple[Array, Array]:
+        """Eve's samples and gains in the `used` slots, of those from `start` on."""
+        pieces = []
+        for part in _pieces(len(radiated), self._eve.antennas * self.steering.antennas):
+            to_eve = self._fading.eves(start + part.start, part.stop - part.start)
+            kept = slice(None) if used[part].all() else used[part]
+            slots = radiated[part][kept], to_eve[kept], told[part][kept]
+            pieces.append(self.steering.overhear(*slots, self._eve, self._noise))
+        samples, gains = (np.concatenate(e, dtype=np.complex64) for e in zip(*pieces, strict=True))
+        return samples, gains
 
     def carry(self, symbols: Array) -> Views:
         return self.hear(self.radiate(symbols), len(symbols))
