@@ -1,4 +1,5 @@
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -122,14 +123,34 @@ def test_elimination_finishes_beyond_the_peeling_threshold_and_bp_serves_awgn():
     assert simulate("two-edge", "awgn:snr=-1", frames=8, seed=1).bob.fer == 0
 
 
-def test_the_audits_interval_holds_the_exact_mean(rng):
+def test_a_sampled_interval_holds_the_exact_mean(rng):
     code, patterns = tiny(rng)[2], all_words(10)
     exact = code.equivocation(patterns) @ np.where(patterns, 0.7, 0.3).prod(axis=1)
-    low, high = code.audit(margin=False).leakage_bits.interval
+    low, high = code.mean_leakage(0.7, 512, seed=0).interval
     assert low < code.secret_bits - exact < high < low + 0.6
     substitute = code.audit("bsc:0.35", margin=False).leakage_bits
     assert substitute.interval is None and substitute.value < high
     assert code.audit("bec:0", margin=False).meets_target is False
+
+
+@pytest.mark.parametrize("erasure", [0, 0.3, 0.7, 1])
+def test_a_short_codes_leakage_is_that_of_every_pattern(erasure, rng):
+    code, patterns = tiny(rng)[2], all_words(10)
+    exact = code.equivocation(patterns) @ np.where(patterns, erasure, 1 - erasure).prod(axis=1)
+    leakage = code.audit(f"bec:{erasure}", margin=False).leakage_bits
+    assert leakage.kind == "exact" and leakage.value == pytest.approx(code.secret_bits - exact)
+    assert code.audit("bsc:0.35", margin=False).leakage_bits.kind == "bound"
+
+
+def test_a_short_code_does_not_miss_its_target_for_being_sampled():
+    """The secret is the parity of 16 symbols, which Eve learns only if she misses none."""
+    fine, secret = (ParityChecks.of(np.array([row])) for row in ([1, 1] + [0] * 14, [1] * 16))
+    code = TwoEdgeCode(fine, secret, design=Design("bec:0", "bec:0.3"))
+    report = code.audit()
+    assert report.leakage_bits.value == pytest.approx(0.7**14) and report.grade == "strong"
+    assert 0 < report.margin.value < 0.03
+    sampled = replace(report, leakage_bits=code.mean_leakage(0.3, 64, seed=0))
+    assert replace(code, design=replace(code.design, report=sampled)).report() == report
 
 
 def test_a_design_meets_its_equivocation_and_a_hopeless_one_is_refused(rng):

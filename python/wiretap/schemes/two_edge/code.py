@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
+from scipy import sparse, special
 
 from ... import _kernels
 from ...channels import Bec, Channel, ChannelLike, Memoryless
@@ -26,6 +26,7 @@ from ...secrecy.verdict import Target, Terms
 from ...trellis.rates import source_rates
 from ..common.code import WiretapCode
 from ..common.design import Design
+from .patterns import MOST_LISTED_SYMBOLS, equivocation_by_erasures
 
 DEFAULT_EQUIVOCATION = 0.99
 # An audit of 20,000 symbols takes this many frames, or more if its target is strict.
@@ -162,6 +163,20 @@ class TwoEdgeCode(WiretapCode):
         interval = max(0.0, mean - margin), min(float(self.secret_bits), mean + margin)
         return Figure(mean, "estimate", 1 - RISK, interval)
 
+    @property
+    def _listable(self) -> bool:
+        return self.symbols <= MOST_LISTED_SYMBOLS
+
+    @cached_property
+    def _leakage_by_erasures(self) -> Array:
+        return self.secret_bits - equivocation_by_erasures(self.fine, self._both)
+
+    def _listed_leakage(self, erasure: float) -> Figure:
+        erased = np.arange(self.symbols + 1)
+        chances = special.comb(self.symbols, erased) * erasure**erased
+        chances *= (1 - erasure) ** erased[::-1]
+        return Figure(min(float(chances @ self._leakage_by_erasures), self.secret_bits), "exact")
+
     def _rates(self, bob: Channel, eve: Channel, seed: int | None) -> Rates:
         return source_rates(bob, eve, None, seed)
 
@@ -170,7 +185,9 @@ class TwoEdgeCode(WiretapCode):
         return Terms(Target(words, self._allowed_bits))
 
     def _still_holds(self, report: SecrecyReport) -> bool:
-        """An interval found for a substitute channel says nothing of how much Eve must learn."""
+        if self._listable:
+            return report.leakage_bits.kind != "estimate"
+        # An interval found for a substitute channel says nothing of how much Eve must learn.
         return isinstance(report.eve, Bec) or not report.leakage_bits.interval
 
     def _audit_frames(self) -> int:
@@ -183,9 +200,12 @@ class TwoEdgeCode(WiretapCode):
 
     def _audit(self, eve: Channel, seed: int | None) -> SecrecyReport:
         erasure, frames = erasure_rate(eve), self._audit_frames()
-        leakage = self.mean_leakage(erasure, frames, seed)
+        if self._listable:
+            leakage, patterns = self._listed_leakage(erasure), f"all {2**self.symbols:,}"
+        else:
+            leakage, patterns = self.mean_leakage(erasure, frames, seed), f"{frames:,} random"
         assumptions = [
-            f"Her equivocation was found exactly, by rank, for {frames:,} random erasure patterns. "
+            f"Her equivocation was found exactly, by rank, for {patterns} erasure patterns. "
             "It is for a uniform message; no other message leaks more bits.",
         ]
         label = "Eve's mean equivocation, bits a frame"
