@@ -39,7 +39,7 @@ PRINTED = {
         "(np.complex128(1+0j), np.complex128(0.5-0.2j))",
     ],
     (1, 0.5j): ["1 0.5j", "1,0.5 j"],
-    (0, 5): ["0,5"],
+    (0, 5): ["0,5", "[0, 5]", "[[0], [5]]", "[[0 5]]", "[[0j, 5+0j]]"],
     (1 - 0.5j,): ["1 - 0.5j", "(1-0.5j)"],
     (1j, -1j): ["j,-i"],
 }
@@ -93,6 +93,8 @@ def test_whatever_numpy_prints_reads_back(values, scale):
         ("[1 2; 3 4]", "rows and columns"),
         ("[1 2\n3 4]", "rows and columns"),
         ("1 2\n3 4", "rows and columns"),
+        ("[[0.8, 0.6]]", r"write 0.8\+0.6j or 0.8,0.6"),
+        ("array([[0.8, -0.6]])", "one number or two"),
         ("[(1,0),(2,3)]", "not a number"),
         ("1_0", "not a number"),
         ("[1 2", "not a number"),
@@ -114,6 +116,7 @@ def test_units_counts_and_rows():
     assert parse_channel("awgn:snr=-3dB").snr == parse_channel("awgn:-3 dB").snr == -3
     assert parse_channel("rayleigh:snr=1:coherence=1e2").coherence == 100
     assert parse_channel("dmc:zero=[0.9 0.1]:one=0.2;0.8") == Dmc((0.9, 0.1), (0.2, 0.8))
+    assert parse_channel("dmc:zero=[[0.9, 0.1]]:one=0.2,0.8").zero == (0.9, 0.1)
     for text in ["bec:0.1dB", "awgn:snr=1_0", "awgn:snr=3dBm", "awgn:1 0", "dmc:zero=1+j:one=1"]:
         with pytest.raises(InputError):
             parse_channel(text)
@@ -168,6 +171,10 @@ def test_ranges_beside_units_lists_and_paths(text, name):
         ("# real imag\n1 0\n0.5 -0.2\n", COMPLEX),
         ("tap,I,Q\n0,1,0\n1,0.5,-0.2\n", COMPLEX),
         ("re,im\n1,2\n", (1 + 2j,)),
+        ("# measured at 20 dB, tx power 0 dBm\n1\n-0.5\n0.25\n", REAL),
+        ("# minimum phase, unit energy\n# snr_db = 10, delay: 3 ns\n1\n-0.5\n0.25\n", REAL),
+        ("# the power amplifier was warm\n1\n0.5-0.2j\n", COMPLEX),
+        ("# full power\ndelay,re,im\n0,1,0\n1,-0.5,0\n2,0.25,0\n", REAL),
     ],
 )
 def test_taps_in_a_text_file(text, right, saved):
@@ -191,6 +198,18 @@ def test_taps_in_a_text_file(text, right, saved):
         ("delay,re,im\n0,1,0\n3,0.5,0\n", "must count the taps"),
         ("gain (dB)\n0\n-3\n", "amplitudes"),
         ("magnitude,phase\n1,30\n", "amplitudes"),
+        ("# power\n2.5e-01\n4.0e-02\n", "line 1: taps are amplitudes"),
+        ("# room 4\n# gain_dBm\n# second try\n\n0\n-3\n", "line 2: taps are amplitudes"),
+        ("% PathGainsdB\n0 -3\n", "amplitudes"),
+        ("# power of I/Q samples at 2.4 GHz\n1\n0.5\n", "amplitudes"),
+        ("# |h|^2\n[1, 0.5]\n", "amplitudes"),
+        ("# magnitude phase\n1 30\n", "amplitudes"),
+        ("Power delay profile\nvalue\n1\n0.5\n", "amplitudes"),
+        ("index,power\n0,1\n1,0.5\n", "amplitudes"),
+        ("pdp_db = [0 -3]\n", "amplitudes"),
+        ("0 # dB\n-3\n", "amplitudes"),
+        ("[[0.8, 0.6]]\n", "one number or two"),
+        ("[\n [\n  0.8,\n  0.6\n ]\n]\n", "one number or two"),
     ],
 )
 def test_an_ambiguous_file_of_taps_is_refused(text, cause, saved):

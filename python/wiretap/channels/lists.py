@@ -21,6 +21,8 @@ _ARRAY = re.compile(r"(?:np\.|numpy\.)?array\((.*?)(?:,\s*dtype=[\w.'\"<>]+)?\)"
 _SCALE = re.compile(rf"(1\.0+e[-+]\d+(?= \*\s)|{UNSIGNED}(?= ?\* ?[\n\[])) ?\*\s*")
 _COLUMNS = re.compile(r"\bcolumns? (\d{1,9})(?: (?:through|and) (\d{1,9}))?:?(?=\s|$)")
 _INNER = re.compile(r"\[([^\[\]]*)\]")
+# JSON has no complex numbers, so ours holds a pair for each.
+_ONE_PAIR = re.compile(r"\[\s*\[[^][ijIJ]*,[^][ijIJ]*\][\s,]*\]")
 # NumPy wraps a row only near 75 characters, so shorter lines of equal length are a matrix's rows.
 _SHORTEST_WRAPPED = 36
 
@@ -154,3 +156,13 @@ def read_list(text: str, name: str) -> tuple[complex, ...]:
         return parse_list(text)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def read_complex_list(text: str, name: str) -> tuple[complex, ...]:
+    """As `read_list`, where two real numbers may also be the parts of one."""
+    values = read_list(text, name)
+    if len(values) == 2 and _ONE_PAIR.search(text):
+        first, second = (value.real for value in values)
+        advice = f"write {first:.15g}{second:+.15g}j or {first:.15g},{second:.15g}"
+        raise InputError(f"{name}: a pair in double brackets may be one number or two; {advice}")
+    return values

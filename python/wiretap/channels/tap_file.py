@@ -11,10 +11,11 @@ from ..core.files import open_input, read_text
 from ..core.inputs import PathLike
 from ..core.tables import Row, Table, parse_table, split_cells, table_number
 from .base import MAX_MEMORY
-from .lists import parse_list, read_list
+from .lists import parse_list, read_complex_list, read_list
 
 _MAX_BYTES = 1 << 20
 _MOST_ROWS = 10_000
+_LONGEST_NOTE = 500
 _MISSING = "a tap is missing; write 0 for none"
 # Brackets, a variable's name, a common factor or MATLAB's headings: a printed list, not a table.
 _PRINTED = re.compile(r"\A\s*(\w+ *=\s*)?(\[|(np\.)?array\()|\A\s*\w+ *= *\n|\* *\n|Columns \d")
@@ -24,7 +25,19 @@ _DOUBTFUL = {
 }
 _REAL = re.compile(r"(?<![a-z])(re|real|i|in.?phase)(?![a-z])", re.IGNORECASE)
 _IMAGINARY = re.compile(r"(?<![a-z])(im|imag|imaginary|q|quadrature)(?![a-z])", re.IGNORECASE)
-_POLAR = re.compile(r"(?<![a-z])(db|power|angle|(?<!in.)phase|delay)(?![a-z])", re.IGNORECASE)
+_NO_AMPLITUDE = re.compile(
+    r"(?<![a-z])(db(m|w|c|fs)?|decibel|log10|power|pwr|pdp|energy|variance|squared|angle|(?<!in.)phase"
+    r"|delay)s?(?![a-z])|(?-i:(?<=[a-z])(dB|Db|Power)(?![a-z]))|[|)] ?(\^|\*\*) ?2|[|)]²",
+    re.IGNORECASE,
+)
+# These tell of the measurement, and not of the column: "at 20 dB", "delay = 3 ns", "unit power".
+_ASIDE = re.compile(
+    r"(\w+ +)?(?<![\w.])[-+]?\d[\d.]* ?db\w*"
+    r"|\w+[])]? *(=|:| of ) *[-+]?\d[\d.e+-]* ?[a-z]{0,3} *([,;]|$)"
+    r"|unity?[ -](power|energy|variance)"
+    r"|(minimum|linear).phase|delay spread",
+    re.IGNORECASE,
+)
 _WORD = re.compile(r"[^\W\d_ij]", re.IGNORECASE)
 # Such as "about 0.8" or "h0 = 1", which as a heading would be lost.
 _TAP_IN_WORDS = re.compile(r"\d[.,]\d|[\s=:~][-+]?\.?\d+[ij]?$")
@@ -82,6 +95,22 @@ def _counts(rows: list[Row], index: int) -> bool:
     return any(column == list(range(start, start + len(rows))) for start in (0, 1))
 
 
+def _check_label(label: str, path: PathLike, line: int) -> None:
+    if word := _NO_AMPLITUDE.search(_ASIDE.sub("", label[:_LONGEST_NOTE])):
+        raise InputError(
+            f"{path}, line {line}: taps are amplitudes, one a symbol, so a column of {word[0]!r} "
+            "is not read; convert it, or reword this line if it does hold amplitudes"
+        )
+
+
+def _amplitudes(taps: tuple[complex, ...], lines: list[str], path: PathLike) -> tuple[complex, ...]:
+    """Powers look like real taps. Only a title, a heading, a comment or a name tells them apart."""
+    if not any(tap.imag for tap in taps):
+        for number, line in enumerate(lines, start=1):
+            _check_label(line, path, number)
+    return taps
+
+
 def _by_heading(table: Table, heading: list[str], rows: list[Row]) -> tuple[complex, ...] | None:
     """The taps, if the heading names their two parts, or sets them beside a running number."""
     real, imaginary = (
@@ -102,10 +131,11 @@ def _by_heading(table: Table, heading: list[str], rows: list[Row]) -> tuple[comp
         if index not in places and not _counts(rows, index):
             cause = f"the column {name!r:.40} must count the taps in order, or be left out"
             raise table.fault(rows[0].line, index, cause)
-    return tuple(
+    taps = tuple(
         sum(_cell(table, row, at) * unit for at, unit in zip(places, (1, 1j), strict=False))
         for row in rows
     )
+    return taps if len(places) == 2 else _amplitudes(taps, table.lines, table.path)
 
 
 def _require_no_gap(table: Table, rows: list[Row]) -> None:
@@ -138,9 +168,8 @@ def _read_table(table: Table) -> tuple[complex, ...]:
     _require_no_gap(table, rows)
     if (taps := _by_heading(table, heading, rows)) is not None:
         return taps
-    if top and (unit := _POLAR.search(" ".join(heading))):
-        cause = f"taps are amplitudes, one a symbol; a column of {unit[0]!r} is not read"
-        raise table.fault(table.rows[top - 1].line, None, cause)
+    if top:
+        _check_label(" ".join(heading), table.path, table.rows[top - 1].line)
     if len(rows) == 1 and not top and table.margin and len(rows[0].cells) > 1:
         raise table.fault(rows[0].line, -table.margin, _MISSING)
     if top and table.delimiter == "," and len(heading) == 1 and len(rows[0].cells) == 2:
@@ -153,7 +182,7 @@ def _read_table(table: Table) -> tuple[complex, ...]:
         if len(each) > 1 and len(rows) > 1:
             cause = "give one tap a line with decimal points, one row, or the heading real,imag"
             raise table.fault(row.line, None, f"these columns are ambiguous; {cause}")
-    return tuple(tap for each in lists for tap in each)
+    return _amplitudes(tuple(tap for each in lists for tap in each), table.lines, table.path)
 
 
 def read_taps(path: PathLike) -> tuple[complex, ...]:
@@ -168,7 +197,7 @@ def read_taps(path: PathLike) -> tuple[complex, ...]:
     text = re.sub(r"^([ \t]*)%", r"\1#", text, flags=re.MULTILINE)
     bare = re.sub(r"#.*", "", text)
     if _PRINTED.search(bare):
-        return read_list(bare, str(path))
+        return _amplitudes(read_complex_list(bare, str(path)), text.split("\n"), path)
     for pattern, cause in _DOUBTFUL.items():
         if found := re.search(pattern, bare, re.MULTILINE):
             line = bare.count("\n", 0, found.start()) + 1

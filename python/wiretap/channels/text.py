@@ -17,7 +17,7 @@ from .copies import combined
 from .discrete import Bec, Bsc, Dmc
 from .fading import Rayleigh
 from .gaussian import Awgn, Isi, tap_text
-from .lists import read_list
+from .lists import read_complex_list, read_list
 from .parts import file_named, split_parts
 from .phased_array import phased_array
 from .tap_file import read_taps
@@ -27,6 +27,8 @@ ChannelLike: TypeAlias = Channel | str
 _MAX_TEXT = 1 << 18
 # A sweep's step may follow. A set holds every value between, so it means nothing there.
 _INTERVAL = re.compile(r"([^/]{1,60}?)\.\.([^/]{1,60})(?:/([^/]{1,60}))?")
+_LIST = re.compile(r"\b(taps|zero|one)=([-+.,\dej]*[\dj])")
+_SHOWN_CHARACTERS = 64
 
 # The text's parameters are those of the callable that makes the channel.
 _MODELS: dict[str, tuple[Any, str]] = {
@@ -73,9 +75,9 @@ def _value(text: str, annotation: Any, name: str) -> Any:
     if annotation in (tuple[complex, ...], tuple[float, ...]):
         ranged = re.search(r"\d\s*\.\.(?!\.)\s*[-+.\d]", text)
         require(not ranged, f"outside a sweep, {name} cannot hold a range; tolerance= covers taps")
-        values = read_list(text, name)
         if annotation == tuple[complex, ...]:
-            return values
+            return read_complex_list(text, name)
+        values = read_list(text, name)
         require(not any(value.imag for value in values), f"{name} must be real, not complex")
         return tuple(value.real for value in values)
     if annotation is str:
@@ -97,6 +99,22 @@ def value_text(value: Any) -> str:
     if isinstance(value, tuple):
         return ",".join(map(tap_text, map(complex, value)))
     return value if isinstance(value, str) else number_text(value)
+
+
+def shortened(text: str) -> str:
+    """For a reader: the same words, with each channel's long lists cut. They will not read back.
+
+    >>> shortened(f"Eve is {Isi(3, (0.5,) * 64)}.")
+    'Eve is isi:snr=3:taps=0.5,0.5,...(64 in all).'
+    """
+
+    def cut(found: re.Match[str]) -> str:
+        entries = found[2].split(",")
+        if len(found[2]) <= _SHOWN_CHARACTERS or len(entries) <= 2:
+            return found[0]
+        return f"{found[1]}={entries[0]},{entries[1]},...({len(entries):,} in all)"
+
+    return _LIST.sub(cut, text)
 
 
 def _read(kind: str, parts: list[str], allow_files: bool) -> Reading:
