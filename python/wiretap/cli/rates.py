@@ -1,4 +1,5 @@
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -6,13 +7,14 @@ from ..core.errors import require
 from . import shared
 from .parsing import warn_unused
 
+if TYPE_CHECKING:
+    from ..channels import Channel
 
-def _show(as_json: bool, rates: Any, bobs: tuple[str, ...], eve: str | None) -> None:
-    from ..channels import parse_channel
+
+def _show(as_json: bool, rates: Any, bobs: "Sequence[Channel]", eve: "Channel") -> None:
     from ..secrecy.water_filling import capacity_of
 
-    pair = parse_channel(bobs[0]), parse_channel(str(eve))
-    capacity = None if bobs[1:] else capacity_of(*pair)
+    capacity = None if bobs[1:] else capacity_of(bobs[0], eve)
     line = "" if capacity is None else f"\nSecrecy capacity, for complex inputs: {capacity:.4f}"
     shared.show(as_json, rates.to_json() | {"secrecy_capacity": capacity}, f"{rates}{line}")
 
@@ -44,10 +46,15 @@ def command(
     seed: int | None,
     as_json: bool,
 ) -> None:
-    """Information rates of Bob and Eve, in bits per channel use."""
+    """Information rates of Bob and Eve, in bits per channel use.
+
+    Over more taps than a trellis can hold, the input is complex Gaussian instead of BPSK.
+    """
+    from ..channels import parse_channel
     from ..formats.codefile import load_code
     from ..formats.source_file import paper_source, read_source
     from ..schemes.common.best_input import optimize_input
+    from ..schemes.common.gaussian_input import GaussianInput, outgrow_trellises
     from ..trellis.rates import source_rates
 
     require(
@@ -56,15 +63,19 @@ def command(
     require(code or (bobs and eve), "give --bob and --eve, or a --code that brings its own")
     if not optimize:
         warn_unused(("order", "input_bits"), "without --optimize")
-    else:
-        _show(as_json, optimize_input(bobs, str(eve), order, input_bits, seed), bobs, eve)
-        return
     if code:
         loaded = load_code(code)
-        rates = loaded.rates(bobs, eve, seed)
-        bobs, eve = tuple(map(str, loaded.bob_channels(bobs))), str(loaded.eve_channel(eve))
+        heard, overheard = loaded.bob_channels(bobs), loaded.eve_channel(eve)
+        _show(as_json, loaded.rates(heard, overheard, seed), heard, overheard)
+        return
+    heard, overheard = tuple(map(parse_channel, bobs)), parse_channel(str(eve))
+    rates: Any
+    if not source and outgrow_trellises((*heard, overheard)):
+        rates = GaussianInput.over(heard, overheard, best=optimize)
+    elif optimize:
+        rates = optimize_input(heard, overheard, order, input_bits, seed)
     else:
         named = paper_source() if source == "paper" else source and read_source(source)
-        each = (source_rates(bob, str(eve), named or None, seed) for bob in bobs)
+        each = (source_rates(bob, overheard, named or None, seed) for bob in heard)
         rates = min(each, key=lambda rates: rates.bob.value)
-    _show(as_json, rates, bobs, eve)
+    _show(as_json, rates, heard, overheard)

@@ -7,16 +7,21 @@ from ..channels import Channel, Isi
 from ..channels.envelopes import envelope
 from ..channels.text import as_isi
 from ..core.arrays import Array
+from ..core.statistics import Estimate, Rates
 
 _POINTS = 4096
 
 
-def secrecy_capacity(bob: Isi, eve: Isi) -> float:
-    """Bits a symbol. Power goes where Bob hears better, until it gains the same everywhere."""
-    heard, overheard = (each.gain_to_noise(np.arange(_POINTS) / _POINTS) for each in (bob, eve))
+def _gains(channel: Isi) -> Array:
+    return channel.gain_to_noise(np.arange(_POINTS) / _POINTS)
+
+
+def best_powers(bob: Isi, eve: Isi) -> Array:
+    """A spectrum. Power goes where Bob hears better, until it gains the same everywhere."""
+    heard, overheard, best = _gains(bob), _gains(eve), np.zeros(_POINTS)
     better = heard > overheard * (1 + 1e-12)
     if not better.any():
-        return 0.0
+        return best
     heard, overheard = heard[better], overheard[better]
 
     def powers(log_price: float) -> Array:
@@ -24,8 +29,19 @@ def secrecy_capacity(bob: Isi, eve: Isi) -> float:
         both = heard + overheard
         return np.asarray(2 * gain / (both + np.sqrt(both**2 + 4 * heard * overheard * gain)))
 
-    best = powers(optimize.brentq(lambda price: powers(price).sum() - _POINTS, -200, 80))
-    return float(np.log2((1 + heard * best) / (1 + overheard * best)).sum() / _POINTS)
+    best[better] = powers(optimize.brentq(lambda price: powers(price).sum() - _POINTS, -200, 80))
+    return best
+
+
+def gaussian_rates(bob: Isi, eve: Isi, powers: Array | float = 1.0) -> Rates:
+    """Of a complex Gaussian input with this spectrum, by default a white one."""
+    nats = (np.log1p(_gains(each) * powers).mean() for each in (bob, eve))
+    return Rates(*(Estimate(float(each / np.log(2))) for each in nats))
+
+
+def secrecy_capacity(bob: Isi, eve: Isi) -> float:
+    """Bits a symbol."""
+    return gaussian_rates(bob, eve, best_powers(bob, eve)).secrecy.value
 
 
 def capacity_of(bob: Channel, eve: Channel) -> float | None:
