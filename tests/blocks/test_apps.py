@@ -84,4 +84,4 @@ def test_a_script_delivers_its_message_and_prints_the_report(name, capsys):
     runpy.run_path(str(APPS / f"{name}_headless.py"), run_name="__main__")
     printed = capsys.readouterr().out
     assert re.findall(r"Bob[ \d]* got (.*)", printed)[-1] == "b'Meet at dawn'"
-    assert "Eve's bit error rate" in printed and "Leakage" in printed
+    assert "Eve's bit error rate" in printed and "Distance from perfect secrecy" in printed

@@ -1,6 +1,7 @@
 """The beam, through the real steering and the real air."""
 
 import os
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -89,3 +90,36 @@ def test_the_report_names_what_breaks_it():
     assert report.grade == "lost" and "cancels the artificial noise" in report.verdict
     with pytest.raises(wiretap.InputError, match="independent of Bob's"):
         code.audit(f"{eve}:correlation=0.1")
+
+
+def test_a_good_verdict_names_the_coherence_and_warns_of_its_default(cli):
+    code, eve = wiretap.load_code("beam-4"), "rayleigh:snr=100:antennas=2"
+    assert "drawn afresh every 50 symbols" in code.report().verdict
+    assert code.audit(f"{eve}:coherence=65536", margin=False).meets_target is False
+    assert code.report(f"{eve}:coherence=1").warning is None
+    assert "coherence was left out" in code.knowing(f"{eve}:coherence=1").report(eve).warning
+    assert cli("audit", "beam-4", "--eve", eve).err.count("coherence was left out") == 1
+
+
+def test_many_antennas_at_eve_add_up_their_signal(rng):
+    beam, eve = Beam(Qam(4, 100), 4, 0.3), Rayleigh(10, 1, antennas=9)
+    symbols, views = heard(beam, eve, 60, rng)
+    gains = views.eve.gains[..., 0]
+    left = (views.eve.samples - gains * symbols) / np.sqrt(eve.noise_variance)
+    assert stats.kstest(np.abs(left.ravel()) ** 2, "expon").pvalue > 1e-3
+    # Nulling the noise would leave her 6 antennas' worth, and knowing it all 9.
+    assert 6 < np.mean(np.abs(gains) ** 2) / beam.share < 9
+
+
+@pytest.mark.parametrize(
+    ("bob", "eve"), [(BOB, Rayleigh(20, 1, antennas=64)), (Rayleigh(20, 1, pilots=512), BOB)]
+)
+def test_memory_does_not_grow_with_eves_antennas_or_bobs_pilots(bob, eve, rng):
+    beam = Beam(Qam(4, 20_000), 4, 0.2)
+    tracemalloc.start()
+    try:
+        FadingAir(beam.steering, 20_000, bob, eve, rng).carry(np.ones((1, 20_000), np.complex64))
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 150 << 20

@@ -8,6 +8,8 @@ from gnuradio import wiretap
 from support import DATA, ROOT
 
 RELEASED = json.loads((DATA / "surface.json").read_text())
+# The one default that was changed on purpose: the demo shows a code with a proof.
+RELEASED["commands"]["gr-wiretap demo"]["--code"][0] = "isi-proved"
 
 
 def accepts(now, released):

@@ -139,7 +139,36 @@ def test_the_total_distance_uses_the_total_leakage():
     assert report.over(71)[1].value == pytest.approx(0.157, abs=0.001)
     assert report.over(1)[1] == report.distance
     assert total_verdict(report, 5) == ("The whole message is strongly secret too.", False)
-    assert "together are not" in total_verdict(report, 71)[0] and total_verdict(report, 9000)[1]
+    assert "not shown for 71 together" in total_verdict(report, 71)[0]
+    assert total_verdict(report, 9000)[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "frames"), [("isi-hashed", 5), ("isi-hashed", 10**5), ("two-edge", 5)]
+)
+def test_a_total_of_estimates_says_so(name, frames):
+    assert "by estimate" in total_verdict(load_code(name).report(), frames)[0]
+    assert "estimate" not in total_verdict(load_code("isi-proved").report(), frames)[0]
+
+
+def test_a_tolerance_is_claimed_for_its_own_number_of_taps():
+    robust = load_code("ofdm-robust")
+    assert "provided that Eve has at most 2 taps" in robust.report().verdict
+    eight = str(robust.design.eves).replace(":tolerance", ",0" * 6 + ":tolerance")
+    assert robust.audit(eight, margin=False).meets_target is False
+
+
+@pytest.mark.parametrize(
+    ("eves", "proviso"),
+    [
+        ("awgn:snr=-20:antennas=2", "over all her antennas, is at most -16.98 dB"),
+        ("bec:0.95..1", "a probability of 0.95 or more"),
+        ("array:snr=-25:angle=29..31", "between 29 and 31 degrees"),
+        ("bec:0.99 | isi:snr=-25:taps=1,1:tolerance=0.1", "2 channels given; a tolerance covers"),
+    ],
+)
+def test_a_good_verdict_names_its_tightest_assumption(eves, proviso):
+    assert proviso in audit("hashed", eves).verdict
 
 
 def test_all_that_sends_warns(cli, tmp_path):

@@ -9,6 +9,7 @@ import pmt
 
 from ..core.arrays import as_count
 from ..secrecy import Figure
+from ..secrecy.report import Margin
 from .base import BasicBlock
 from .running import guarded
 
@@ -43,10 +44,11 @@ def _report_lines(report: dict[str, Any] | None) -> list[str]:
         return ["Working out the secrecy report…"]
     distance = report["distance"] and Figure(**report["distance"])
     return [
+        report["verdict"],
         f"A frame has {report['secret_bits']:,} secret bits, at rate {report['secret_rate']:.4f}.",
         f"Leakage, bits a frame: {Figure(**report['leakage_bits'])}",
         f"Distance from perfect secrecy, a frame: {distance or 'no guarantee'}",
-        report["verdict"],
+        *([str(Margin(**report["margin"]))] if report["margin"] else []),
     ]
 
 

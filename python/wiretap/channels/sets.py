@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -20,16 +20,26 @@ from .text import ChannelLike, Interval, Reading, reading, value_text
 
 MAX_MEMBERS = 64
 
+_NO_COHERENCE = (
+    "Eve's coherence was left out, so it is 1, the kindest value. An Eve who stands still learns "
+    "more: add :coherence=N, the most symbols for which her fading may hold."
+)
+
 Cover: TypeAlias = Channel | Envelope
 """Stands for part of a set: a member of which the others are degraded forms, or an envelope."""
 
 
 @dataclass(frozen=True)
 class Eves:
-    """Eve is on one of these channels, and nobody knows which."""
+    """Eve is on one of these channels, and nobody knows which.
+
+    Attributes:
+        warning: says so, if the text left out a value whose default is the kindest to Alice.
+    """
 
     parts: tuple[Cover, ...]
     text: str
+    warning: str | None = field(default=None, compare=False)
 
     @classmethod
     def of(cls, *covers: Cover) -> "Eves":
@@ -116,11 +126,12 @@ def _part(text: Any, allow_files: bool) -> Eves:
         return Eves.of(text)
     with reading(text, allow_files) as read:
         cover = _cover(read)
+    warning = _NO_COHERENCE if read.name == "rayleigh" and "coherence" not in read.given else None
     if not read.is_set and not read.extras:
-        return Eves.of(cover)
+        return Eves((cover,), str(cover), warning)
     named = (read.given | read.extras).items()
     parts = [f"{k}=" * (k not in ("erasure", "crossover")) + value_text(v) for k, v in named]
-    return Eves((cover,), ":".join([read.name, *parts]))
+    return Eves((cover,), ":".join([read.name, *parts]), warning)
 
 
 @public
@@ -135,9 +146,10 @@ def parse_eves(eves: EvesLike, *, allow_files: bool = True) -> Eves:
     given = list(eves) if isinstance(eves, list | tuple) else [eves]
     texts = [p for each in given for p in (each.split(" | ") if isinstance(each, str) else [each])]
     require(1 <= len(texts) <= MAX_MEMBERS, f"give 1 to {MAX_MEMBERS} Eves, not {len(texts)}")
-    parts = dict.fromkeys(_part(text, allow_files) for text in texts)
+    parts = [_part(text, allow_files) for text in texts]
     covers = dict.fromkeys(cover for part in parts for cover in part.parts)
-    return Eves(tuple(covers), " | ".join(map(str, parts)))
+    warning = next((part.warning for part in parts if part.warning), None)
+    return Eves(tuple(covers), " | ".join(dict.fromkeys(map(str, parts))), warning)
 
 
 def gaussian_covers(eves: Eves) -> list[Envelope]:

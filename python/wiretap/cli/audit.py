@@ -7,6 +7,11 @@ import click
 from ..core.errors import require
 from . import shared
 
+_FOREIGN_SEED = (
+    "No audit can vouch for a seed: if this file is someone else's, use a copy from "
+    "`gr-wiretap reseed`."
+)
+
 
 def _eves_named(history: str) -> list[str]:
     """By the last command that named any. A code keeps an array's taps, and not its angle."""
@@ -29,6 +34,7 @@ def _eves_named(history: str) -> list[str]:
     flag_value="audit.png",
     help="Draw where Eve may stand: .png, .pdf or .svg; by default audit.png.",
 )
+@shared.details
 @shared.as_json
 def command(
     code: str,
@@ -36,12 +42,13 @@ def command(
     bobs: tuple[str, ...],
     seed: int,
     plot: str | None,
+    details: bool,
     as_json: bool,
 ) -> None:
     """Work out what Eve learns from one frame of CODE."""
     from ..channels.text import array_among
     from ..core.files import write_whole
-    from ..formats.codefile import load_code
+    from ..formats.codefile import bundled_names, load_code
 
     loaded, form = load_code(code).heard_by(bobs), os.path.splitext(plot or "")[1][1:].lower()
     require(form in ("png", "pdf", "svg") or plot is None, "a plot is a .png, .pdf or .svg file")
@@ -53,5 +60,7 @@ def command(
 
             texts = eves or _eves_named(loaded.design.command)
             draw_margin(picture, form, loaded, report, array_among(texts), update)
-    shared.show(as_json, report.to_json(), report)
+    shared.show(as_json, report.to_json(), report.describe(details))
+    if loaded.has_seed:
+        click.echo(shared.BUNDLED_SEED if code in bundled_names() else _FOREIGN_SEED, err=as_json)
     shared.warn(report)

@@ -22,4 +22,4 @@ def command(as_json: bool) -> None:
             f"{name:24}{code.symbols:9,}{code.secret_bits:13,}{code.secret_rate:8.4f}  "
             f"{report.leakage_bits if shown else 'no guarantee'}"
         )
-    shared.show(as_json, {"codes": entries}, "\n".join(lines))
+    shared.show(as_json, {"codes": entries}, "\n".join([*lines, shared.BUNDLED_SEED]))

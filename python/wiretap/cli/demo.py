@@ -27,10 +27,13 @@ def _radios(
 
 @click.command()
 @click.option("--out", metavar="F", default="gr-wiretap-demo.png", help="Where to write the PNG.")
-@shared.code
+@click.option(
+    "--code", metavar="C", default="isi-proved", show_default=True, help="A bundled name or a file."
+)
 @shared.bobs
 @shared.eves
 @shared.eve_attack
+@shared.details
 @shared.as_json
 @click.option("--live", is_flag=True, help="Open a window with sliders; by default with `qam`.")
 @click.option("--device", metavar="ARGS", help="With --live: go through this full-duplex radio.")
@@ -44,6 +47,7 @@ def command(
     bobs: tuple[str, ...],
     eves: tuple[str, ...],
     eve_attack: str | None,
+    details: bool,
     as_json: bool,
     live: bool,
     **tuning: Any,
@@ -55,7 +59,7 @@ def command(
     if live:
         from ..flowgraphs.live import show
 
-        warn_unused(("out", "as_json", "eve_attack"), "with --live")
+        warn_unused(("out", "details", "as_json", "eve_attack"), "with --live")
         radios = _radios(**tuning)
         return show(code if given("code") else _LIVE_CODE, bobs, eves, radios)
     require(not (flags := given(*tuning)), f"{' and '.join(flags)}: only with --live")
@@ -68,7 +72,7 @@ def command(
         views = delivery.path.read_bytes() if delivery.path else b"", transfer.overheard or b""
         demo_figure.draw(png, loaded, picture, views, transfer.point, transfer.report)
     transfer = replace(transfer, delivery=replace(delivery, path=Path(out)))
-    shared.show(as_json, transfer.to_json(), shared.describe_transfer(transfer))
+    shared.show(as_json, transfer.to_json(), shared.describe_transfer(transfer, details))
     if not delivery.complete:
         shared.say(f"Bob lost {transfer.lost_frames:,} of {transfer.point.frames:,} frames")
     shared.say(f"wrote {out}")

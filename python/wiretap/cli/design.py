@@ -28,6 +28,8 @@ SCHEMES = (
 )
 """Each has a module design_SCHEME with a `command`."""
 
+_OF_OUTPUT = ("as_json", "details")
+
 
 class _Schemes(Group):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -97,13 +99,15 @@ def options_given() -> list[str]:
     for option in context.command.params:
         value: Any = context.params[str(option.name)]
         given = context.get_parameter_source(str(option.name)) == ParameterSource.COMMANDLINE
-        if given and option.name != "as_json" and isinstance(option, click.Option):
+        if given and option.name not in _OF_OUTPUT and isinstance(option, click.Option):
             for item in value if isinstance(value, tuple) else [value]:
                 words += [option.opts[0]] if item is True else [option.opts[0], str(item)]
     return words
 
 
-def deliver(make: Callable[..., "WiretapCode"], out: str, as_json: bool, **options: Any) -> None:
+def deliver(
+    make: Callable[..., "WiretapCode"], out: str, details: bool, as_json: bool, **options: Any
+) -> None:
     """Runs a scheme's design function on the command's options, saves the code and reports."""
     from ..channels.sets import parse_eves
     from ..core.files import Draft
@@ -119,11 +123,11 @@ def deliver(make: Callable[..., "WiretapCode"], out: str, as_json: bool, **optio
     path = click.get_current_context().command_path.split()
     line = shlex.join([*path, *options_given()])
     save_code(replace(code, design=replace(code.design, command=line)), out)
-    report = code.report()
-    figures, text = report.to_json(), str(report)
+    report = code.report(eves)
+    figures, text = report.to_json(), report.describe(details)
     if capacity := capacity_of(code.design.bob, report.eve):
         share = report.secret_rate / capacity
         figures |= {"secrecy_capacity": capacity, "capacity_share": share}
-        text += f"\nThat is {share:.0%} of the secrecy capacity, {capacity:.4f} bits a symbol."
+        text += f"\nThe rate is {share:.0%} of the secrecy capacity, {capacity:.4f} bits a symbol."
     shared.show(as_json, figures, text)
     shared.warn(report)

@@ -15,6 +15,7 @@ from . import design, shared
 @design.errors
 @design.target
 @design.seed
+@shared.details
 @shared.as_json
 def command(**options: Any) -> None:
     """Pick a scheme, and say why. This is the default."""

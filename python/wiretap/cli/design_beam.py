@@ -18,6 +18,7 @@ from . import design, shared
 @design.errors
 @design.target
 @design.seed
+@shared.details
 @shared.as_json
 def command(**options: Any) -> None:
     """A beam with artificial noise, for fading."""

@@ -21,6 +21,7 @@ from . import design, shared
     "--sets", metavar="FILE", help="Your own index sets: columns hidden, receiver1 and receiver2."
 )
 @design.seed
+@shared.details
 @shared.as_json
 def command(length: int | None, sets: str | None, **options: Any) -> None:
     """A chained polar code for two receivers, who share a key with Alice."""

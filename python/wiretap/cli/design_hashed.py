@@ -31,6 +31,7 @@ from . import design, shared
     "--variable", metavar="NAME", help="Which matrix of a .mat or .npz file; by default H."
 )
 @design.seed
+@shared.details
 @shared.as_json
 def command(matrix: str, **options: Any) -> None:
     """A wiretap code from your own parity-check matrix."""

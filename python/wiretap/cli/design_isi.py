@@ -34,6 +34,7 @@ from .parsing import warn_unused
     help="Draw the design; by default to F.png.",
 )
 @design.seed
+@shared.details
 @shared.as_json
 def command(out: str, effort: str, plot: str | None, **options: Any) -> None:
     """A trellis and LDPC code for channels with echoes."""

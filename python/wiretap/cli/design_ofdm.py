@@ -16,6 +16,7 @@ from . import design, shared
 @design.errors
 @design.target
 @design.seed
+@shared.details
 @shared.as_json
 def command(**options: Any) -> None:
     """Many carriers, for channels with echoes."""

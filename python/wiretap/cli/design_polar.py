@@ -32,6 +32,7 @@ _UNUSED = {
 @click.option("--list-size", type=click.IntRange(1, 32), help="By default 1, or 8 when hashed.")
 @click.option("--narrow", is_flag=True, help="Bob decodes in 8 bits: faster, and with no list.")
 @design.seed
+@shared.details
 @shared.as_json
 def command(
     secrecy: str,

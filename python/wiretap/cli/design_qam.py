@@ -17,6 +17,7 @@ from . import design, shared
 @design.errors
 @design.target
 @design.seed
+@shared.details
 @shared.as_json
 def command(**options: Any) -> None:
     """QAM, for flat channels at any SNR."""

@@ -22,6 +22,7 @@ from .parsing import warn_unused
 @click.option("--per-symbol", is_flag=True, help="The paper's rule for --silence, which leaks.")
 @click.option("--sm-tc", is_flag=True, help="Make the baseline, SM-TC, which adapts nothing.")
 @design.seed
+@shared.details
 @shared.as_json
 def command(seed: int | None, **options: Any) -> None:
     """Search for an SO-TCSM trellis code. The scheme has no secrecy proof."""

@@ -45,6 +45,7 @@ _READING = ("lifting", "first", "variables")
     help="Twice: the names of H1 and H2 in .mat or .npz files.",
 )
 @design.seed
+@shared.details
 @shared.as_json
 def command(
     length: int | None,

@@ -16,9 +16,16 @@ from . import design, shared
 @design.estimate
 @shared.out("the new code file")
 @design.seed
+@shared.details
 @shared.as_json
 def command(
-    code: str, eves: tuple[str, ...], out: str, seed: int | None, as_json: bool, **options: Any
+    code: str,
+    eves: tuple[str, ...],
+    out: str,
+    seed: int | None,
+    details: bool,
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Size the hash of CODE anew, for other Eves or another target."""
     from ..core.files import Draft
@@ -34,5 +41,5 @@ def command(
     history = "; ".join(filter(None, (old.design.command, step)))
     save_code(replace(new, design=replace(new.design, command=history)), out)
     report = new.report()
-    shared.show(as_json, report.to_json(), report)
+    shared.show(as_json, report.to_json(), report.describe(details))
     shared.warn(report)

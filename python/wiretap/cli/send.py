@@ -12,6 +12,7 @@ from . import private, shared
 @shared.eve_attack
 @shared.key
 @shared.repair
+@shared.details
 @shared.as_json
 @private.options(sends=True, receives=True)
 def command(
@@ -23,13 +24,14 @@ def command(
     eve_attack: str | None,
     key: str | None,
     repair: float,
+    details: bool,
     as_json: bool,
 ) -> int:
     """Send FILE through the flowgraph of Alice, Bob and Eve."""
     transfer = shared.send_with_progress(
         file, out, shared.attacked(code, eve_attack), bobs, eves, key=key, repair=repair
     )
-    shared.show(as_json, transfer.to_json(), shared.describe_transfer(transfer))
+    shared.show(as_json, transfer.to_json(), shared.describe_transfer(transfer, details))
     if not transfer.delivery.complete:
         shared.say(transfer.delivery.describe_loss())
     return int(not transfer.delivery.complete)

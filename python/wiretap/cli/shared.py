@@ -20,6 +20,11 @@ if TYPE_CHECKING:
 
 _SLOW = 60
 
+BUNDLED_SEED = (
+    "A bundled code's seed is fixed: the average over seeds is a promise only after "
+    "`gr-wiretap reseed`."
+)
+
 
 def _channel_text(text: str) -> str:
     """Empty text, as from an unset shell variable, must not pass for the default channel."""
@@ -31,6 +36,9 @@ def _channel_text(text: str) -> str:
 CHANNEL = click.types.FuncParamType(_channel_text)
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+details = click.option(
+    "--details", is_flag=True, help="Print every figure and assumption of the secrecy report."
+)
 bobs = click.option(
     "--bob",
     "bobs",
@@ -134,6 +142,8 @@ def live_figures(point: "Point") -> str:
 
 
 def describe_point(point: "Point") -> str:
+    from ..channels.text import shortened
+
     lines = [
         f"{point.frames:,} frames at secret rate {point.secret_rate:.4f}, {point.describe_speed()}"
     ]
@@ -148,7 +158,7 @@ def describe_point(point: "Point") -> str:
         )
     lines += [f"Eve: {figure} a frame" for figure in _eve_figures(point)]
     lines.append("Eve's error rate is that of one decoder. It is no measure of secrecy.")
-    return "\n".join(lines)
+    return shortened("\n".join(lines))
 
 
 def send_with_progress(*arguments: Any, **options: Any) -> "Transfer":
@@ -172,18 +182,30 @@ def warn_of_total(report: "SecrecyReport", frames: int) -> None:
         say(f"warning: {words}")
 
 
-def describe_total(report: "SecrecyReport", frames: int) -> str:
+def describe_total(report: "SecrecyReport", frames: int, details: bool = False) -> str:
     from ..secrecy.verdict import total_verdict
 
     leakage, distance = report.over(frames)
+    figures = [
+        f"For the whole file, leakage in bits: {leakage}",
+        f"For the whole file, total distance: {distance or 'no guarantee'}",
+    ]
+    return "\n".join([*(figures if details else ()), total_verdict(report, frames)[0]])
+
+
+def _describe_delivery(transfer: "Transfer") -> str:
+    point, repaired = transfer.point, transfer.delivery.repaired
+    repairs = f", and repaired {repaired:,}" if repaired else ""
     return (
-        f"For the whole file, leakage in bits: {leakage}\n"
-        f"For the whole file, total distance: {distance or 'no guarantee'}\n"
-        f"{total_verdict(report, frames)[0]}"
+        f"Bob got {point.frames - point.bob.frame_errors:,} of {point.frames:,} frames{repairs}. "
+        f"Eve's decoder had {point.eve.ber:.0%} of the bits wrong: no measure of secrecy."
     )
 
 
-def describe_transfer(transfer: "Transfer") -> str:
+def describe_transfer(transfer: "Transfer", details: bool = False) -> str:
     report, point = transfer.report, transfer.point
+    secrecy = report.describe(details), describe_total(report, point.frames, details)
+    if not details:
+        return "\n".join([*secrecy, _describe_delivery(transfer)])
     repairs = f"\nBob repaired {n:,} lost frames." if (n := transfer.delivery.repaired) else ""
-    return f"{describe_point(point)}{repairs}\n\n{report}\n\n{describe_total(report, point.frames)}"
+    return "\n\n".join([*secrecy, describe_point(point) + repairs])

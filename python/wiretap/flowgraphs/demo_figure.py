@@ -24,7 +24,7 @@ def draw(
 ) -> None:
     """Writes a PNG. `views` are the picture's bytes as Bob and as Eve got them."""
     figure = Figure(figsize=(10, 6.6), dpi=100, layout="constrained")
-    panels = figure.subplot_mosaic("ABE;SSS;TTT", height_ratios=(3, 3, 0.9))
+    panels = figure.subplot_mosaic("ABE;SSS;TTT", height_ratios=(3, 3, 1.1))
     titles = (
         "Alice sent",
         f"Bob got (bit error rate {point.bob.ber:.2g})",
@@ -35,14 +35,12 @@ def draw(
         panels[key].imshow(pixels, interpolation="nearest")
         panels[key].set(title=title, xticks=[], yticks=[])
     draw_spectrum(panels["S"], code, point.bob_channel, point.eve_channel)
-    leakage, distance = report.over(point.frames)
     notes = (
-        "Noise in Eve's picture is not proof of secrecy. The secrecy report says: "
-        + report.verdict,
-        f"For all {point.frames:,} frames, leakage in bits: {leakage}; "
-        f"distance: {distance or 'no guarantee'}. {total_verdict(report, point.frames)[0]}",
+        report.verdict,
+        total_verdict(report, point.frames)[0],
+        "Noise in Eve's picture is no proof of secrecy. Only the verdict above speaks of that.",
     )
     panels["T"].set_axis_off()
     text = "\n".join(textwrap.fill(note, 145) for note in notes)
-    panels["T"].text(0, 0.9, text, va="top", size=9, in_layout=False)
+    panels["T"].text(0, 0.92, text, va="top", size=9, in_layout=False)
     figure.savefig(file, format="png")

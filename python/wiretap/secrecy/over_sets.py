@@ -55,7 +55,7 @@ def audit_set(
     ranked = sorted(reports, key=lambda cover: _harshness(reports[cover]), reverse=True)
     report = reports[ranked[0]]
     if ranked[1:]:
-        report = judged(_over_all([reports[cover] for cover in ranked]), terms(report))
+        report = _over_all([reports[cover] for cover in ranked])
     if shortfall and (target := terms(report).target):
         report = replace(
             report, margin=margins.margin(ranked, lambda each: shortfall(each, target))
@@ -66,4 +66,5 @@ def audit_set(
         f"Eve's channel is any of {eves}, or a degraded form of one. The figures hold for all of "
         f"them. The worst found is {report.eve}."
     )
-    return replace(report, eves=eves, assumptions=(note, *report.assumptions[1:]))
+    report = replace(report, eves=eves, assumptions=(note, *report.assumptions[1:]))
+    return judged(report, terms(report))

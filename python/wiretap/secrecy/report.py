@@ -7,12 +7,17 @@ from typing import Any
 
 from ..channels import Channel
 from ..channels.sets import Eves
+from ..channels.text import shortened
 from ..core.errors import require
 from ..core.public import public
 
 KINDS = ("exact", "bound", "estimate")
 GRADES = ("strong", "weak", "missed", "unproved", "lost")
 """From the kindest verdict to the harshest."""
+
+_MOST_NAMED = 3
+# A secret rate misleads without the key that it costs.
+_COSTS = ("key_bits", "net_rate")
 
 EVE_MODEL = (
     "Eve knows the code, every public value and her own channel, and has unlimited computing "
@@ -128,8 +133,10 @@ class SecrecyReport:
             message. None when the scheme has no such guarantee.
         meets_target: whether the code's own secrecy target holds against this Eve. None when the
             code has no target, unless secrecy is lost.
-        grade, verdict: the conclusion, as one of `GRADES` and in plain words.
-        warning: the verdict, if a user must see it before sending; otherwise None.
+        grade, verdict: the conclusion, as one of `GRADES` and in plain words. A good verdict
+            names its tightest assumption.
+        warning: what a user must see before sending: a bad verdict, or that a good one rests on a
+            kind default. Otherwise None.
         eves: the set that the figures hold for, if `eve` is only its worst member.
         proved: a bound on the distance, where `distance` is only an estimate.
         margin: None without a target, or if Eve's channel has no one measure of quality.
@@ -164,6 +171,10 @@ class SecrecyReport:
         return next((extra.value for extra in self.extras if extra.name == name), None)
 
     @property
+    def eve_set(self) -> Eves:
+        return self.eves or Eves.of(self.eve)
+
+    @property
     def secret_rate(self) -> float:
         return self.secret_bits / self.symbols
 
@@ -193,7 +204,7 @@ class SecrecyReport:
         return {
             **{extra.name: extra.value for extra in self.extras},
             "eve": str(self.eve),
-            "eves": str(self.eves or self.eve),
+            "eves": str(self.eve_set),
             "secret_bits": self.secret_bits,
             "random_bits": self.random_bits,
             "symbols": self.symbols,
@@ -210,16 +221,35 @@ class SecrecyReport:
             "assumptions": list(self.assumptions),
         }
 
-    def __str__(self) -> str:
+    def describe(self, details: bool = False) -> str:
+        """The verdict and the main figures; with `details`, every figure and assumption."""
+        distance, leakage = self.distance, self.leakage_bits
         lines = [
-            f"A frame: {self.secret_bits:,} secret and {self.random_bits:,} random bits in "
-            f"{self.symbols:,} symbols (secret rate {self.secret_rate:.4f})",
-            f"Leakage, bits a frame: {self.leakage_bits}",
-            f"Distance from perfect secrecy, a frame: {self.distance or 'no guarantee'}",
-            *([f"Distance that is proved, a frame: {self.proved}"] if self.proved else []),
-            *map(str, filter(None, (self.margin, *self.extras))),
             self.verdict,
-            "This assumes:",
-            *(f"  - {assumption}" for assumption in self.assumptions),
+            f"Secret rate: {self.secret_rate:.4f} bits a symbol, or {self.secret_bits:,} bits in a "
+            f"frame of {self.symbols:,} symbols",
+            "" if details else ". ".join(str(e) for e in self.extras if e.name in _COSTS),
+            f"Distance from perfect secrecy, a frame: {distance or 'no guarantee'}",
         ]
-        return "\n".join(lines)
+        if self.proved:
+            lines.append(f"Distance that is proved, a frame: {self.proved}")
+        if details or not distance or distance.upper > leakage.upper:
+            lines.append(f"Leakage, bits a frame: {leakage}")
+        if self.margin:
+            lines.append(str(self.margin))
+        if details:
+            lines += [f"Random bits, a frame: {self.random_bits:,}", *map(str, self.extras)]
+            lines += ["This assumes:", *(f"  - {each}" for each in self.assumptions)]
+        else:
+            lines.append(f"This assumes an Eve no better than {_first_few(self.eve_set)}")
+        return shortened("\n".join(filter(None, lines)))
+
+    def __str__(self) -> str:
+        return self.describe()
+
+
+def _first_few(eves: Eves) -> str:
+    members = str(eves).split(" | ")
+    if len(members) <= _MOST_NAMED:
+        return " or ".join(members)
+    return f"{members[0]} or one of {len(members) - 1} others"

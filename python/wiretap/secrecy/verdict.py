@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+from .provisos import proviso
 from .report import Figure, SecrecyReport
 
 STRONG_BITS = 0.01
@@ -63,9 +64,13 @@ def shortfall(report: SecrecyReport, target: Target) -> float:
     return math.log(max(*ratios, lost))
 
 
+def _basis(*figures: Figure | None) -> str:
+    return ", by estimate" if any(each and each.kind == "estimate" for each in figures) else ""
+
+
 def _learnt(leakage: Figure, secret_bits: int) -> str:
     most = str(Figure(min(leakage.upper, secret_bits), "bound")).split()[2]
-    return f"Eve may learn up to {most} of the {secret_bits:,} secret bits"
+    return f"Eve may learn up to {most} of the {secret_bits:,} secret bits{_basis(leakage)}"
 
 
 def _words(grade: str, report: SecrecyReport, target: Target | None) -> str:
@@ -74,14 +79,15 @@ def _words(grade: str, report: SecrecyReport, target: Target | None) -> str:
         return f"Secrecy is lost: {learnt}. Assume that she reads the message."
     if grade == "unproved":
         return f"Nothing can be shown: {learnt}. Do not trust this code with secrets."
+    provided = f"provided that {proviso(report.eve_set)}"
     if not target:
-        return f"Weak secrecy only: {learnt}, and nothing says which."
+        return f"Weak secrecy only: {learnt}, and nothing says which, {provided}."
     if grade == "missed":
         return f"The {target.words} is missed: {learnt}."
     if grade == "weak":
-        return f"Weak secrecy only: the {target.words} is met, but it is lax: {learnt}."
-    basis = ", by estimate" if report.leakage_bits.kind == "estimate" else ""
-    return f"Strongly secret{basis}: the {target.words} is met."
+        return f"Weak secrecy only: the {target.words} is met, but it is lax: {learnt}, {provided}."
+    basis = _basis(report.leakage_bits, report.distance)
+    return f"Strongly secret{basis}: the {target.words} is met, {provided}."
 
 
 def judged(report: SecrecyReport, terms: Terms) -> SecrecyReport:
@@ -105,11 +111,14 @@ def total_verdict(report: SecrecyReport, frames: int) -> tuple[str, bool]:
     leakage, distance = report.over(frames)
     learnt = _learnt(leakage, frames * report.secret_bits)
     if report.grade != "strong":
-        return f"{learnt} of the whole message.", False
+        return f"Of the whole message, {learnt}.", False
+    basis = _basis(leakage, distance)
     if leakage.upper <= STRONG_BITS:
-        return "The whole message is strongly secret too.", False
+        return f"The whole message is strongly secret too{basis}.", False
+    # The total is an upper limit, so it cannot show that secrecy fails.
     return (
-        f"Each frame is strongly secret, but {frames:,} together are not: {learnt}. "
+        f"Each frame is strongly secret{basis}, but that is not shown for {frames:,} together: "
+        f"{learnt}. "
         "A stricter target would keep a message of this length strongly secret.",
         leakage.upper >= 1 or bool(distance and distance.upper >= 0.5),
     )

@@ -176,6 +176,11 @@ class WiretapCode(Immutable, ABC):
         """As `checked_key`, but where all parties share memory a throwaway key will do."""
         return self.checked_key(key or (ThrowawayKey() if self.key_bits else None))
 
+    @property
+    def has_seed(self) -> bool:
+        """Whether the secrecy figures are averages over a public seed, which `reseeded` draws."""
+        return type(self).reseeded is not WiretapCode.reseeded
+
     def reseeded(self, rng: RngLike = None) -> Self:
         """The same code with its public seed drawn afresh."""
         raise InputError(f"a {self.scheme} code has no public seed")
@@ -246,20 +251,22 @@ class WiretapCode(Immutable, ABC):
         Finding the `margin` takes a few audits more.
         """
         seed = None if seed is None else as_count(seed, 0, 2**64, "the seed")
-        return audit_set(
-            self.eves(eve),
+        eves = self.eves(eve)
+        report = audit_set(
+            eves,
             lambda cover: self._figures(cover, seed),
             self._terms,
             (lambda cover, target: self._shortfall(cover, target, seed)) if margin else None,
         )
+        return _warned(report, eves)
 
     def report(self, eve: EvesLike | None = None) -> SecrecyReport:
         """As `audit`, but the report kept with the code serves when it is for this very Eve."""
-        kept = self.design.report
-        if kept and (kept.eves or Eves.of(kept.eve)) == self.eves(eve) and self._still_holds(kept):
-            whole = kept.margin or not self._has_margin(kept)
-            return kept if whole and kept.subject == self._subject else self._own_audit
-        return self.audit(eve)
+        kept, eves = self.design.report, self.eves(eve)
+        if kept and kept.eve_set == eves and self._still_holds(kept):
+            fit = (kept.margin or not self._has_margin(kept)) and kept.subject == self._subject
+            return _warned(kept if fit else self._own_audit, eves)
+        return self.audit(eves)
 
     def _has_margin(self, report: SecrecyReport) -> bool:
         return bool(self._terms(report).target and margins.Dial.of(report.eve))
@@ -352,6 +359,11 @@ class WiretapCode(Immutable, ABC):
 
     def __repr__(self) -> str:
         return f"<{self.scheme} code: {self.secret_bits} secret bits in {self.symbols} symbols>"
+
+
+def _warned(report: SecrecyReport, eves: Eves) -> SecrecyReport:
+    """A good verdict that rests on a kind default must not pass in silence."""
+    return replace(report, warning=eves.warning) if eves.warning and not report.warning else report
 
 
 def typical_symbols(code: WiretapCode, count: int, rng: Rng) -> Array:

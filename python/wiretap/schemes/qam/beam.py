@@ -8,7 +8,7 @@ import numpy as np
 from ...channels import ChannelLike
 from ...channels.fading import fading
 from ...channels.gaussian import MAX_SNR
-from ...channels.sets import Eves, EvesLike
+from ...channels.sets import Eves, EvesLike, parse_eves
 from ...core.arrays import RngLike, as_count
 from ...core.errors import require
 from ...core.public import public
@@ -64,7 +64,8 @@ def design_beam(
     progress: Callable[[str], None] = lambda message: None,
 ) -> HashedCode:
     """Picks the constellation and the noise's share of the power. Otherwise as `design_qam`."""
-    design, length = Design.of(bob, eve), as_count(length, 16, MAX_LENGTH, "the length")
+    eves = parse_eves(eve)
+    design, length = Design.of(bob, eves), as_count(length, 16, MAX_LENGTH, "the length")
     frames_to_show(errors)
     checked_target(target)
     fading(design.bob)
@@ -84,7 +85,7 @@ def design_beam(
             noise_share is not None or not beams[0].remark(member),
             f"against {member}: with as many antennas as Alice, Eve cancels the artificial noise",
         )
-    eves, parts = design.eve_set, [fading(Eves.of(c).worst(), True) for c in design.eve_set.covers]
+    parts = [fading(Eves.of(cover).worst(), True) for cover in eves.covers]
     if all(map(beams[0].jams, parts)):
         design = Design.of(bob, [replace(each, snr=MAX_SNR) for each in parts])
     modulator = max(beams, key=lambda beam: _merit(beam, design, errors, target))
