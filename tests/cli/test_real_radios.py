@@ -169,7 +169,7 @@ def clipped(samples):
         (
             "awgn:snr=-40",
             lambda x: x / 1000,
-            "no signal from Alice was found in samples at -27 dBFS",
+            "no signal from Alice was found in samples at -31 dBFS",
         ),
         ("awgn:snr=9", lambda x: 0 * x, "no signal: every sample was the same"),
         ("awgn:snr=-20", clipped, "the samples clip"),

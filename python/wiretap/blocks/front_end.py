@@ -5,16 +5,17 @@ from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import analog, blocks, filter as gr_filter, gr
+from gnuradio import filter as gr_filter, gr
 
 from ..channels import Isi
 from ..core.arrays import Array
 from ..core.batches import PROMPT_ITEMS
-from ..core.errors import require
+from ..core.errors import log, require
 from ..formats.codefile import CodeLike, load_code
 from ..waveform.burst import SAMPLES_PER_SYMBOL, burst_symbols, bursts, shaping_taps
 from ..waveform.estimation import Received
 from ..waveform.payload import Payload
+from ..waveform.spectra import Spectra
 from ..waveform.spikes import REACH, without_spikes
 from ..waveform.survey import Hearing
 from ..waveform.synchronizer import Synchronizer
@@ -41,6 +42,26 @@ class _BurstBuilder(FrameBlock):
         return Frames([bursts(self._payload.of(inputs[0]))])
 
 
+class _PeakWatch(SyncBlock):
+    """Counts I and Q values beyond full scale. A driver's cast may wrap one unless it is `cut`."""
+
+    def __init__(self, cut: bool) -> None:
+        super().__init__("wiretap_peak_watch", [np.complex64], [np.complex64])
+        self._cut, self.peaks = cut, 0
+
+    @guarded
+    def work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        output_items[0][:] = input_items[0]
+        values = output_items[0].view(np.float32)
+        if peaks := int(np.count_nonzero(np.abs(values) > 1)):
+            if not self.peaks:
+                log.warning("a peak is beyond full scale; the report does not cover its clipping")
+            self.peaks += peaks
+            if self._cut:
+                np.clip(values, -1, 1, out=values)
+        return len(output_items[0])
+
+
 class radio_transmitter(Hierarchy):
     """Frames of symbols to shaped bursts with a preamble and pilots. It opens no radio itself.
 
@@ -59,25 +80,27 @@ class radio_transmitter(Hierarchy):
         payload, size = Payload(load_code(code), sides), gr.sizeof_gr_complex
         require(0 <= live_rate < float("inf"), f"live_rate cannot be {live_rate}")
         builder = _BurstBuilder(payload)
+        peaks = _PeakWatch(cut=bool(live_rate))
         chain = [
             gr_filter.interp_fir_filter_ccf(SAMPLES_PER_SYMBOL, shaping_taps()),
             *to_radio(samples_per_symbol),
+            peaks,
         ]
         super().__init__("wiretap_radio_transmitter", [size], [size])
+        self._peaks = peaks
         if live_rate:
-            watch, part = EndWatch(np.complex64), gr.sizeof_float
+            watch = EndWatch(np.complex64)
             self.connect(builder, watch)
             feeder = Feeder(watch, burst_symbols(payload.symbols), live_rate, samples_per_symbol)
-            # A driver's cast to integers may wrap a peak round to the other sign.
-            limiter = (
-                blocks.vector_to_stream(part, 2),
-                analog.rail_ff(-1, 1),
-                blocks.stream_to_vector(part, 2),
-            )
-            chain = [feeder, *chain, *limiter]
-            for block in chain:
-                block.set_min_output_buffer(0, PROMPT_ITEMS // 8)
+            chain = [feeder, *chain]
+        for block in chain:
+            block.set_min_output_buffer(0, PROMPT_ITEMS // 8)
         self.connect(self, builder, *chain, self)
+
+    @property
+    def clipped_peaks(self) -> int:
+        """How many I and Q values have gone beyond full scale."""
+        return self._peaks.peaks
 
 
 class _SpikeFilter(SyncBlock):
@@ -92,15 +115,17 @@ class _SpikeFilter(SyncBlock):
         # Small enough to stay in the cache.
         count = min(len(output_items[0]), 1 << 16)
         output_items[0][:count] = without_spikes(input_items[0][: count + 2 * REACH])
-        self._hearing.add_samples(output_items[0][:count])
+        self._hearing.add_samples(input_items[0][REACH:][:count], output_items[0][:count])
         return count
 
 
 class _BurstReceiver(BasicBlock):
-    def __init__(self, payload: Payload, emulate: bool, most_taps: int, hearing: Hearing) -> None:
+    def __init__(
+        self, payload: Payload, emulate: bool, synchronizer: Synchronizer, hearing: Hearing
+    ) -> None:
         super().__init__("wiretap_burst_receiver", [np.complex64], [np.complex64])
         self._payload, self._emulate, self._hearing = payload, emulate, hearing
-        self._synchronizer = Synchronizer(payload.symbols, most_taps)
+        self._synchronizer = synchronizer
         self._ready: deque[tuple[Array, list[tuple[Any, ...]]]] = deque()
         self._tags: deque[Any] = deque(maxlen=4096)
         self.set_output_multiple(payload.items)
@@ -161,18 +186,19 @@ class radio_receiver(Hierarchy):
         sides: bool = False,
         samples_per_symbol: float = 2,
     ) -> None:
-        payload, size, hearing = Payload(load_code(code), sides), gr.sizeof_gr_complex, Hearing()
-        receiver = _BurstReceiver(payload, emulate, self._most_taps(payload, emulate), hearing)
-        resampler = from_radio(samples_per_symbol)
+        payload, size = Payload(load_code(code), sides), gr.sizeof_gr_complex
+        resampler, hearing = from_radio(samples_per_symbol), Hearing(samples_per_symbol)
+        synchronizer = self._synchronizer(payload, emulate)
+        receiver = _BurstReceiver(payload, emulate, synchronizer, hearing)
         super().__init__("wiretap_radio_receiver", [size], [size])
-        self.hearing = hearing
+        self.hearing, self.spectra = hearing, synchronizer.spectra
         for block in resampler:
             block.set_min_output_buffer(0, PROMPT_ITEMS)
         self.connect(self, _SpikeFilter(hearing), *resampler, receiver, self)
         self.give_messages("stats", receiver)
 
-    def _most_taps(self, payload: Payload, equalize: bool) -> int:
-        return payload.most_taps(equalize)
+    def _synchronizer(self, payload: Payload, equalize: bool) -> Synchronizer:
+        return Synchronizer(payload.symbols, payload.most_taps(equalize))
 
     @property
     def bursts(self) -> int:
@@ -185,7 +211,7 @@ class radio_receiver(Hierarchy):
 
 
 class SurveyingReceiver(radio_receiver):
-    """Estimates every echo, and not only as many as the decoder can use."""
+    """Estimates every echo, and not only as many as the decoder can use. It keeps `spectra`."""
 
-    def _most_taps(self, payload: Payload, equalize: bool) -> int:
-        return MOST_TAPS
+    def _synchronizer(self, payload: Payload, equalize: bool) -> Synchronizer:
+        return Synchronizer(payload.symbols, MOST_TAPS, Spectra(payload.symbols))

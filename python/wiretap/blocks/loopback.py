@@ -4,7 +4,7 @@ from gnuradio import blocks, gr
 
 from ..channels import Channel
 from ..channels.sets import EvesLike
-from ..core.errors import InputError
+from ..core.errors import InputError, log
 from ..core.keys import KeyLike
 from ..formats.codefile import CodeLike, load_code
 from ..schemes import WiretapCode
@@ -16,6 +16,13 @@ from .front_end import radio_receiver, radio_transmitter
 from .probe import error_counter
 
 _CLEAN_SNR = 10
+
+
+def warn_of_radiation() -> None:
+    log.warning(
+        "the radio sends Alice's clean signal, which is not what the emulated Eve hears: "
+        "whoever receives it may read the message"
+    )
 
 
 def _clean_channel(code: WiretapCode) -> Channel:
@@ -49,6 +56,7 @@ class radio_loopback(Hierarchy):
         self.receiver = radio_receiver(code, emulate=True, sides=True)
         audience, self.counter = Audience(code, shared), error_counter(code)
         self.probe = audience.probe
+        warn_of_radiation()
         self.connect(self, encoder(code, shared), radio_transmitter(code, sides=True), self)
         self.connect((self, 1), self.receiver, audience)
 

@@ -91,6 +91,8 @@ def command(
 
         def describe(final: dict[str, Any]) -> str:
             sent = "read {bytes:,} bytes and made {frames:,} frames".format_map(final)
+            if peaks := final.get("clipped_peaks"):
+                sent += f"; {peaks:,} peaks went beyond full scale, which the report does not cover"
             return f"{sent}\n\n{report}\n\n{shared.describe_total(report, final['frames'])}"
 
         shared.warn(report)

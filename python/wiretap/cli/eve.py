@@ -36,8 +36,9 @@ def _on_air(listening: "Listening", code: str, idle: float, figures: str) -> int
         if not report:
             return "heard no burst"
         return (
-            "her channel is {channel}\n{sound_frames:,} of {frames:,} frames passed their "
-            "checksum. One decoder's failure is no measure of secrecy.".format_map(final)
+            "at the worst audit, her channel measured {channel}\n{sound_frames:,} of {frames:,} "
+            "frames passed their checksum. One decoder's failure is no measure of "
+            "secrecy.".format_map(final)
             + f"\n\n{report}\n\n{shared.describe_total(report, final['bursts'])}"
         )
 

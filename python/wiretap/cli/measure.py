@@ -37,15 +37,32 @@ def _describe(found: dict[str, Any]) -> str:
     type=click.Choice(["bob", "eve"]),
     help="Print an awgn channel to stand for this party's, for a code without echoes.",
 )
+@click.option(
+    "--for",
+    "whom",
+    type=click.Choice(["bob", "eve"]),
+    default="eve",
+    show_default=True,
+    help="Whose taps to print: Bob's err on the weak side, and Eve's on the strong.",
+)
 @party.idle("no burst has come")
 @shared.as_json
 def command(
-    code: str, bursts: int, taps: int, flat: str | None, idle: float, as_json: bool, **settings: Any
+    code: str,
+    bursts: int,
+    taps: int,
+    flat: str | None,
+    whom: str,
+    idle: float,
+    as_json: bool,
+    **settings: Any,
 ) -> int:
     """Listen to Alice's bursts, and print their channel as `design` takes it."""
     from ..flowgraphs.radio.listeners import measure
     from ..formats.codefile import load_code
 
+    if flat:
+        radio.refuse(("whom",), "and --flat each name a party; give one")
     if not (listening := radio.listening(**settings)):
         raise InputError("give --device or --replay")
     with party.data_only():
@@ -55,5 +72,9 @@ def command(
         return 1
     found = outcome.figures
     shared.say(_describe(found))
-    shared.show(as_json, found, found[f"flat_for_{flat}" if flat else "channel"])
+    if (flat or whom) == "eve":
+        hint = "--flat bob" if flat else "--for bob"
+        shared.say(f"an estimate for Eve, from {found['measured']}; for Bob, give {hint}")
+    key = f"flat_for_{flat}" if flat else {"bob": "channel_for_bob", "eve": "channel"}[whom]
+    shared.show(as_json, found, found[key])
     return 0

@@ -13,6 +13,7 @@ from ..blocks.base import blocks_in, first_error
 from ..blocks.coding import decoder, encoder
 from ..blocks.front_end import radio_receiver, radio_transmitter
 from ..blocks.live import live_view, picture_source
+from ..blocks.loopback import warn_of_radiation
 from ..blocks.probe import eve_probe
 from ..channels.gaussian import MAX_SNR
 from ..channels.sets import Eves, EvesLike
@@ -53,6 +54,7 @@ class LiveLink:
         self._decoder, self._probe = decoder(code), eve_probe(code, bits=True)
         graph.connect(secret, symbols)
         if radios:
+            warn_of_radiation()
             graph.connect(symbols, radio_transmitter(code), radios[0].sink())
             # Alice's own bits would be out of step after one lost burst.
             symbols = radio_receiver(code, True)

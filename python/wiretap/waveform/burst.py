@@ -18,8 +18,11 @@ PREAMBLE = 512
 TAIL = 64
 PILOT_AMPLITUDE = 0.25
 
-AMPLITUDE = 0.3
-"""Keeps the peaks of unit-energy symbols inside a converter's range of 1."""
+AMPLITUDE = 0.2
+"""Puts a converter's range of 1 at 6.9 standard deviations of a multicarrier code's I and Q.
+
+It is the same for every code, so that a channel measured with one holds for another.
+"""
 
 MARGIN = 128
 """Samples that a receiver needs before a burst's start."""

@@ -15,6 +15,7 @@ from ..schemes.common.code import WiretapCode
 from ..schemes.common.link import Sent
 from ..schemes.common.packing import frame_items, pack, unpack
 from ..secrecy import Extra, Figure, SecrecyReport
+from ..secrecy.measured import as_measured
 from ..secrecy.verdict import Terms, judged
 from .alphabet import Alphabet
 from .burst import PREAMBLE, known_symbols
@@ -34,6 +35,11 @@ _FINE_SNR = 12
 
 _UNSTEERED = (
     "A radio of one antenna steers nothing, so Eve receives the very symbols that Bob does."
+)
+
+_LINEAR = (
+    "Alice's transmitter is linear: no peak is clipped, and its amplifier and mixer add no "
+    "distortion or image."
 )
 
 
@@ -118,8 +124,9 @@ class Payload:
         bits = self._side_code.decode(flat[None, code.symbols :], noise)
         return pack(code, Sent(samples[None, : code.symbols], (bits,)))[0], channel
 
-    def counted(self, report: SecrecyReport) -> SecrecyReport:
-        """The report with the symbols of the side messages in its sizes and rates."""
+    def on_air(self, report: SecrecyReport) -> SecrecyReport:
+        """The report with what a radio assumes, and any side messages in its sizes and rates."""
+        report = replace(report, assumptions=(*report.assumptions, _LINEAR))
         if not self._side_code:
             return report
         share = report.symbols / self.symbols
@@ -130,13 +137,14 @@ class Payload:
         extras.append(Extra("side_symbols", label, self._side_code.symbols))
         return replace(report, symbols=self.symbols, extras=tuple(extras))
 
-    def report(self, eve: EvesLike | None = None) -> SecrecyReport:
-        """What holds when these bursts leave one antenna."""
-        report = self.counted(self.code.report(eve))
-        if not self.code.link.steering:
-            return report
-        everything = Figure(float(report.secret_bits), "bound")
-        bare = replace(
-            report, leakage_bits=everything, distance=None, proved=None, margin=None, extras=()
-        )
-        return judged(replace(bare, assumptions=report.assumptions[:1]), Terms(remark=_UNSTEERED))
+    def report(self, eve: EvesLike | None = None, measured: str = "") -> SecrecyReport:
+        """What holds when these bursts leave one antenna. `measured` is what `eve` came from."""
+        report = self.on_air(self.code.report(eve))
+        terms = self.code._terms(report)
+        if self.code.link.steering:
+            everything, terms = Figure(float(report.secret_bits), "bound"), Terms(remark=_UNSTEERED)
+            bare = replace(
+                report, leakage_bits=everything, distance=None, proved=None, margin=None, extras=()
+            )
+            report = judged(replace(bare, assumptions=(report.assumptions[0], _LINEAR)), terms)
+        return as_measured(report, terms, measured) if measured else report

@@ -9,12 +9,13 @@ import numpy as np
 
 from ..channels import Awgn, Isi
 from ..core.arrays import Array
+from .burst import SAMPLES_PER_SYMBOL
+from .converter import Converter
 from .equalizer import equalized
-from .estimation import HIGHEST_SNR, Received
+from .estimation import Received
 from .quick import power
+from .spectra import KEPT_BURSTS
 from .taps import MOST_TAPS, ROWS
-
-KEPT_BURSTS = 1000
 
 # The variance of an amplitude that rests on the noise measured in one preamble.
 _LEVEL_VARIANCE = 1 / (4 * (ROWS.stop - ROWS.start))
@@ -29,23 +30,28 @@ class Estimate(NamedTuple):
 
 
 class Hearing:
-    """Totals over a stream of samples, and the estimates from its last KEPT_BURSTS bursts."""
+    """Totals over a stream of samples, and the estimates from its last KEPT_BURSTS bursts.
 
-    def __init__(self) -> None:
+    No estimate is kept of a burst after the first `wanted`.
+    """
+
+    def __init__(self, samples_per_symbol: float = SAMPLES_PER_SYMBOL) -> None:
         self.samples = self.bursts = 0
+        self.wanted = float("inf")
         self.last: Received | None = None
         self.estimates: deque[Estimate] = deque(maxlen=KEPT_BURSTS)
-        self._energy, self._full, self._beyond = 0.0, 0, 0
+        self._energy, self._converter = 0.0, Converter()
+        self._oversampling = samples_per_symbol / SAMPLES_PER_SYMBOL
 
-    def add_samples(self, samples: Array) -> None:
-        sizes = np.abs(samples.view(np.float32))
-        self._full += int(np.count_nonzero(sizes > 0.98))
-        self._beyond += int(np.count_nonzero(sizes > 1.01))
+    def add_samples(self, raw: Array, samples: Array) -> None:
+        """As they came, and without the wild ones."""
+        self._converter.add(raw, samples)
         self._energy += float(power(samples - samples.mean()).sum())
         self.samples += len(samples)
 
     def add_burst(self, burst: Received) -> None:
-        self.estimates.append(Estimate(np.array(burst.channel.taps), burst.variance, burst.snr))
+        if self.bursts < self.wanted:
+            self.estimates.append(Estimate(np.array(burst.channel.taps), burst.variance, burst.snr))
         self.last = burst
         self.bursts += 1
 
@@ -56,8 +62,17 @@ class Hearing:
 
     @property
     def clipped(self) -> float:
-        """The share of I and Q values at full scale. A file that exceeds it has no limit."""
-        return 0.0 if 2 * self._beyond >= self._full else self._full / (2 * self.samples)
+        """The share of I and Q values at the converter's limits."""
+        return self._converter.clipped / (2 * max(self.samples, 1))
+
+    def clipped_in(self, burst: int) -> float:
+        """That share in the bursts, each so long at two samples a symbol, if all fell in them."""
+        return self._converter.clipped / (2 * self.bursts * burst * self._oversampling)
+
+    @property
+    def rounding(self) -> float:
+        """The noise that the converter's steps add, at two samples a symbol."""
+        return self._converter.rounding / self._oversampling
 
 
 def _turned_to(reference: Array, taps: Array) -> Array:
@@ -69,7 +84,9 @@ def _turned_to(reference: Array, taps: Array) -> Array:
 
 @dataclass(frozen=True)
 class Survey:
-    """The mean channel of some bursts. It is an estimate, and no bound.
+    """The mean channel of some bursts, by their known symbols. It is an estimate, and no bound.
+
+    All that the taps do not explain counts as noise. That is cautious for Bob, and not for Eve.
 
     Attributes:
         tolerance: how far the taps may be from these, in Euclidean distance: three standard errors
@@ -110,11 +127,6 @@ class Survey:
     @property
     def text(self) -> str:
         return f"{self.channel}:tolerance={self.tolerance:g}"
-
-    @property
-    def saturated(self) -> bool:
-        """Whether the true SNR may be higher, because the receiver's own errors hide the noise."""
-        return self.channel.snr > HIGHEST_SNR - 10
 
     @property
     def flat_for_bob(self) -> Awgn:

@@ -8,6 +8,7 @@ from ..core.arrays import Array
 from .acquisition import SPAN, STEP, WINDOW, Sighting, find_preamble
 from .burst import MARGIN, SAMPLES_PER_SYMBOL, TAIL, burst_symbols
 from .estimation import Received, receive_burst
+from .spectra import Spectra
 from .taps import FEW_TAPS
 from .timing import Clock
 
@@ -23,16 +24,18 @@ class Synchronizer:
 
     After a burst it looks where the next should be, at the same frequency, and keeps what it knows
     of the clock. If none is there, samples may have been lost, so it searches again from just after
-    the last preamble.
+    the last preamble. Any `spectra` are given each burst's samples, and those between bursts.
     """
 
-    def __init__(self, frame: int, most_taps: int = FEW_TAPS) -> None:
-        self._most_taps, self._clock = most_taps, Clock()
+    def __init__(
+        self, frame: int, most_taps: int = FEW_TAPS, spectra: Spectra | None = None
+    ) -> None:
+        self._most_taps, self._clock, self.spectra = most_taps, Clock(), spectra
         self._frame, self._length = frame, burst_symbols(frame) * SAMPLES_PER_SYMBOL
         self._buffer = np.zeros(2 * (self._length + 2 * WINDOW) + MARGIN, np.complex64)
         # Positions count samples from the stream's start; the buffer begins with silence before it.
         self._origin, self.received = -MARGIN, 0
-        self._search_from = 0
+        self._search_from = self._silent_from = 0
         self._expected: Sighting | None = None
         self._found: Sighting | None = None
 
@@ -95,11 +98,16 @@ class Synchronizer:
             self._search_from += self._window - (WINDOW - STEP)
         if not (expected and sighting and abs(sighting.start - MARGIN) <= _ON_TIME):
             self._clock = Clock()
+        if self.spectra and self._silent_from < self._search_from:
+            self.spectra.add_silence(self._view(self._silent_from, self._search_from))
+            self._silent_from = self._search_from
 
     def _take(self, found: Sighting) -> tuple[int, Received]:
         samples = self._view(found.start - MARGIN, found.start + self._length - _SPARE)
         received = receive_burst(samples, found, self._frame, self._most_taps, self._clock)
-        self._clock = received.clock
+        self._clock, self._silent_from = received.clock, found.start + self._length
+        if self.spectra:
+            self.spectra.add_burst(samples[MARGIN:], received.frequency, found.swapped)
         following = found.start + round(self._length * (1 + self._clock.stretch))
         self._expected = Sighting(following, received.frequency / SAMPLES_PER_SYMBOL, found.swapped)
         self._found, self._search_from = None, found.start + SPAN

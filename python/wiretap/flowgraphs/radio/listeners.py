@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import ExitStack, closing, suppress
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from gnuradio import blocks, gr
@@ -22,11 +22,23 @@ from ...schemes import WiretapCode
 from ...schemes.common.link import Overheard
 from ...schemes.common.packing import frame_items
 from ...secrecy import SecrecyReport
+from ...secrecy.over_sets import _harshness
+from ...waveform.burst import burst_symbols
+from ...waveform.measured_eve import EveMeter, MeasuredEve
 from ...waveform.payload import Payload
+from ...waveform.spectra import Spectra
 from ...waveform.survey import Survey
+from ...waveform.taps import MOST_TAPS
 from ..parties import Outcome, Progress
 from ..running import Patience, Stop, run
 from .antenna import Antenna, Listening
+
+# An audit's verdict stands, and few samples leave Eve much room. So the first waits for this many
+# symbols, or for a pause of this many seconds.
+_FIRST_AUDIT, _PAUSE = 1 << 20, 2
+
+# Well under the bursts that are kept, so that each is in some audit.
+_MOST_UNAUDITED = 256
 
 
 def _listen(graph: Any, antenna: Antenna, idle: float, tick: Callable[[], object]) -> None:
@@ -41,22 +53,35 @@ def _listen(graph: Any, antenna: Antenna, idle: float, tick: Callable[[], object
         run(graph, watch)
 
 
-def _warn_of_doubts(antenna: Antenna, survey: Survey) -> None:
-    if antenna.clipping:
-        log.warning("%s; the SNR reads too low", antenna.clipping)
-    if survey.saturated:
-        log.warning("at this SNR the radios' own faults pass for noise; the true one may be higher")
-    if survey.omitted > 0.01:
-        log.warning("the echoes that were cut off hold %.0f%% of the energy", 100 * survey.omitted)
+class _Surveyor(Antenna):
+    """An antenna that measures the channel of its first `bursts` bursts, or of its latest."""
+
+    def __init__(
+        self, stack: ExitStack, code: WiretapCode, listening: Listening, bursts: int | None = None
+    ) -> None:
+        super().__init__(stack, code, listening, SurveyingReceiver)
+        spectra = cast(Spectra, self.receiver.spectra)
+        self._meter = EveMeter(Payload(code), self.hearing, spectra)
+        if bursts:
+            self.hearing.wanted = spectra.wanted = bursts
+
+    def channels(self, taps: int = MOST_TAPS) -> tuple[Survey, MeasuredEve]:
+        """The one that is cautious for Bob, and the one that is cautious about Eve."""
+        survey = Survey.of(list(self.hearing.estimates), taps)
+        return survey, self._meter.read(survey, taps)
+
+    def warn(self, eve: MeasuredEve) -> None:
+        for doubt in filter(None, (self.clipping, *eve.doubts)):
+            log.warning(doubt)
 
 
 def measure(
     listening: Listening, code: WiretapCode, *, bursts: int, taps: int, idle: float
 ) -> Outcome:
-    """The channel of the first `bursts` bursts, in at most `taps` taps."""
+    """The channel of the first `bursts` bursts, in at most `taps` taps, for Eve and for Bob."""
     with ExitStack() as stack:
         graph = gr.top_block("wiretap_measure")
-        antenna = Antenna(stack, code, listening, SurveyingReceiver)
+        antenna = _Surveyor(stack, code, listening, bursts)
         graph.connect(
             antenna,
             blocks.head(gr.sizeof_gr_complex, bursts * frame_items(code)),
@@ -70,16 +95,21 @@ def measure(
         _listen(graph, antenna, idle, tick)
     if not antenna.hearing.bursts:
         return Outcome(antenna.figures(), antenna.diagnosis())
-    survey = Survey.of(list(antenna.hearing.estimates)[:bursts], taps)
-    _warn_of_doubts(antenna, survey)
+    bob, eve = antenna.channels(taps)
+    antenna.warn(eve)
+    if bob.omitted > 0.01:
+        log.warning("the echoes cut off Bob's taps hold %.0f%% of the energy", 100 * bob.omitted)
+    survey = eve.survey
     found = {
         "bursts": survey.bursts,
         "channel": survey.text,
         "snr": survey.channel.snr,
         "taps": [[tap.real, tap.imag] for tap in survey.channel.taps],
         "tolerance": survey.tolerance,
-        "flat_for_bob": str(survey.flat_for_bob),
-        "flat_for_eve": str(survey.flat_for_eve),
+        "channel_for_bob": bob.text,
+        "flat_for_bob": str(bob.flat_for_bob),
+        "flat_for_eve": str(eve.flat),
+        "measured": eve.basis,
     }
     return Outcome(antenna.figures() | found)
 
@@ -115,43 +145,63 @@ class _Checker(SyncBlock):
         return int(frames.size)
 
 
+class _Audit(NamedTuple):
+    eve: MeasuredEve
+    report: SecrecyReport
+
+    @property
+    def harshness(self) -> tuple[float, ...]:
+        return *_harshness(self.report), self.eve.flat.snr
+
+
 class _Auditor:
-    """Audits the code against the channel heard so far, each time the bursts have doubled."""
+    """Audits the code against Eve each time the bursts have doubled, and keeps the `worst`."""
 
-    def __init__(self, code: WiretapCode, antenna: Antenna) -> None:
-        self._payload, self._hearing, self._workers = Payload(code), antenna.hearing, Workers(1)
-        self._running: Future[SecrecyReport] | None = None
-        self._bursts = 0
-        self.survey: Survey | None = None
-        self.report: SecrecyReport | None = None
+    def __init__(self, code: WiretapCode, antenna: _Surveyor) -> None:
+        self._payload, self._antenna, self._workers = Payload(code), antenna, Workers(1)
+        self._first = -(-_FIRST_AUDIT // burst_symbols(self._payload.symbols))
+        self._bursts, self._pause = 0, Patience(_PAUSE)
+        self._waiting: MeasuredEve | None = None
+        self._running: Future[_Audit] | None = None
+        self.worst: _Audit | None = None
 
-    def _begin(self) -> None:
-        self._bursts = self._hearing.bursts
-        survey = self.survey = Survey.of(list(self._hearing.estimates))
-        exact = survey.channel.memory and self._payload.decodes_echoes(survey.channel)
-        eve = survey.text if exact else self._payload.code.link.white_noise(survey.flat_for_eve.snr)
-        self._running = self._workers.submit(self._payload.report, eve)
+    def _audit(self, eve: MeasuredEve) -> _Audit:
+        payload, taps = self._payload, eve.survey.channel
+        exact = taps.memory and payload.decodes_echoes(taps)
+        channel = eve.survey.text if exact else payload.code.link.white_noise(eve.flat.snr)
+        return _Audit(eve, payload.report(channel, eve.basis))
 
-    def _collect(self) -> None:
-        if self._running:
-            before, self.report, self._running = self.report, self._running.result(), None
-            if self.report.warning and (not before or before.grade != self.report.grade):
-                log.warning(self.report.warning)
+    def _keep(self, audit: _Audit) -> None:
+        before, report = self.worst, audit.report
+        if before and audit.harshness < before.harshness:
+            return
+        self.worst = audit
+        if report.warning and not (before and before.report.grade == report.grade):
+            log.warning(report.warning)
+
+    def _measure(self) -> MeasuredEve:
+        self._bursts = self._antenna.hearing.bursts
+        return self._antenna.channels()[1]
 
     def update(self) -> None:
+        heard = self._antenna.hearing.bursts
+        paused, due = self._pause.spent(heard), min(self._bursts or self._first, _MOST_UNAUDITED)
+        if heard - self._bursts >= (1 if paused else due):
+            # If audits fall behind, the strongest Eve is the one who waits.
+            eves = filter(None, (self._measure(), self._waiting))
+            self._waiting = max(eves, key=lambda eve: eve.flat.snr)
         if self._running and self._running.done():
-            self._collect()
-        if not self._running and self._hearing.bursts >= self._bursts + min(
-            max(self._bursts, 1), 256
-        ):
-            self._begin()
+            self._keep(self._running.result())
+            self._running = None
+        if self._waiting and not self._running:
+            self._running, self._waiting = self._workers.submit(self._audit, self._waiting), None
 
     def finish(self) -> None:
-        if self._hearing.bursts > self._bursts:
-            self._workers.close()
-            self._workers = Workers(1)
-            self._begin()
-        self._collect()
+        last = self._measure() if self._antenna.hearing.bursts > self._bursts else None
+        if self._running:
+            self._keep(self._running.result())
+        for eve in filter(None, (self._waiting, last)):
+            self._keep(self._audit(eve))
 
     def close(self) -> None:
         self._workers.close()
@@ -160,10 +210,13 @@ class _Auditor:
 def eve_on_air(
     listening: Listening, code: WiretapCode, *, idle: float, progress: Progress = lambda _: None
 ) -> tuple[Outcome, SecrecyReport | None]:
-    """Attacks each burst, and audits the code against the channel that they came by."""
+    """Attacks each burst, and audits the code against the channel that they came by.
+
+    The report is the worst of all the audits.
+    """
     with ExitStack() as stack:
         graph = gr.top_block("wiretap_eve")
-        antenna = Antenna(stack, code, listening, SurveyingReceiver)
+        antenna = _Surveyor(stack, code, listening)
         checker = _Checker(code.secret_bits)
         auditor = stack.enter_context(closing(_Auditor(code, antenna)))
         graph.connect(antenna, _Attack(code), checker)
@@ -172,8 +225,8 @@ def eve_on_air(
             return antenna.figures() | {
                 "frames": checker.frames,
                 "sound_frames": checker.sound,
-                "channel": auditor.survey and auditor.survey.text,
-                "secrecy": auditor.report and auditor.report.to_json(),
+                "channel": auditor.worst and auditor.worst.eve.survey.text,
+                "secrecy": auditor.worst and auditor.worst.report.to_json(),
             }
 
         def tick() -> int:
@@ -183,7 +236,7 @@ def eve_on_air(
 
         _listen(graph, antenna, idle, tick)
         auditor.finish()
-    if not auditor.survey:
+    if not auditor.worst:
         return Outcome(figures(), f"{antenna.diagnosis()}. That is no proof of secrecy"), None
-    _warn_of_doubts(antenna, auditor.survey)
-    return Outcome(figures()), auditor.report
+    antenna.warn(auditor.worst.eve)
+    return Outcome(figures()), auditor.worst.report

@@ -71,7 +71,7 @@ def loop_file(
         count, probe = link.counter.count, link.probe
         speed = count.frames * code.symbols / (time.perf_counter() - start)
         delivery = output.finish(ended=data.messages > 0, size=reader.size)
-    report = Payload(code).counted(code.report())
+    report = Payload(code).on_air(code.report())
     point = Point(
         ((link.bob, count),), link.eve, report.secret_rate, speed, probe.count, probe.means
     )

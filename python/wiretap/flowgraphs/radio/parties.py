@@ -31,14 +31,15 @@ def alice_on_air(
     aerial = Hierarchy("wiretap_aerial", [gr.sizeof_gr_complex], [])
     with ExitStack() as stack:
         if record:
-            bursts = radio_transmitter(code, True, rate / symbol_rate)
+            sender = radio_transmitter(code, True, rate / symbol_rate)
             tuning = radio.frequency if radio else None
             recorder = SampleRecorder(record, rate, tuning, fingerprint(code), symbol_rate)
-            aerial.connect(aerial, bursts, stack.enter_context(recorder).block)
+            aerial.connect(aerial, sender, stack.enter_context(recorder).block)
         if radio:
-            live = radio_transmitter(code, True, radio.true_rate / symbol_rate, radio.true_rate)
-            aerial.connect(aerial, live, radio.sink())
-        return run_alice(file, aerial, code, **options)
+            sender = radio_transmitter(code, True, radio.true_rate / symbol_rate, radio.true_rate)
+            aerial.connect(aerial, sender, radio.sink())
+        outcome = run_alice(file, aerial, code, **options)
+    return Outcome(outcome.figures | {"clipped_peaks": sender.clipped_peaks}, outcome.problem)
 
 
 def bob_on_air(
