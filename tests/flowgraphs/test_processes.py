@@ -5,6 +5,7 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from functools import cache
 from types import SimpleNamespace
 
 import numpy as np
@@ -92,8 +93,13 @@ def running(*chain):
         graph.wait()
 
 
+@cache
+def framed(data=DATA):
+    return Framer(CODE.secret_bits).push(data, end=True)
+
+
 def symbols(data=DATA):
-    return CODE.encode(Framer(CODE.secret_bits).push(data, end=True)).astype(np.complex64)
+    return CODE.encode(framed(data)).astype(np.complex64)
 
 
 def samples(data=DATA):
@@ -127,7 +133,7 @@ def test_four_commands_carry_stdin_to_stdout(at, spawn, message):
 
 @pytest.mark.parametrize("reveal", [True, False])
 def test_eve_counts_errors_only_against_revealed_bits(at, start, reveal):
-    secret = Framer(CODE.secret_bits).push(DATA, end=True)
+    secret = framed(DATA)
     bits = at.bits if reveal else None
     eve = start(run_eve, at.eve, CODE, CODE.report(BOB), idle=LONG, bits=bits)
     with sockets.Outlet(at.bits, np.uint8, CODE.secret_bits) as outlet:
@@ -187,7 +193,7 @@ def test_a_late_bob_names_the_gap(at, start, cli, code_file):
 
 
 def test_a_second_message_does_not_complete_the_first(out):
-    outcome = run_bob(source(np.concatenate([samples()[:4], samples()])), out, CODE)
+    outcome = run_bob(source(np.concatenate([samples()[:4], samples(DATA[::-1])])), out, CODE)
     assert "Alice began another message" in outcome.problem and not out.exists()
     assert outcome.figures["lost_bytes"] == ((4 * PAYLOAD, None),)
 

@@ -71,6 +71,15 @@ def _fail(message: str, status: int) -> int:
     return status
 
 
+def _briefly(message: str) -> str:
+    """Only a message with a channel in it needs NumPy, which may be what is broken."""
+    if "=" not in message:
+        return message
+    from ..channels.text import shortened
+
+    return shortened(message)
+
+
 class _Warnings(logging.Handler):
     """Errors are left out: each is also raised, and then shown once."""
 
@@ -114,7 +123,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except click.ClickException as error:
         return _fail(error.format_message(), 2)
     except InputError as error:
-        return _fail(str(error), 2)
+        return _fail(_briefly(str(error)), 2)
     except click.Abort:
         return _fail("interrupted", 130)
     except ImportError as error:

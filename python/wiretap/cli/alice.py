@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 @radio.options
 @party.idle("nothing has moved")
 @party.figures("alice")
+@shared.details
 @private.options(sends=True)
 def command(
     file: str,
@@ -42,6 +43,7 @@ def command(
     reveal_bits: str | None,
     idle: float,
     figures: str,
+    details: bool,
     record: str | None,
     symbol_rate: float | None,
     **settings: Any,
@@ -91,7 +93,10 @@ def command(
 
         def describe(final: dict[str, Any]) -> str:
             sent = "read {bytes:,} bytes and made {frames:,} frames".format_map(final)
-            return f"{sent}\n\n{report}\n\n{shared.describe_total(report, final['frames'])}"
+            if peaks := final.get("clipped_peaks"):
+                sent += f"; {peaks:,} peaks went beyond full scale, which the report does not cover"
+            total = shared.describe_total(report, final["frames"], details)
+            return f"{report.describe(details)}\n{total}\nAlice {sent}."
 
         shared.warn(report)
         return party.play("alice", figures, job, describe)

@@ -10,8 +10,11 @@ from . import private, shared
 @shared.key
 @shared.repair
 @shared.as_json
+@shared.details
 @private.options(sends=True)
-def command(file: str, out: str, code: str, key: str | None, repair: float, as_json: bool) -> None:
+def command(
+    file: str, out: str, code: str, key: str | None, repair: float, as_json: bool, details: bool
+) -> None:
     """Write the channel symbols of FILE as a SigMF recording."""
     from ..formats.codefile import load_code
     from ..formats.recording import gains_path, side_paths
@@ -32,6 +35,8 @@ def command(file: str, out: str, code: str, key: str | None, repair: float, as_j
         summary["gains"] = str(gains_path(out))
         text += f"; one channel for each antenna, and Bob's gains in {gains_path(out)}"
     report = loaded.report()
-    shared.show(as_json, summary | {"secrecy": report.to_json()}, f"{text}\n{report.verdict}")
+    shared.show(
+        as_json, summary | {"secrecy": report.to_json()}, f"{report.describe(details)}\n{text}"
+    )
     shared.warn(report)
     shared.warn_of_total(report, frames)

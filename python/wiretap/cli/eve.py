@@ -10,17 +10,18 @@ if TYPE_CHECKING:
     from ..secrecy import SecrecyReport
 
 
+_PASSED = "{sound_frames:,} of {frames:,} frames passed their checksum"
+_NO_MEASURE = "One decoder's failure is no measure of secrecy."
+
+
 def _describe(figures: dict[str, Any]) -> str:
-    parts = [
-        "{sound_frames:,} of {frames:,} frames passed their checksum, and {missed_frames:,} more "
-        "were missed".format_map(figures)
-    ]
+    parts = [(_PASSED + ", and {missed_frames:,} more were missed").format_map(figures)]
     if errors := figures["errors"]:
         parts.append("bit error rate {ber:.3g} over {frames:,} frames".format_map(errors))
-    return f"{'; '.join(parts)}. One decoder's failure is no measure of secrecy."
+    return f"{'; '.join(parts)}. {_NO_MEASURE}"
 
 
-def _on_air(listening: "Listening", code: str, idle: float, figures: str) -> int:
+def _on_air(listening: "Listening", code: str, idle: float, figures: str, details: bool) -> int:
     from ..flowgraphs.radio.listeners import eve_on_air
     from ..formats.codefile import load_code
 
@@ -35,11 +36,8 @@ def _on_air(listening: "Listening", code: str, idle: float, figures: str) -> int
     def describe(final: dict[str, Any]) -> str:
         if not report:
             return "heard no burst"
-        return (
-            "her channel is {channel}\n{sound_frames:,} of {frames:,} frames passed their "
-            "checksum. One decoder's failure is no measure of secrecy.".format_map(final)
-            + f"\n\n{report}\n\n{shared.describe_total(report, final['bursts'])}"
-        )
+        total = shared.describe_total(report, final["bursts"], details)
+        return f"{report.describe(details)}\n{total}\n{_PASSED.format_map(final)}. {_NO_MEASURE}"
 
     with party.data_only():
         return party.play("eve", figures, job, describe)
@@ -56,6 +54,7 @@ def _on_air(listening: "Listening", code: str, idle: float, figures: str) -> int
 @radio.listening_options
 @party.idle("no frame has come")
 @party.figures("eve")
+@shared.details
 def command(
     code: str,
     eve_attack: str | None,
@@ -64,6 +63,7 @@ def command(
     bits: str | None,
     idle: float,
     figures: str,
+    details: bool,
     **settings: Any,
 ) -> int:
     """Attack Eve's samples, and report what she can learn."""
@@ -71,12 +71,12 @@ def command(
 
     if listening := radio.listening(**settings):
         radio.refuse(("source", "channel", "bits", "eve_attack"), "is for sockets, not for a radio")
-        return _on_air(listening, code, idle, figures)
+        return _on_air(listening, code, idle, figures, details)
     loaded = shared.attacked(code, eve_attack)
     report = loaded.report(channel)
     return party.play(
         "eve",
         figures,
         lambda progress: run_eve(source, loaded, report, idle=idle, bits=bits, progress=progress),
-        lambda final: f"{_describe(final)}\n\n{report}",
+        lambda final: f"{report.describe(details)}\n{_describe(final)}",
     )

@@ -13,7 +13,7 @@ def _heard(report: SecrecyReport) -> float:
     return report.extra("eve_information_bits") or 0
 
 
-def _harshness(report: SecrecyReport) -> tuple[float, ...]:
+def harshness(report: SecrecyReport) -> tuple[float, ...]:
     """Orders one code's reports."""
     distance = report.distance.upper if report.distance else 1
     return ("", *GRADES).index(report.grade), report.leakage_bits.upper, distance, _heard(report)
@@ -52,7 +52,7 @@ def audit_set(
 ) -> SecrecyReport:
     """Without `shortfall`, no margin is sought."""
     reports = {cover: figures(cover) for cover in eves.covers}
-    ranked = sorted(reports, key=lambda cover: _harshness(reports[cover]), reverse=True)
+    ranked = sorted(reports, key=lambda cover: harshness(reports[cover]), reverse=True)
     report = reports[ranked[0]]
     if ranked[1:]:
         report = _over_all([reports[cover] for cover in ranked])

@@ -72,7 +72,7 @@ def loop_file(
         count, probe = link.counter.count, link.probe
         speed = count.frames * code.symbols / (time.perf_counter() - start)
         delivery = sink.finish(reader.size)
-    report = Payload(code).counted(code.report())
+    report = Payload(code).on_air(code.report())
     point = Point(
         ((link.bob, count),), link.eve, report.secret_rate, speed, probe.count, probe.means
     )
