@@ -120,7 +120,7 @@ def test_bad_metadata_is_one_line(folder, fields, cause):
     [
         ("x.cfile", None, "no such file"),
         ("x.cfile", b"", "no samples"),
-        ("x.cfile", bytes(12), "cut short"),
+        ("x.cfile", bytes(7), "no samples.*--type"),
         ("x.cs16", b"RIFF1234WAVE", "WAV file"),
         ("x.txt", b"words...", "gives no sample type"),
         ("x.sigmf", bytes(512), "not a SigMF archive"),

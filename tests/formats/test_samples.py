@@ -15,7 +15,8 @@ import numpy as np
 import pytest
 import sigmf
 from gnuradio.wiretap.core.errors import InputError
-from gnuradio.wiretap.formats.samples import SampleWriter, open_samples
+from gnuradio.wiretap.formats.samples import SampleWriter, open_samples, type_advice
+from gnuradio.wiretap.formats.samples.sample_types import SampleType
 from scipy.io import wavfile
 from support import ROOT
 
@@ -263,13 +264,120 @@ def test_wav_files_as_radio_programs_write_them():
 
 
 @pytest.mark.parametrize(
-    ("form", "size", "cause"),
-    [(fmt(channels=1), 40, "mono"), (fmt(7), 40, "format 0x7"), (fmt(), 48, "cut short")],
+    ("form", "data", "cause"),
+    [(fmt(channels=1), BYTES, "mono"), (fmt(7), BYTES, "format 0x7"), (fmt(), b"", "no samples")],
     ids=["mono", "mu-law", "cut"],
 )
-def test_other_wav_files_are_refused(form, size, cause):
-    wav(form, chunk(b"data", BYTES, size))
+def test_other_wav_files_are_refused(form, data, cause):
+    wav(form, chunk(b"data", data, 40))
     refused("x.wav", cause)
+
+
+@pytest.mark.parametrize("claimed", [0, 8, 19, 32, 48, 4000])
+def test_a_killed_recorders_wav_file_is_read_to_its_end(claimed, caplog):
+    wav(fmt(), chunk(b"data", BYTES + b"ab", claimed))
+    np.testing.assert_array_equal(read("x.wav"), VALUES)
+    with open_samples("x.wav") as samples:
+        samples.warn_if_unfinished()
+    assert f"42 bytes of samples, where its header says {claimed:,}" in caplog.text
+
+
+@pytest.mark.parametrize("after", [b"", chunk(b"id3 ", bytes(9)), b"TAG" + bytes(125)], ids=len)
+def test_what_follows_a_finished_wav_files_samples_is_no_fault(after):
+    wav(fmt(), chunk(b"data", BYTES), after)
+    with open_samples("x.wav") as samples:
+        assert (samples.count, samples.fault) == (5, None)
+
+
+@pytest.mark.parametrize(
+    ("name", "datatype", "rate", "frequency"),
+    [
+        ("gqrx_20250101_120000_433920000_2400000_fc.raw", "cf32_le", 2.4e6, 433.92e6),
+        ("g001_433.92M_2048k.cu8", "cu8", 2.048e6, 433.92e6),
+        ("g_1_868M_250k.cu8", "cu8", 250e3, None),
+        ("capture_2048k.cu8", "cu8", 2.048e6, None),
+        ("RTL-SDR-20250101_120000-433_920MHz-2_048MSps-1MHz.complex16u", "cu8", 2.048e6, 433.92e6),
+        ("HackRF-1GHz-500KSps.complex16s", "ci8", 5e5, 1e9),
+        ("x.complex", "cf32_le", None, None),
+        ("x.complex32s", "ci16_le", None, None),
+        ("x.complex32u", "cu16_le", None, None),
+        ("BBD_0001.C16", "ci16_le", None, None),
+        ("BBD_0001.C8", "ci8", None, None),
+        ("2025-01-01_08-02-00_6000000SPS_2274000000Hz.s16", "ci16_le", 6e6, 2.274e9),
+        ("roof 915MHz 2.4Msps.cs8", "ci8", 2.4e6, 915e6),
+        ("x_2_4Msps.cs8", "ci8", None, None),
+        ("x_2,4Msps_0Hz.cs8", "ci8", None, None),
+        ("1Msps_to_2Msps.cs8", "ci8", None, None),
+        ("10k_frames_at_5m.cs8", "ci8", None, None),
+    ],
+)
+def test_a_name_tells_what_it_says_clearly(name, datatype, rate, frequency):
+    Path(name).write_bytes(BYTES)
+    with open_samples(name) as samples:
+        assert (str(samples.type), samples.rate, samples.frequency) == (datatype, rate, frequency)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["SDRSharp_20250101_120000Z_7086kHz_IQ.wav", "baseband_7086000Hz_12-00-00_01-01-2025.wav"],
+)
+def test_a_wav_files_name_gives_its_frequency(name):
+    wav(fmt(), chunk(b"data", BYTES))
+    with open_samples(Path("x.wav").rename(name)) as samples:
+        assert (samples.rate, samples.frequency) == (8, 7_086_000)
+
+
+@pytest.mark.parametrize(
+    ("text", "rate"),
+    [
+        (b"sample_rate=500000\r\n", 5e5),
+        ("Sample_Rate = 5e5\n".encode("utf-8-sig"), 5e5),
+        (b"sample_rate=500,000\n", None),
+        (b"sample_rate=500.000\n", None),
+        (b"sample_rate=0\n", None),
+        (b"sample_rate=500000\nsample_rate=250000\n", None),
+    ],
+)
+def test_a_portapacks_side_file_tells_what_it_says_clearly(text, rate):
+    Path("x.C16").write_bytes(BYTES)
+    Path("x.TXT").write_bytes(text + b"center_frequency=433920000\r\nlatitude=1.5\r\n")
+    with open_samples("x.C16") as samples:
+        assert (samples.rate, samples.frequency) == (rate, 433.92e6)
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "datatype"),
+    [
+        ("x.raw", BYTES, None),
+        ("x.s16", BYTES, None),
+        ("x.iq", BYTES, "int16"),
+        ("x.cf32", b"", None),
+        ("x.cf32", b"\x93NUMPY" + BYTES, None),
+        ("x.wav", BYTES, None),
+        ("x.sigmf-data", BYTES, None),
+        ("x.cu8.gz", gzip.compress(BYTES, mtime=0), None),
+    ],
+    ids=lambda value: str(value)[:12],
+)
+def test_every_refusal_of_a_raw_file_names_the_option(name, data, datatype):
+    Path(name).write_bytes(data)
+    with pytest.raises(InputError, match="--type"):
+        read(name, datatype)
+
+
+@pytest.mark.parametrize("level", [0.02, 0.2, 0.45, 3])
+def test_bytes_look_like_their_own_type_and_clipped_ones_like_no_other(level, rng):
+    types = [
+        SampleType.named(n, "") for n in ("cf32", "cf64", "ci16", "ci16_be", "cu16", "ci8", "cu8")
+    ]
+    values = np.clip(rng.normal(0, level, 8192), -1, 1)
+    for true in types:
+        half = 2 ** (8 * true.width - 1)
+        steps = np.clip(np.round(values * half), -half, half - 1) + half * (true.kind == "u")
+        data = (steps if true.is_integer else values).astype(true.dtype).tobytes()
+        assert type_advice(data, true) is None
+        for other in set(types) - {true} if level < 0.3 else ():
+            assert type_advice(data, other).endswith(f"give --type {true}"), other
 
 
 def test_the_extension_document_defines_every_key_that_the_package_uses():

@@ -1,5 +1,6 @@
 """The radio's transmitter and receiver as blocks."""
 
+import math
 from collections import deque
 from typing import Any
 
@@ -20,6 +21,7 @@ from ..waveform.spikes import REACH, without_spikes
 from ..waveform.survey import Hearing
 from ..waveform.synchronizer import Synchronizer
 from ..waveform.taps import MOST_TAPS
+from ..waveform.tuning import REST, Tuned, Tuner
 from .base import BasicBlock, Hierarchy, SyncBlock
 from .coding import channel_tag
 from .feeder import Feeder
@@ -29,6 +31,7 @@ from .resampling import from_radio, to_radio
 from .running import guarded
 
 _STATS = pmt.intern("stats")
+_RETUNED = pmt.intern("wiretap_retuned")
 
 
 class _BurstBuilder(FrameBlock):
@@ -103,6 +106,10 @@ class radio_transmitter(Hierarchy):
         return self._peaks.peaks
 
 
+# Samples for one call. They stay in the cache, and `stop` is prompt while searching through noise.
+_BITE = 1 << 16
+
+
 class _SpikeFilter(SyncBlock):
     def __init__(self, hearing: Hearing) -> None:
         super().__init__("wiretap_spike_filter", [np.complex64], [np.complex64])
@@ -112,11 +119,44 @@ class _SpikeFilter(SyncBlock):
 
     @guarded
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        # Small enough to stay in the cache.
-        count = min(len(output_items[0]), 1 << 16)
+        count = min(len(output_items[0]), _BITE)
         output_items[0][:count] = without_spikes(input_items[0][: count + 2 * REACH])
         self._hearing.add_samples(input_items[0][REACH:][:count], output_items[0][:count])
         return count
+
+
+class _Tuning(BasicBlock):
+    """Where the tuner moves, a tag gives the new shift."""
+
+    def __init__(self, tuner: Tuner) -> None:
+        super().__init__("wiretap_tuner", [np.complex64], [np.complex64])
+        self._tuner, self._ready = tuner, deque[Tuned]()
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+        self.set_min_output_buffer(0, PROMPT_ITEMS)
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [int(not self._ready)]
+
+    @guarded
+    def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        out, first, written = output_items[0], self.nitems_written(0), 0
+        if not self._ready:
+            samples = input_items[0][: min(len(out), _BITE)].copy()
+            for tag in self.get_tags_in_window(0, 0, len(samples)):
+                place = first + tag.offset - self.nitems_read(0)
+                self.add_item_tag(0, place, tag.key, tag.value, tag.srcid)
+            self._ready.extend(self._tuner.push(samples))
+            self.consume(0, len(samples))
+        while self._ready and written < len(out):
+            samples, shift = self._ready.popleft()
+            if shift is not None:
+                self.add_item_tag(0, first + written, _RETUNED, pmt.from_double(shift))
+            count = min(len(samples), len(out) - written)
+            out[written : written + count] = samples[:count]
+            if count < len(samples):
+                self._ready.appendleft(Tuned(samples[count:]))
+            written += count
+        return written
 
 
 class _BurstReceiver(BasicBlock):
@@ -139,9 +179,8 @@ class _BurstReceiver(BasicBlock):
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
         if not self._ready:
-            # A bounded bite keeps `stop` prompt while searching through noise.
-            samples = input_items[0][: max(1 << 16, self._synchronizer.wanted)]
-            self._tags.extend(self.get_tags_in_window(0, 0, len(samples)))
+            samples = input_items[0][: max(_BITE, self._synchronizer.wanted)]
+            samples = samples[: self._read_tags(len(samples))]
             for start, received in self._synchronizer.push(samples):
                 self._queue(start, received)
             self.consume(0, len(samples))
@@ -152,6 +191,17 @@ class _BurstReceiver(BasicBlock):
             self.add_item_tag(0, self.nitems_written(0), *tag)
         output_items[0][: len(frame)] = frame
         return len(frame)
+
+    def _read_tags(self, count: int) -> int:
+        """Those of the next `count` samples, or of fewer if the tuner moves. Returns how many."""
+        for tag in sorted(self.get_tags_in_window(0, 0, count), key=lambda tag: tag.offset):
+            if not pmt.eq(tag.key, _RETUNED):
+                self._tags.append(tag)
+            elif before := tag.offset - self.nitems_read(0):
+                return int(before)
+            else:
+                self._synchronizer.retune(pmt.to_double(tag.value))
+        return count
 
     def _queue(self, start: int, received: Received) -> None:
         frame, channel = self._payload.frame(received, self._emulate)
@@ -176,8 +226,11 @@ class radio_receiver(Hierarchy):
     """Samples from a radio to whole frames, each tagged with its channel for the decoder.
 
     With `emulate` the frames are equalised and untagged, ready for an emulated channel. Each
-    burst's SNR and taps are published on `stats`. `sides` is as for the transmitter.
+    burst's SNR and taps are published on `stats`. `sides` is as for the transmitter. Alice may
+    be anywhere in the sampled band.
     """
+
+    _rest: float = REST
 
     def __init__(
         self,
@@ -191,10 +244,12 @@ class radio_receiver(Hierarchy):
         synchronizer = self._synchronizer(payload, emulate)
         receiver = _BurstReceiver(payload, emulate, synchronizer, hearing)
         super().__init__("wiretap_radio_receiver", [size], [size])
-        self.hearing, self.spectra = hearing, synchronizer.spectra
+        self.hearing, self.synchronizer = hearing, synchronizer
+        self.spectra = synchronizer.spectra
+        tuning = _Tuning(Tuner(payload.symbols, samples_per_symbol, self._rest))
         for block in resampler:
             block.set_min_output_buffer(0, PROMPT_ITEMS)
-        self.connect(self, _SpikeFilter(hearing), *resampler, receiver, self)
+        self.connect(self, _SpikeFilter(hearing), tuning, *resampler, receiver, self)
         self.give_messages("stats", receiver)
 
     def _synchronizer(self, payload: Payload, equalize: bool) -> Synchronizer:
@@ -212,6 +267,9 @@ class radio_receiver(Hierarchy):
 
 class SurveyingReceiver(radio_receiver):
     """Estimates every echo, and not only as many as the decoder can use. It keeps `spectra`."""
+
+    # A signal is measured against the noise at its own frequency, so the first one found is kept.
+    _rest = math.inf
 
     def _synchronizer(self, payload: Payload, equalize: bool) -> Synchronizer:
         return Synchronizer(payload.symbols, MOST_TAPS, Spectra(payload.symbols))

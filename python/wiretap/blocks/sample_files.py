@@ -10,7 +10,17 @@ from ..core.arrays import Array
 from ..core.batches import PROMPT_ITEMS
 from ..core.errors import log, require
 from ..core.inputs import PathLike
-from ..formats.samples import Samples, SampleWriter, hertz, open_samples, whole_number
+from ..formats.samples import (
+    STDIN,
+    Pipe,
+    Samples,
+    SampleWriter,
+    hertz,
+    is_pipe,
+    open_samples,
+    type_advice,
+    whole_number,
+)
 from .base import SyncBlock
 from .running import WORK_DONE, guarded
 
@@ -18,12 +28,13 @@ FRONT_END = 1
 
 
 class SampleSource(SyncBlock):
-    """A file's `samples` samples, as complex64. `sample_source` makes one.
+    """The samples of a file or a pipe, as complex64. `sample_source` makes one.
 
-    `rate`, `symbol_rate`, `frequency` and the code's `fingerprint` are None if the file lacks them.
+    `rate`, `symbol_rate`, `frequency` and the code's `fingerprint` are None if it lacks them.
+    `samples` is how many a file holds, and None for a pipe.
     """
 
-    def __init__(self, file: Samples) -> None:
+    def __init__(self, file: Samples | Pipe) -> None:
         super().__init__("wiretap_sample_source", None, [np.complex64])
         self.rate, self.frequency, self.samples = file.rate, file.frequency, file.count
         self.fingerprint: str | None = file.fields.get("wiretap:fingerprint")
@@ -37,11 +48,18 @@ class SampleSource(SyncBlock):
         self.set_min_output_buffer(0, PROMPT_ITEMS)
         weakref.finalize(self, file.close)
 
+    @property
+    def mistyped(self) -> str | None:
+        """What to do, if raw samples look like those of another type."""
+        return type_advice(self._file.excerpt, self._file.type)
+
     @guarded
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        if self._file.ended:
+            return WORK_DONE
         samples = self._file.read(len(output_items[0]))
         output_items[0][: len(samples)] = samples[:, 0]
-        return len(samples) or WORK_DONE
+        return len(samples)
 
 
 def _require_radio_samples(file: Samples) -> None:
@@ -61,13 +79,18 @@ def _require_radio_samples(file: Samples) -> None:
         f"the fingerprint in {file.name} must be text, not {fingerprint!r:.20}",
     )
     file.require_one_channel()
-    file.require_whole_samples()
+    file.require_samples()
 
 
 def sample_source(path: PathLike, datatype: str | None = None) -> SampleSource:
-    """A block that replays whatever `open_samples` reads, with full scale at 1, and then ends."""
+    """A block that replays whatever `open_samples` reads, with full scale at 1, and then ends.
+
+    It also reads raw samples from a FIFO, or from standard input as `-`.
+    """
+    if is_pipe(path):
+        return SampleSource(Pipe(path, datatype))
     with ExitStack() as stack:
-        file = stack.enter_context(open_samples(path, datatype))
+        file = stack.enter_context(open_samples("/dev/stdin" if path == STDIN else path, datatype))
         _require_radio_samples(file)
         # Silence keeps a burst's timing across a short gap. After a long one, a new burst starts.
         if file.gaps_can_be_filled:
@@ -79,6 +102,7 @@ def sample_source(path: PathLike, datatype: str | None = None) -> SampleSource:
         )
         source = SampleSource(file)
         file.verify()
+        file.warn_if_unfinished()
         if file.gaps:
             log.warning("%s has breaks in core:global_index, which may cost frames", file.name)
         if len(file.tunings) > 1:

@@ -45,7 +45,7 @@ def command(
 
     if listening := radio.listening(**settings):
         radio.refuse(("source", "channel"), "is for sockets; a radio's receiver finds the channel")
-        if kept := settings["replay"] or settings["record"]:
+        if out != "-" and (kept := settings["replay"] or settings["record"]):
             for path in (kept, *recording_paths(kept)):
                 require(Path(path).resolve() != Path(out).resolve(), f"{out} is also the recording")
         receive = partial(bob_on_air, listening)

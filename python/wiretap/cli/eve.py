@@ -35,7 +35,7 @@ def _on_air(listening: "Listening", code: str, idle: float, figures: str, detail
 
     def describe(final: dict[str, Any]) -> str:
         if not report:
-            return "heard no burst"
+            return "measured nothing" if final["bursts"] else "heard no burst"
         total = shared.describe_total(report, final["bursts"], details)
         return f"{report.describe(details)}\n{total}\n{_PASSED.format_map(final)}. {_NO_MEASURE}"
 

@@ -91,15 +91,18 @@ def run_bob(
     receiver: int = 1,
     linger: bool = False,
     idle: float | None = None,
+    recorded: bool = False,
     progress: Progress = lambda figures: None,
 ) -> Outcome:
     """Receives one message from `source`, any block that gives frame-aligned complex samples.
 
     `out` is a file's name, or an open pipe. Ends when the message is whole, with the source, or
     when none of its frames has come for `idle` seconds. With `linger` it first takes the last
-    repair frames too, for a sender who waits until they go.
+    repair frames too, for a sender who waits until they go. A `recorded` source is sure to end, so
+    no clock cuts it short.
     """
     code = load_code(code)
+    idle, grace_seconds = (None, None) if recorded else (idle, _GRACE_SECONDS)
     with ExitStack() as stack:
         output: Receiver
         if isinstance(out, str | os.PathLike):
@@ -110,7 +113,7 @@ def run_bob(
         sink = MessageSink(code.secret_bits, output, warn=True)
         graph.connect(source, decoder(code, channel, key, receiver), sink)
         inbox, message = sink.inbox, sink.inbox.message
-        patience, grace = Patience(idle), Patience(_GRACE_SECONDS)
+        patience, grace = Patience(idle), Patience(grace_seconds)
         cause = "the stream ended before the last frame"
 
         def figures() -> dict[str, Any]:

@@ -24,6 +24,7 @@ from .samples import (
     open_samples,
     recording_paths,
     recording_stem,
+    type_advice,
 )
 
 
@@ -132,7 +133,10 @@ def _seek_frames(samples: Samples, symbols: int) -> int:
     samples.skip(start)
     count, offset = samples.count - start, samples.fields.get("core:offset")
     fault = f"starts at core:offset {offset}" if offset else "is cut short"
-    require(count >= needed, f"{samples.data_name} {fault}: it has {count:,} of {needed:,} samples")
+    require(
+        count >= needed,
+        f"{samples.data_name} {fault}: it has {count:,} of {needed:,} samples{samples.type_hint}",
+    )
     return claimed or count // symbols
 
 
@@ -163,6 +167,7 @@ class Recording:
             if samples.channels != matched.antennas:
                 samples.require_one_channel()
             frames = _seek_frames(samples, matched.symbols)
+            samples.warn_if_unfinished()
             stack.pop_all()
         return cls(samples, matched, frames)
 
@@ -221,6 +226,8 @@ class Recording:
     def doubt(self) -> str | None:
         """What in the file itself could be the cause, if no frame decodes."""
         samples = self.samples
+        if mistyped := type_advice(samples.excerpt, samples.type):
+            return mistyped
         if offset := samples.fields.get("core:offset"):
             return f"its core:offset is {offset}, so it may be a later part of a split recording"
         if samples.first_capture:
@@ -230,6 +237,6 @@ class Recording:
         if samples.type.is_integer:
             return (
                 f"no scale fits its {samples.type} samples; they may be clipped, wrapped or too "
-                "coarse, or of another code or channel"
+                f"coarse, or of another code or channel{samples.type_hint}"
             )
         return None

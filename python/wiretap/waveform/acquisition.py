@@ -62,9 +62,9 @@ def _references(size: int) -> Array:
 
 
 @cache
-def _turns() -> tuple[Array, Array, Array]:
+def _turns(reach: float) -> tuple[Array, Array, Array]:
     """Offsets from zero up, in cycles a symbol, and the cosine and sine of each at each lag."""
-    offsets = np.linspace(0, LARGEST_OFFSET, _LAGS // 2 + 1)
+    offsets = np.linspace(0, reach, round(2 * _LAGS * reach) + 1)
     angles = 2 * np.pi * np.outer(offsets, np.arange(1, _LAGS + 1))
     return offsets, np.cos(angles).astype(np.float32), np.sin(angles).astype(np.float32)
 
@@ -85,7 +85,7 @@ def _weighed(weights: Array, rows: Array) -> Array:
     return np.concatenate([weights @ piece for piece in pieces], axis=-1)
 
 
-def _suspects(samples: Array) -> Iterator[Sighting]:
+def _suspects(samples: Array, reach: float) -> Iterator[Sighting]:
     """The few likeliest preambles, roughly placed, in order of time."""
     size, places = fft.next_fast_len(len(samples) // _GAP + 1), (len(samples) - SPAN) // _GAP
     size = min(size, WINDOW // _GAP)
@@ -93,7 +93,7 @@ def _suspects(samples: Array) -> Iterator[Sighting]:
     energy = np.concatenate([[0], np.cumsum(power(products[-3:]).mean(axis=0), dtype=float)])
     level = (energy[PREAMBLE:][:places] - energy[:places]) / PREAMBLE
     sums = fft.ifft(fft.fft(products, overwrite_x=True) * _references(size), overwrite_x=True)
-    offsets, cosines, sines = _turns()
+    offsets, cosines, sines = _turns(reach)
     even, odd = _weighed(cosines, sums.real[..., :places]), _weighed(sines, sums.imag[..., :places])
     scores = even + np.abs(odd)
     best = scores.max(axis=(0, 1)) / np.sqrt(level + 1e-9 * level.max() + 1e-30)
@@ -134,8 +134,13 @@ def _confirmed(samples: Array, suspect: Sighting) -> Sighting | None:
     return Sighting(max(0, start), suspect.frequency + offset, suspect.swapped)
 
 
-def find_preamble(samples: Array, expected: Sighting | None = None) -> Sighting | None:
-    """The first preamble that lies wholly in at most WINDOW samples, unless `expected` is right."""
+def find_preamble(
+    samples: Array, expected: Sighting | None = None, reach: float = LARGEST_OFFSET
+) -> Sighting | None:
+    """The first preamble that lies wholly in at most WINDOW samples, unless `expected` is right.
+
+    Offsets are tried up to `reach` cycles a symbol.
+    """
     if len(samples) <= SPAN + 2 * _GAP:
         return None
     samples = samples - samples.mean()
@@ -144,4 +149,5 @@ def find_preamble(samples: Array, expected: Sighting | None = None) -> Sighting 
     samples *= np.float32(1 / np.sqrt(level))
     if expected and (sighting := _confirmed(samples, expected)):
         return sighting
-    return next(filter(None, (_confirmed(samples, each) for each in _suspects(samples))), None)
+    suspects = _suspects(samples, reach)
+    return next(filter(None, (_confirmed(samples, each) for each in suspects)), None)

@@ -1,11 +1,20 @@
 """What samples show of the converter that made them: its limits, and its steps."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..core.arrays import Array
 
 # So many values of each batch are searched for the step.
 _LOOKED_AT = 1024
+
+
+class GainAdvice(NamedTuple):
+    """What a person must do for weaker samples, and for stronger. All such advice is worded here."""
+
+    weaker: str = "set a lower gain"
+    stronger: str = "set a higher gain"
 
 
 class Converter:

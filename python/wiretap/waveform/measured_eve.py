@@ -10,6 +10,7 @@ from ..channels import Awgn, Isi
 from ..channels.gaussian import MAX_SNR
 from ..core.arrays import Array
 from ..core.spectra import minimum_phase, response
+from .converter import GainAdvice
 from .floor import Level, Silence, beside_band, carriers, typical, without_pulses
 from .gains import Gains, Sending, at_strongest
 from .payload import Payload
@@ -23,7 +24,6 @@ _MOST_CLIPPED = 0.01
 # A filter or a mixer hides the limits, but not that the power flickers less than this share of
 # what it did as sent.
 _LIMITED = 0.6
-_OVERLOAD = "as under overload: record again with a lower, fixed gain"
 
 # Without silence, so much of the floor may be the signal's own spill: as a share of the signal,
 # which is 33 dB down, and at most as a share of the floor.
@@ -92,8 +92,11 @@ def _covering(survey: Survey, upper: Array, count: int) -> Survey:
 class EveMeter:
     """Measures Eve from what one receiver has heard so far."""
 
-    def __init__(self, payload: Payload, hearing: Hearing, spectra: Spectra) -> None:
-        self._payload, self._hearing, self._spectra = payload, hearing, spectra
+    def __init__(
+        self, payload: Payload, hearing: Hearing, spectra: Spectra, gain: GainAdvice = GainAdvice()
+    ) -> None:
+        self._payload, self._hearing, self._spectra, self._gain = payload, hearing, spectra, gain
+        self._overload = f"as under overload: {gain.weaker}, keep it fixed, and record again"
 
     @cached_property
     def _sent(self) -> Sending:
@@ -130,7 +133,7 @@ class EveMeter:
         """Also whether any silence was heard."""
         spectra, offset = self._spectra, float(np.median([burst.offset for burst in bursts]))
         if self._hearing.clipped_in(spectra.span) > _MOST_CLIPPED:
-            raise _Unknowable("the samples clip: record again with a lower gain")
+            raise _Unknowable(f"the samples clip: {self._gain.weaker}, and record again")
         heard = np.mean([burst.mean for burst in bursts], axis=0)
         level, beside = typical(heard), beside_band(bursts, offset, spectra.worth)
         silence = Silence.of(np.array(list(spectra.silence)), offset, bursts[-1].swapped)
@@ -146,7 +149,7 @@ class EveMeter:
         if silence:
             heard, tones = heard / silence.shape, tones | silence.lines
         if flicker(sending, ~tones) < _LIMITED * self._sent.flicker:
-            raise _Unknowable(f"Alice's peaks were flattened, {_OVERLOAD}")
+            raise _Unknowable(f"Alice's peaks were flattened, {self._overload}")
         gains = Gains.fitted(heard, len(bursts) * spectra.worth, tones, floor, self._sent)
         bands = np.vstack([burst.bands for burst in bursts]).astype(float) / floor.value
         upper = at_strongest(gains.upper, heard, bands, self._sent)
@@ -167,7 +170,7 @@ class EveMeter:
                 "may be stronger: start listening before Alice sends"
             )
         elif beside.value - _UNEVEN * silence.beside > _SPILL * level:
-            raise _Unknowable(f"the floor rose while Alice sent, {_OVERLOAD}")
+            raise _Unknowable(f"the floor rose while Alice sent, {self._overload}")
         else:
             floor = min(silence.floor, beside, key=lambda level: level.upper)
             if silence.typical > _UNEVEN * floor.upper:
@@ -176,6 +179,8 @@ class EveMeter:
                     "on a clear channel, with a fixed gain and a filter twice the symbol rate wide"
                 )
         if (rounding := self._hearing.rounding) >= floor.value / 2:
-            raise _Unknowable("the converter's steps hide it: record again with a higher gain")
+            raise _Unknowable(
+                f"the converter's steps hide it: {self._gain.stronger}, and record again"
+            )
         rest = floor.value - rounding
         return Level(rest, floor.error * floor.value / rest)

@@ -16,6 +16,7 @@ from .burst import MARGIN, SAMPLES_PER_SYMBOL, bursts, shaping_taps
 from .payload import Payload
 from .spikes import REACH, without_spikes
 from .synchronizer import Synchronizer
+from .tuning import Tuner
 
 
 class Burst(NamedTuple):
@@ -42,7 +43,10 @@ def from_waveform(code: WiretapCode, samples: Array) -> list[Burst]:
     payload, found = Payload(code), []
     padded = np.pad(np.asarray(samples, np.complex64), (REACH, REACH + MARGIN))
     synchronizer = Synchronizer(payload.symbols, payload.most_taps())
-    for _, received in synchronizer.push(without_spikes(padded)):
-        frame, channel = payload.frame(received)
-        found.append(Burst(*unpack(code, frame[None]), channel))
+    for tuned, shift in Tuner(payload.symbols, SAMPLES_PER_SYMBOL).push(without_spikes(padded)):
+        if shift is not None:
+            synchronizer.retune(shift)
+        for _, received in synchronizer.push(tuned):
+            frame, channel = payload.frame(received)
+            found.append(Burst(*unpack(code, frame[None]), channel))
     return found

@@ -115,6 +115,11 @@ class Spectra:
         self.sending.extend(segments)
         self.wanted, self._pending = self.wanted - 1, self._pending[:0]
 
+    def forget_silence(self) -> None:
+        """The noise at one frequency says nothing of that at another."""
+        self.silence.clear()
+        self._pending = self._pending[:0]
+
     def add_silence(self, samples: Array) -> None:
         """Leaves out the digital zeros of a squelch or a dropout, which say nothing of noise."""
         if self.wanted <= 0:

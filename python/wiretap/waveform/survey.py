@@ -36,6 +36,7 @@ class Hearing:
     """
 
     def __init__(self, samples_per_symbol: float = SAMPLES_PER_SYMBOL) -> None:
+        self.samples_per_symbol = samples_per_symbol
         self.samples = self.bursts = 0
         self.wanted = float("inf")
         self.last: Received | None = None

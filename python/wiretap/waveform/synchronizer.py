@@ -38,6 +38,19 @@ class Synchronizer:
         self._search_from = self._silent_from = 0
         self._expected: Sighting | None = None
         self._found: Sighting | None = None
+        self._shift = 0.0
+
+    def retune(self, shift: float) -> None:
+        """From here on, the samples are those about `shift` symbol rates from a radio's centre."""
+        self._shift, self._expected, self._found = shift, None, None
+        self._search_from = self._silent_from = self.received
+        if self.spectra:
+            self.spectra.forget_silence()
+
+    @property
+    def in_a_burst(self) -> bool:
+        """Whether a preamble has come, and the rest of its burst has not."""
+        return self._found is not None
 
     @property
     def wanted(self) -> int:
@@ -111,4 +124,5 @@ class Synchronizer:
         following = found.start + round(self._length * (1 + self._clock.stretch))
         self._expected = Sighting(following, received.frequency / SAMPLES_PER_SYMBOL, found.swapped)
         self._found, self._search_from = None, found.start + SPAN
-        return found.start, received
+        shift = -self._shift if found.swapped else self._shift
+        return found.start, received._replace(frequency=received.frequency + shift)

@@ -10,7 +10,7 @@ from scipy import optimize
 
 from ...blocks.base import Hierarchy
 from ...blocks.front_end import radio_receiver
-from ...blocks.sample_files import SampleRecorder, sample_source
+from ...blocks.sample_files import SampleRecorder, SampleSource, sample_source
 from ...channels import Awgn, Channel, Isi
 from ...channels.base import Memoryless
 from ...core.batches import PROMPT_ITEMS
@@ -18,14 +18,18 @@ from ...core.errors import log, require
 from ...core.inputs import PathLike
 from ...formats.codefile import fingerprint
 from ...schemes import WiretapCode
-from ...waveform.acquisition import LARGEST_OFFSET
 from ...waveform.burst import SAMPLES_PER_SYMBOL
+from ...waveform.converter import GainAdvice
+from ...waveform.floor import EDGE
 from .device import Radio
 
 _CLIPPING = 1e-3
 
 # The front end's cost, in dB.
 _ALLOWANCE = 0.5
+
+# In dBFS. Below this, a converter of 8 bits uses only a step or two.
+_FAINT = -40
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,8 @@ class Antenna(Hierarchy):
     ) -> None:
         source, record, recorder = listening.source, listening.record, None
         symbol_rate, self._code = listening.symbol_rate, code
+        self.gain_advice = GainAdvice()
+        self._replay: SampleSource | None = None
         if isinstance(source, Radio):
             symbol_rate = symbol_rate or source.rate / SAMPLES_PER_SYMBOL
             self.receiver = receiver(
@@ -82,11 +88,14 @@ class Antenna(Hierarchy):
             )
         else:
             require(record is None, "a replayed recording cannot be recorded again")
-            samples = sample_source(source, listening.datatype)
+            samples = self._replay = sample_source(source, listening.datatype)
             if samples.fingerprint not in (None, fingerprint(code)):
                 log.warning("%s was recorded with another code; give that one as --code", source)
             rate, symbol_rate = listening.rate or samples.rate, symbol_rate or samples.symbol_rate
-            require(rate or not symbol_rate, f"{source} does not give its sample rate; give --rate")
+            require(
+                rate or not symbol_rate,
+                f"{source} does not give one clear sample rate; give --rate",
+            )
             count = rate / symbol_rate if rate and symbol_rate else SAMPLES_PER_SYMBOL
             self.receiver = receiver(code, sides=True, samples_per_symbol=count)
             symbol_rate = rate and rate / count
@@ -95,6 +104,11 @@ class Antenna(Hierarchy):
         self.connect(samples, self.receiver, self)
         if recorder:
             self.connect(samples, recorder.block)
+
+    @property
+    def is_file(self) -> bool:
+        """Whether the samples are sure to end, unlike those of a radio or a pipe."""
+        return self._replay is not None and self._replay.samples is not None
 
     def figures(self) -> dict[str, Any]:
         hearing, last, rate = self.hearing, self.hearing.last, self._symbol_rate
@@ -108,35 +122,64 @@ class Antenna(Hierarchy):
         }
 
     @property
-    def clipping(self) -> str | None:
-        share = self.hearing.clipped
-        return (
-            f"the samples clip, {share:.1%} of them: lower the gain" if share > _CLIPPING else None
-        )
+    def mistyped(self) -> str | None:
+        return self._replay.mistyped if self._replay else None
 
-    def diagnosis(self, receiver: int = 1) -> str:
-        """What was heard, in one line."""
-        hearing = self.hearing
-        if not hearing.samples or hearing.level is None:
+    @property
+    def clipping(self) -> str | None:
+        if (share := self.hearing.clipped) <= _CLIPPING:
+            return None
+        return f"the samples clip, {share:.1%} of them: {self.gain_advice.weaker}"
+
+    @property
+    def cut_off(self) -> str | None:
+        last, edge = self.hearing.last, self.hearing.samples_per_symbol / 2
+        if not last or abs(last.frequency) + EDGE <= edge:
+            return None
+        return "Alice's band reaches past the sampled one: tune nearer to her, or sample faster"
+
+    def diagnosis(self, receiver: int = 1, decoded: int = 0) -> str:
+        """What was heard and what to try, in one line. `decoded` frames were sound."""
+        if not decoded and (mistyped := self.mistyped):
+            return mistyped
+        if not self.hearing.bursts:
+            return self._without_bursts()
+        snrs = [each.snr for each in list(self.hearing.estimates)]
+        snr, weakest, count = float(np.median(snrs)), min(snrs), self.hearing.bursts
+        heard = f"{count:,} burst{'s' * (count > 1)} came at an SNR of {snr:.1f} dB"
+        needed = _needed_snr(self._code.bob_channel(None, receiver))
+        if needed is not None:
+            needed += _ALLOWANCE
+            if weakest < needed < snr:
+                heard += f", the weakest at {weakest:.1f} dB"
+            heard += f", where the code needs about {needed:.1f} dB"
+        if faults := list(filter(None, (self.clipping, self.cut_off))):
+            return "; ".join((heard, *faults))
+        if needed is not None and snr < needed:
+            return f"{heard}: improve the path, or design a code for it"
+        if decoded:
             return (
-                f"no signal: {'every sample was the same' if hearing.samples else 'no sample came'}"
+                f"{heard}: other frames decoded, so the rest met a fade, interference, dropped "
+                "samples or a late start; `alice --repair` makes up for some"
             )
-        if not hearing.bursts:
-            rate = self._symbol_rate
-            reach = (
-                f"{LARGEST_OFFSET * rate / 1e3:.3g} kHz" if rate else "a quarter of the symbol rate"
-            )
-            return self.clipping or (
-                f"no signal from Alice was found in samples at {hearing.level:.0f} dBFS: check the "
-                f"gain, that the symbol rate is hers, and that the frequency is within "
-                f"{reach} of hers"
-            )
-        snr = float(np.median([each.snr for each in list(hearing.estimates)]))
-        heard = (
-            f"{hearing.bursts:,} burst{'s' * (hearing.bursts > 1)} came at an SNR of {snr:.1f} dB"
+        return f"{heard}: check that the code and any key are Alice's, and `measure` the echoes"
+
+    def _without_bursts(self) -> str:
+        hearing, level = self.hearing, self.hearing.level
+        if not hearing.samples:
+            return "no signal: no sample came"
+        if level is None:
+            return "no signal: every sample was the same"
+        if self.receiver.synchronizer.in_a_burst:
+            return "the samples end within Alice's first burst: record for longer, or check --code"
+        if self.clipping:
+            return self.clipping
+        count, rate = hearing.samples_per_symbol, self._symbol_rate
+        taken = f"{count:.4g} samples a symbol"
+        if rate:
+            taken = f"{rate:,.0f} symbols a second in {count * rate:,.0f} samples"
+        faint = f"{self.gain_advice.stronger}, and " if level < _FAINT else ""
+        return (
+            f"no signal from Alice was found in samples at {level:.0f} dBFS, taken as {taken}: "
+            f"{faint}check --symbol-rate and --rate, and that she sends within the sampled band"
         )
-        if (needed := _needed_snr(self._code.bob_channel(None, receiver))) is not None:
-            heard += f", where the code needs about {needed + _ALLOWANCE:.1f} dB"
-            if snr > needed + _ALLOWANCE and not self.clipping:
-                heard += ": check that the code and any key are Alice's, and `measure` the echoes"
-        return "; ".join(filter(None, (heard, self.clipping)))

@@ -42,8 +42,11 @@ _MOST_UNAUDITED = 256
 
 
 def _listen(graph: Any, antenna: Antenna, idle: float, tick: Callable[[], object]) -> None:
-    """Until the samples end, no burst has come for `idle` seconds, or `tick` raises Stop."""
-    patience = Patience(idle)
+    """Until the samples end, no burst has come for `idle` seconds, or `tick` raises Stop.
+
+    A file is sure to end, so `idle` does not apply to one.
+    """
+    patience = Patience(None if antenna.is_file else idle)
 
     def watch() -> None:
         if patience.spent((antenna.hearing.bursts, tick())):
@@ -61,7 +64,7 @@ class _Surveyor(Antenna):
     ) -> None:
         super().__init__(stack, code, listening, SurveyingReceiver)
         spectra = cast(Spectra, self.receiver.spectra)
-        self._meter = EveMeter(Payload(code), self.hearing, spectra)
+        self._meter = EveMeter(Payload(code), self.hearing, spectra, self.gain_advice)
         if bursts:
             self.hearing.wanted = spectra.wanted = bursts
 
@@ -71,7 +74,7 @@ class _Surveyor(Antenna):
         return survey, self._meter.read(survey, taps)
 
     def warn(self, eve: MeasuredEve) -> None:
-        for doubt in filter(None, (self.clipping, *eve.doubts)):
+        for doubt in filter(None, (self.clipping, self.cut_off, *eve.doubts)):
             log.warning(doubt)
 
 
@@ -93,7 +96,8 @@ def measure(
                 raise Stop
 
         _listen(graph, antenna, idle, tick)
-    if not antenna.hearing.bursts:
+    # Samples of the wrong type may still show bursts, far weaker than they are.
+    if not antenna.hearing.bursts or antenna.mistyped:
         return Outcome(antenna.figures(), antenna.diagnosis())
     bob, eve = antenna.channels(taps)
     antenna.warn(eve)
@@ -157,10 +161,10 @@ class _Audit(NamedTuple):
 class _Auditor:
     """Audits the code against Eve each time the bursts have doubled, and keeps the `worst`."""
 
-    def __init__(self, code: WiretapCode, antenna: _Surveyor) -> None:
+    def __init__(self, code: WiretapCode, antenna: _Surveyor, pause: float | None = _PAUSE) -> None:
         self._payload, self._antenna, self._workers = Payload(code), antenna, Workers(1)
         self._first = -(-_FIRST_AUDIT // burst_symbols(self._payload.symbols))
-        self._bursts, self._pause = 0, Patience(_PAUSE)
+        self._bursts, self._pause = 0, Patience(pause)
         self._waiting: MeasuredEve | None = None
         self._running: Future[_Audit] | None = None
         self.worst: _Audit | None = None
@@ -218,7 +222,8 @@ def eve_on_air(
         graph = gr.top_block("wiretap_eve")
         antenna = _Surveyor(stack, code, listening)
         checker = _Checker(code.secret_bits)
-        auditor = stack.enter_context(closing(_Auditor(code, antenna)))
+        pause = None if antenna.is_file else _PAUSE
+        auditor = stack.enter_context(closing(_Auditor(code, antenna, pause)))
         graph.connect(antenna, _Attack(code), checker)
 
         def figures() -> dict[str, Any]:
@@ -236,6 +241,8 @@ def eve_on_air(
 
         _listen(graph, antenna, idle, tick)
         auditor.finish()
+    if antenna.mistyped:
+        auditor.worst = None
     if not auditor.worst:
         return Outcome(figures(), f"{antenna.diagnosis()}. That is no proof of secrecy"), None
     antenna.warn(auditor.worst.eve)

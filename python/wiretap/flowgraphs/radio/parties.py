@@ -59,8 +59,17 @@ def bob_on_air(
         def tell(figures: dict[str, Any]) -> None:
             progress(figures | antenna.figures())
 
-        outcome = run_bob(antenna, out, code, receiver=receiver, progress=tell, **options)
+        outcome = run_bob(
+            antenna,
+            out,
+            code,
+            receiver=receiver,
+            recorded=antenna.is_file,
+            progress=tell,
+            **options,
+        )
     figures, problem = outcome.figures | antenna.figures(), outcome.problem
-    if problem and figures["frames"] <= figures["failed_frames"]:
-        problem += f"; {antenna.diagnosis(receiver)}"
+    decoded, missed = figures["frames"], figures["failed_frames"] or figures["lost_frames"]
+    if problem and (missed or not figures["bursts"]):
+        problem += f"; {antenna.diagnosis(receiver, decoded)}"
     return Outcome(figures, problem)

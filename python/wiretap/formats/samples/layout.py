@@ -33,7 +33,7 @@ class Layout:
     @classmethod
     def plain(cls, byte: int, size: int, sample_bytes: int) -> "Layout":
         count, spare = divmod(size, sample_bytes)
-        return cls((Run(byte, count),), spare)
+        return cls((Run(byte, count),), spare, captures=1)
 
 
 def _starts(meta: Metadata) -> list[int]:

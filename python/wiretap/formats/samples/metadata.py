@@ -85,6 +85,12 @@ class Metadata:
     captures: list[Fields]
 
     @classmethod
+    def plain(cls, where: str, rate: float | None, frequency: float | None) -> "Metadata":
+        """For a file that is not SigMF."""
+        fields = {"core:sample_rate": rate} if rate else {}
+        return cls(where, fields, [{"core:frequency": frequency}] if frequency else [])
+
+    @classmethod
     def parse(cls, text: str, where: str) -> "Metadata":
         top = _json(text, where)
         fields = top.get("global") if isinstance(top, dict) else None

@@ -22,7 +22,8 @@ def read_metadata(path: Path) -> Metadata:
 def described(meta: Metadata, data: Stored) -> Samples:
     stored = SampleType.named(meta.fields["core:datatype"], meta.where)
     layout = captured_layout(meta, data.size, stored.size * meta.channels)
-    require_bare(data, next((run.byte for run in layout.runs if run.length), 0))
+    first = next((run.byte for run in layout.runs if run.length), 0)
+    require_bare(data.name, data.read(first, 8))
     return Samples(data, stored, layout, meta)
 
 

@@ -1,10 +1,11 @@
 """Files of I and Q in turn, with nothing else."""
 
-from pathlib import Path
-
 from ...core.errors import require
+from .labels import Label
 from .layout import Layout
-from .sample_types import ALIASES, NAMES, SampleType
+from .likeness import EXCERPT
+from .metadata import Metadata
+from .sample_types import NAMES, SampleType
 from .stored import Stored
 from .stream import Samples
 
@@ -22,27 +23,27 @@ _CONTAINERS = {
 }
 
 
-def require_bare(data: Stored, byte: int = 0) -> None:
+def require_bare(name: str, head: bytes, advice: str = "") -> None:
     """Refuses to take another format's header for samples."""
-    head = data.read(byte, 8)
     for mark, container in _CONTAINERS.items():
-        require(not head.startswith(mark), f"{data.name} is {container}, not raw samples")
+        require(not head.startswith(mark), f"{name} is {container}, not raw samples{advice}")
 
 
-def type_in_name(path: Path) -> str | None:
-    suffix = path.suffix.lower().removeprefix(".")
-    bare = suffix.removesuffix("_le").removesuffix("_be")
-    return suffix if bare in NAMES or bare in ALIASES else None
-
-
-def open_raw(data: Stored, datatype: str | None) -> Samples:
-    require_bare(data)
+def raw_type(name: str, datatype: str | None) -> SampleType:
     require(
         datatype is not None,
-        f"{data.name} is not a SigMF recording, and its name gives no sample type; "
-        f"if it is raw, give one of {', '.join(NAMES)}",
+        f"{name} is not a SigMF recording, and its name gives no sample type; "
+        f"if it is raw, give --type, one of {', '.join(NAMES)}",
     )
-    stored = SampleType.named(datatype, data.name)
-    samples = Samples(data, stored, Layout.plain(0, data.size, stored.size))
-    samples.require_whole_samples()
+    return SampleType.named(datatype, f"{name} with --type")
+
+
+def open_raw(data: Stored, datatype: str | None, label: Label) -> Samples:
+    require_bare(data.name, data.read(0, 8), "; write I and Q alone to a file, and give its --type")
+    stored = raw_type(data.name, datatype)
+    meta = Metadata.plain(data.name, *label)
+    samples = Samples(data, stored, Layout.plain(0, data.size, stored.size), meta)
+    # From the middle, because a recorder may begin with zeros.
+    samples.excerpt = data.read(data.size // (2 * EXCERPT) * EXCERPT, EXCERPT)
+    samples.require_samples()
     return samples

@@ -11,6 +11,9 @@ from ...core.errors import require
 NAMES = ("cf64", "cf32", "ci32", "ci16", "ci8", "cu32", "cu16", "cu8")
 ALIASES = {"cfile": "cf32", "fc32": "cf32", "fc64": "cf64"}
 ALIASES |= {name: f"ci{bits}" for bits in (8, 16, 32) for name in (f"cs{bits}", f"sc{bits}")}
+# A PortaPack counts the bits of I alone, and Universal Radio Hacker those of I and Q together.
+ALIASES |= {"c8": "ci8", "c16": "ci16", "complex": "cf32"}
+ALIASES |= {"complex16s": "ci8", "complex16u": "cu8", "complex32s": "ci16", "complex32u": "cu16"}
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,11 @@ class SampleType:
         return 2 * self.width
 
     @property
+    def dtype(self) -> str:
+        """NumPy's name for I or Q."""
+        return f"{self.order}{self.kind}{self.width}"
+
+    @property
     def is_integer(self) -> bool:
         return self.kind != "f"
 
@@ -59,7 +67,7 @@ class SampleType:
             high = slice(1, 4) if self.order == "<" else slice(0, 3)
             wide[:, high] = np.frombuffer(data, np.uint8).reshape(-1, 3)
             return SampleType(self.kind, 4, self.order).samples(wide.tobytes())
-        parts: Array = np.frombuffer(data, f"{self.order}{self.kind}{self.width}")
+        parts: Array = np.frombuffer(data, self.dtype)
         if self.is_integer:
             exact: Array = parts.astype(np.float64 if self.width == 4 else np.float32)
             parts = (exact - float(self.zero)) * 2.0 ** (1 - 8 * self.width)

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.errors import require
+from ...core.errors import log, require
 from .layout import Layout
 from .metadata import Fields, Metadata, hertz
 from .sample_types import SampleType
@@ -26,20 +26,22 @@ class Samples:
     Attributes:
         name, data_name: what messages call the metadata and the samples.
         paths: the files that are read; the first holds the metadata.
-        fields: SigMF's global object. A WAV file gives its rate alone, and a raw file nothing.
+        fields: SigMF's global object. Other files give at most their rate.
         count: the samples of each channel, with any that `fill_gaps` has put back.
         gaps: for each jump in `core:global_index`, the stored samples before it, and its size.
+        excerpt: some bytes of a raw file, by which to judge its type. None for other files.
+        fault: what shows that the recorder was stopped before it could finish the file.
     """
 
-    def __init__(
-        self, data: Stored, stored: SampleType, layout: Layout, meta: Metadata | None = None
-    ) -> None:
+    def __init__(self, data: Stored, stored: SampleType, layout: Layout, meta: Metadata) -> None:
         self._data, self._layout, self._verified = data, layout, False
-        self._meta = meta or Metadata(data.name, {}, [])
+        self._meta = meta
         self._sha512, self._fill = self._meta.sha512, complex(0)
         self.name, self.data_name, self.fields = self._meta.where, data.name, self._meta.fields
         self.type, self.channels = stored, self._meta.channels
         self.paths: Sequence[Path] = ()
+        self.excerpt: bytes | None = None
+        self.fault = "ends within a sample" if layout.spare_bytes else None
         self.files = ExitStack()
         self.first_capture = layout.first_capture
         counts = [run.length for run in layout.runs]
@@ -75,15 +77,19 @@ class Samples:
             f"{self.name} has more than one channel: its core:num_channels is {self.channels}",
         )
 
-    def require_whole_samples(self) -> None:
-        """Refuses an empty file, and one that ends within a sample."""
-        size, spare = self.type.size * self.channels, self._layout.spare_bytes
-        require(
-            not spare,
-            f"{self.data_name} is cut short, or of another type: "
-            f"{spare} bytes are left over from samples of {size}",
-        )
-        require(self.count, f"{self.data_name} holds no samples")
+    @property
+    def type_hint(self) -> str:
+        """To end a complaint about a raw file, which may only be of another type."""
+        return "" if self.excerpt is None else f"; if it is not {self.type}, give --type"
+
+    def require_samples(self) -> None:
+        require(self.count, f"{self.data_name} holds no samples{self.type_hint}")
+
+    def warn_if_unfinished(self) -> None:
+        if self.fault:
+            log.warning(
+                "%s %s; what is there is read%s", self.data_name, self.fault, self.type_hint
+            )
 
     @property
     def gaps_can_be_filled(self) -> bool:
@@ -116,6 +122,10 @@ class Samples:
                 "if the samples were changed on purpose, remove that field",
             )
         self._verified = True
+
+    @property
+    def ended(self) -> bool:
+        return not any(length for _, length in self._left)
 
     def skip(self, count: int) -> None:
         self._take(count)

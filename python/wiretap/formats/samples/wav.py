@@ -3,6 +3,7 @@
 SciPy cannot stream 24-bit samples, and the standard library knows neither floats nor RF64.
 """
 
+import re
 import struct
 
 from ...core.errors import InputError, require
@@ -15,8 +16,8 @@ from .stream import Samples
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _GUID_END = bytes.fromhex("800000aa00389b71")
 _MOST_CHUNKS = 10_000
-# What programs leave for the size when they write to a pipe, or are stopped early.
-_UNKNOWN_SIZES = (0, 0x7FFFF000, 0x7FFFFFFF, 0x80000000, 0xFFFFFFFF)
+# What programs leave for the size when they write to a pipe.
+_UNKNOWN_SIZES = (0x7FFFF000, 0x7FFFFFFF, 0x80000000, 0xFFFFFFFF)
 
 
 def is_wav(head: bytes) -> bool:
@@ -44,20 +45,31 @@ def _format(chunk: bytes, order: str, name: str) -> tuple[SampleType, int]:
     return SampleType("i" if tag == _PCM else "f", width, order), rate
 
 
-def _data_size(claimed: int, long_size: int | None, room: int, finished: bool) -> int | None:
-    """None if the header does not know."""
-    if long_size is not None and claimed == 0xFFFFFFFF:
-        return long_size or None
-    if claimed in _UNKNOWN_SIZES and (claimed > room or not finished):
-        return None
+def _samples_end_at(data: Stored, byte: int, order: str) -> bool:
+    """Whether what follows is the file's end, a chunk or an ID3 tag, and so no more samples."""
+    after = data.read(byte + byte % 2, 8)
+    if len(after) < 8:
+        return byte <= data.size
+    kind, size = struct.unpack(f"{order}4sI", after)
+    is_chunk = re.fullmatch(rb"[\w ]{4}", kind) and byte + 8 + size <= data.size
+    return bool(is_chunk) or kind.startswith((b"ID3", b"TAG"))
+
+
+def _data_size(data: Stored, byte: int, claimed: int, order: str) -> tuple[int, str | None]:
+    """Of the samples from `byte` on, and the header's fault if a killed recorder left it wrong."""
+    room = data.size - byte
     # Some programs write on past 4 GB, and let the size wrap.
-    return claimed + (max(room - claimed, 0) >> 32 << 32)
+    size = claimed + (max(room - claimed, 0) >> 32 << 32)
+    if _samples_end_at(data, byte + size, order):
+        return size, None
+    if claimed in _UNKNOWN_SIZES:
+        return room, None
+    return room, f"has {room:,} bytes of samples, where its header says {claimed:,}"
 
 
-def open_wav(data: Stored) -> Samples:
+def open_wav(data: Stored, frequency: float | None) -> Samples:
     name, head = data.name, data.read(0, 12)
     order = ">" if head.startswith(b"RIFX") else "<"
-    finished = struct.unpack_from(f"{order}I", head, 4)[0] + 8 == data.size
     byte, form, place, long_size = 12, None, None, None
     for _ in range(_MOST_CHUNKS):
         if (form and place) or len(header := data.read(byte, 8)) < 8:
@@ -69,18 +81,16 @@ def open_wav(data: Stored) -> Samples:
         elif kind == b"ds64":
             long_size = int.from_bytes(data.read(byte + 8, 8), "little")
         elif kind == b"data":
-            room = data.size - byte
-            known = _data_size(size, long_size, room, finished)
-            size = room if known is None else known
-            require(size <= room, f"the WAV file {name} is cut short: {room:,} of {size:,} bytes")
-            place = byte, size, known is not None
+            claimed = long_size if long_size is not None and size == 0xFFFFFFFF else size
+            size, fault = _data_size(data, byte, claimed, order)
+            place = byte, size, fault
         byte += size + size % 2
     if not form or not place:
         missing = "data" if form else "fmt"
         raise InputError(f"the WAV file {name} is damaged or cut short: it has no {missing} chunk")
-    (stored, rate), (byte, size, exact) = form, place
-    layout = Layout.plain(byte, size if exact else size - size % stored.size, stored.size)
-    meta = Metadata(name, {"core:sample_rate": rate} if rate else {}, [])
-    samples = Samples(data, stored, layout, meta)
-    samples.require_whole_samples()
+    (stored, rate), (byte, size, fault) = form, place
+    layout = Layout.plain(byte, size, stored.size)
+    samples = Samples(data, stored, layout, Metadata.plain(name, rate, frequency))
+    samples.fault = fault or samples.fault
+    samples.require_samples()
     return samples
