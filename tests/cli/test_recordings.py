@@ -89,7 +89,7 @@ def test_no_clock_cuts_a_file_short(cli, bob, rng, monkeypatch):
     monkeypatch.setattr(parties, "_GRACE_SECONDS", 0)
     code, (first, rest) = wiretap.load_code("qam"), np.split(sent(), [SILENCE + 2 * BURST + 16])
     other = code.encode(Framer(code.secret_bits).push(MESSAGE[::-1], end=True), 2)
-    pause = np.zeros(1_000_000)
+    pause = np.zeros(500_000)
     samples = [
         first,
         wiretap.to_waveform(code, other),

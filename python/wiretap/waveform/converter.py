@@ -11,10 +11,13 @@ _LOOKED_AT = 1024
 
 
 class GainAdvice(NamedTuple):
-    """What a person must do for weaker samples, and for stronger. All such advice is worded here."""
+    """What to do for weaker samples, and for stronger. All such advice is worded here."""
 
     weaker: str = "set a lower gain"
     stronger: str = "set a higher gain"
+
+
+USUAL_GAIN = GainAdvice()
 
 
 class Converter:

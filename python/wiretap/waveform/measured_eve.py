@@ -10,7 +10,7 @@ from ..channels import Awgn, Isi
 from ..channels.gaussian import MAX_SNR
 from ..core.arrays import Array
 from ..core.spectra import minimum_phase, response
-from .converter import GainAdvice
+from .converter import USUAL_GAIN, GainAdvice
 from .floor import Level, Silence, beside_band, carriers, typical, without_pulses
 from .gains import Gains, Sending, at_strongest
 from .payload import Payload
@@ -93,7 +93,7 @@ class EveMeter:
     """Measures Eve from what one receiver has heard so far."""
 
     def __init__(
-        self, payload: Payload, hearing: Hearing, spectra: Spectra, gain: GainAdvice = GainAdvice()
+        self, payload: Payload, hearing: Hearing, spectra: Spectra, gain: GainAdvice = USUAL_GAIN
     ) -> None:
         self._payload, self._hearing, self._spectra, self._gain = payload, hearing, spectra, gain
         self._overload = f"as under overload: {gain.weaker}, keep it fixed, and record again"

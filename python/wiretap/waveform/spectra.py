@@ -1,13 +1,14 @@
 """What a receiver's samples held at each frequency: in Alice's bursts, and between them."""
 
 from collections import deque
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, signal
 
-from ..core.arrays import Array
+from ..core.arrays import Array, frozen
 from .burst import PREAMBLE, SAMPLES_PER_SYMBOL, TAIL, burst_symbols
 from .quick import power, rotation
 
@@ -32,10 +33,11 @@ def frequencies(size: int) -> Array:
     return fft.fftfreq(size, 1 / SAMPLES_PER_SYMBOL)
 
 
+@cache
 def window(size: int) -> Array:
     """Hann's, of unit energy, so that white noise reads its own variance in every bin."""
     shape = signal.windows.hann(size, sym=False)
-    return (shape / np.linalg.norm(shape)).astype(np.float32)
+    return frozen(shape / np.linalg.norm(shape), np.float32)
 
 
 def periodograms(segments: Array) -> Array:

@@ -66,7 +66,8 @@ class _Lookout:
         # A mean of logarithms, so that a tone counts for little and a wide signal for much.
         levels = ndimage.uniform_filter1d(np.log(spectrum + 1e-30), _BINS, mode="wrap")
         excess = levels - self._usual
-        excess -= np.quantile(excess, 0.25)
+        # Against the quietest quarter of the band, so that a change of gain is no news.
+        excess -= np.sort(excess)[size // 4]
         self._usual += self._forgetting * excess
         error = math.sqrt(BINS_A_VALUE / (_BINS * len(segments)))
         highest = excess == ndimage.maximum_filter1d(excess, _BINS + 1, mode="wrap")

@@ -19,7 +19,7 @@ from ...core.inputs import PathLike
 from ...formats.codefile import fingerprint
 from ...schemes import WiretapCode
 from ...waveform.burst import SAMPLES_PER_SYMBOL
-from ...waveform.converter import GainAdvice
+from ...waveform.converter import USUAL_GAIN
 from ...waveform.floor import EDGE
 from .device import Radio
 
@@ -72,7 +72,7 @@ class Antenna(Hierarchy):
     ) -> None:
         source, record, recorder = listening.source, listening.record, None
         symbol_rate, self._code = listening.symbol_rate, code
-        self.gain_advice = GainAdvice()
+        self.gain_advice = USUAL_GAIN
         self._replay: SampleSource | None = None
         if isinstance(source, Radio):
             symbol_rate = symbol_rate or source.rate / SAMPLES_PER_SYMBOL
