@@ -28,6 +28,7 @@ COMMANDS = (
     "bob",
     "eve",
     "measure",
+    "room",
     "simulate",
     "audit",
     "backward",

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ..flowgraphs.parties import Outcome, Progress
 
 SYMBOLS, BOBS_SAMPLES, EVES_SAMPLES = 5550, 5551, 5552
-_FIGURES = {"alice": 5560, "air": 5561, "bob": 5562, "eve": 5563}
+_FIGURES = {"alice": 5560, "air": 5561, "bob": 5562, "eve": 5563, "room": 5564}
 
 
 class _Positive(click.FloatRange):

@@ -11,7 +11,7 @@ import numpy as np
 import zmq
 
 from ...core.errors import InputError, log, require
-from .packets import Aligner, Numbered, from_message, to_message
+from .packets import Aligner, Numbered, Packet, from_message, to_message
 
 STEP = 0.1
 """The longest that a block waits in one call, in seconds."""
@@ -42,11 +42,15 @@ class Socket:
         self._socket.sndhwm = self._socket.rcvhwm = max(2, queue)
         if name:
             self._socket.routing_id = name
+        self._prepare()
         try:
             (self._socket.bind if name is None else self._socket.connect)(address)
         except zmq.ZMQError as error:
             self.close()
             raise InputError(f"cannot use {address}: {zmq.strerror(error.errno or 0)}") from None
+
+    def _prepare(self) -> None:
+        """Sets what must be set before the socket binds or connects."""
 
     def close(self, seconds: float = 0) -> bool:
         """Gives what is queued this long to leave, and tells whether it did."""
@@ -128,7 +132,27 @@ class LossyOutlet(Outlet):
         return self.close(seconds if marked else 0) and marked
 
 
-class Inlet(Socket):
+class ItemSocket(Socket):
+    """Connects, and receives a stream of `dtype`, with or without GNU Radio's tags."""
+
+    def __init__(self, kind: int, address: str, queue: int, dtype: Any, name: bytes = b"") -> None:
+        super().__init__(kind, address, queue, name)
+        self.dtype, self._warned = dtype, False
+
+    def _parsed(self, message: bytes) -> Packet | None:
+        try:
+            return from_message(message, self.dtype)
+        except ValueError:
+            if not self._warned:
+                kind = np.dtype(self.dtype).name
+                log.warning(
+                    "skipping messages from %s that are no stream of %s", self.address, kind
+                )
+            self._warned = True
+            return None
+
+
+class Inlet(ItemSocket):
     """Receives whole frames of `size` items, however the sender cuts them into messages.
 
     Attributes:
@@ -140,9 +164,8 @@ class Inlet(Socket):
 
     def __init__(self, address: str, dtype: Any, size: int, name: bytes = b"") -> None:
         queue = _QUEUE_BYTES // (size * np.dtype(dtype).itemsize)
-        super().__init__(self.kind, address, queue, name)
-        self.dtype, self.size = dtype, size
-        self.ended = self._warned = False
+        super().__init__(self.kind, address, queue, dtype, name)
+        self.size, self.ended = size, False
         self.missed = self._expected = 0
         self._aligner = Aligner(dtype, size)
         self._ready: deque[Numbered] = deque()
@@ -165,18 +188,9 @@ class Inlet(Socket):
         return frames
 
     def _read(self, message: bytes, *more: bytes) -> None:
-        try:
-            packet = from_message(message, self.dtype)
-        except ValueError:
-            if not self._warned:
-                kind = np.dtype(self.dtype).name
-                log.warning(
-                    "skipping messages from %s that are no stream of %s", self.address, kind
-                )
-            self._warned = True
-            return
-        self.ended = not len(packet.items)
-        self._ready.extend(self._aligner.push(packet))
+        if packet := self._parsed(message):
+            self.ended = not len(packet.items)
+            self._ready.extend(self._aligner.push(packet))
 
 
 class Publisher(Socket):
