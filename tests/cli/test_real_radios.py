@@ -221,16 +221,16 @@ def test_design_takes_what_measure_prints(cli, recording):
 
 def test_eve_audits_the_channel_that_she_hears(cli, rng):
     code = DATA / "v1" / "hashed-polar.wtc"
-    Path("in").write_bytes(rng.bytes(200))
+    Path("in").write_bytes(rng.bytes(1000))
     cli("alice", "in", "--code", code, "--record", "x", *QUIET)
     clean = cli("eve", "--replay", "x", "--code", code, *QUIET)
     assert (
         clean.status == 0
-        and "11 of 11 frames passed" in clean.err
+        and "54 of 54 frames passed" in clean.err
         and "Secrecy is lost" in clean.err
     )
     samples = np.fromfile("x.sigmf-data", np.complex64)
-    for snr, words in ((-6, "Eve's channel is awgn:snr=-5."), (-30, "no proof of secrecy")):
+    for snr, words in ((-6, "no better than awgn:snr=-5."), (-30, "no proof of secrecy")):
         noise = AMPLITUDE * 10 ** (-snr / 20) * rng.normal(size=2 * len(samples)).view(complex)
         ((samples + noise) / 99).astype(np.complex64).tofile("y.cf32")
         run = cli("eve", "--replay", "y.cf32", "--code", code, *QUIET)

@@ -197,8 +197,9 @@ def _describe_delivery(transfer: "Transfer") -> str:
     point, repaired = transfer.point, transfer.delivery.repaired
     repairs = f", and repaired {repaired:,}" if repaired else ""
     return (
-        f"Bob got {point.frames - point.bob.frame_errors:,} of {point.frames:,} frames{repairs}. "
-        f"Eve's decoder had {point.eve.ber:.0%} of the bits wrong: no measure of secrecy."
+        f"Bob got {point.frames - point.bob.frame_errors:,} of {point.frames:,} frames{repairs}, at "
+        f"{point.secret_bits_per_second / 1e6:.3g} secret Mbit/s. Eve's decoder had "
+        f"{point.eve.ber:.0%} of the bits wrong: no measure of secrecy."
     )
 
 
