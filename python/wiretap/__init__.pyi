@@ -16,10 +16,7 @@ from .blocks.fading import (
     pilot_sounder as pilot_sounder,
 )
 from .blocks.framer import framer as framer
-from .blocks.front_end import (
-    radio_receiver as radio_receiver,
-    radio_transmitter as radio_transmitter,
-)
+from .blocks.front_end import radio_receiver as radio_receiver
 from .blocks.live import live_view as live_view, picture_source as picture_source
 from .blocks.loopback import radio_loopback as radio_loopback
 from .blocks.mapping import demapper as demapper, mapper as mapper
@@ -46,6 +43,7 @@ from .blocks.tcsm import (
     tcsm_encoder as tcsm_encoder,
     tcsm_mapper as tcsm_mapper,
 )
+from .blocks.transmitter import radio_transmitter as radio_transmitter
 from .blocks.two_edge import (
     two_edge_decoder as two_edge_decoder,
     two_edge_encoder as two_edge_encoder,

@@ -12,8 +12,9 @@ from ..schemes.common.code import BobsLike
 from .audience import Audience
 from .base import Hierarchy
 from .coding import decoder, encoder
-from .front_end import radio_receiver, radio_transmitter
+from .front_end import radio_receiver
 from .probe import error_counter
+from .transmitter import radio_transmitter
 
 _CLEAN_SNR = 10
 

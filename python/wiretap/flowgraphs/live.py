@@ -11,10 +11,11 @@ from gnuradio import blocks, gr
 from ..blocks.air import air, gains_ports
 from ..blocks.base import blocks_in, first_error
 from ..blocks.coding import decoder, encoder
-from ..blocks.front_end import radio_receiver, radio_transmitter
+from ..blocks.front_end import radio_receiver
 from ..blocks.live import live_view, picture_source
 from ..blocks.loopback import warn_of_radiation
 from ..blocks.probe import eve_probe
+from ..blocks.transmitter import radio_transmitter
 from ..channels.gaussian import MAX_SNR
 from ..channels.sets import Eves, EvesLike
 from ..core.errors import require

@@ -6,8 +6,8 @@ from typing import Any, BinaryIO
 from gnuradio import gr
 
 from ...blocks.base import Hierarchy
-from ...blocks.front_end import radio_transmitter
 from ...blocks.sample_files import SampleRecorder
+from ...blocks.transmitter import radio_transmitter
 from ...core.inputs import PathLike
 from ...formats.codefile import CodeLike, fingerprint, load_code
 from ...waveform.burst import SAMPLES_PER_SYMBOL
