@@ -49,7 +49,7 @@ public:
 
     // Gives up to `count` samples: as many as those pushed so far determine.
     size_t pull(Sample* out, size_t count) {
-        const float deviation = std::sqrt(with_.noise / 2);
+        const float deviation = std::sqrt(folded_ * with_.noise / 2);
         size_t made = 0;
         for (; made < count; ++made, ++position_) {
             Sample value = 0;
@@ -76,6 +76,9 @@ public:
         ratio_ = ratio;
         mismatch_ = offset;
     }
+
+    // Noise from beyond the sampled band, as a factor of its variance.
+    void fold_noise(double factor) { folded_ = factor; }
 
     int64_t position() const { return position_; }
 
@@ -118,7 +121,7 @@ private:
     std::vector<Sample> sent_, echoed_;
     int64_t first_ = -kReach;  // The index of echoed_[0] in the whole stream.
     int64_t position_ = 0;
-    double ratio_ = 1, mismatch_ = 0;
+    double ratio_ = 1, mismatch_ = 0, folded_ = 1;
     std::mt19937_64 random_;
     std::normal_distribution<float> normal_;
 };
