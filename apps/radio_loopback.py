@@ -13,9 +13,10 @@ def main() -> int:
     parser.add_argument("--out", required=True, help="where Bob writes")
     parser.add_argument("--device", required=True, help="a SoapySDR radio, such as driver=lime")
     parser.add_argument("--frequency", required=True, type=float, help="in Hz")
-    parser.add_argument("--rate", type=float, default=1e6, help="samples a second")
-    parser.add_argument("--tx-gain", type=float, help="in dB")
-    parser.add_argument("--rx-gain", type=float, help="in dB")
+    parser.add_argument("--rate", type=float, help="samples a second; by default 1e6, or more")
+    parser.add_argument("--bandwidth", type=float, help="in Hz; by default it fits the signal")
+    parser.add_argument("--tx-gain", type=float, help="in dB; by default the lowest")
+    parser.add_argument("--rx-gain", type=float, help="in dB; by default mid-range")
     parser.add_argument("--code", default="isi-hashed")
     parser.add_argument("--bob", help="his emulated channel; by default the code's own")
     parser.add_argument("--eve", help="her emulated channel; by default the code's own")
@@ -24,8 +25,8 @@ def main() -> int:
 
     tuning = given.device, given.frequency, given.rate
     try:
-        sink = wiretap.Radio(*tuning, given.tx_gain).sink()
-        source = wiretap.Radio(*tuning, given.rx_gain).source()
+        sink = wiretap.Radio(*tuning, given.tx_gain, bandwidth=given.bandwidth)
+        source = wiretap.Radio(*tuning, given.rx_gain, bandwidth=given.bandwidth)
         transfer = wiretap.loop_file(
             given.file, given.out, sink, source, given.code, given.bob, given.eve, idle=given.idle
         )

@@ -45,10 +45,10 @@ templates:
 
 documentation: |-
     Makes a burst of each frame, with a preamble and pilots, and shapes it with a root raised
-    cosine. It opens no radio: connect a Soapy sink to transmit.
+    cosine. It opens no radio: connect a Wiretap Radio Sink to transmit.
 
     Input: whole frames of symbols.
-    Output: samples, with an amplitude of about 0.3.
+    Output: samples, with an amplitude of about 0.2.
 
     Code: a Wiretap Code variable, or the name of a bundled code or code file in quotes.
     Side messages: whether a burst carries those that follow each frame from the Wiretap Encoder.

@@ -1,6 +1,9 @@
-"""Alice, Bob, Eve and `measure` through drivers that behave like a HackRF and an RTL-SDR."""
+"""Alice, Bob, Eve and `measure` through drivers that behave like real radios'."""
 
 import os
+import signal
+import subprocess
+import sys
 import threading
 import time
 from pathlib import Path
@@ -10,6 +13,7 @@ import pytest
 from gnuradio import gr, wiretap
 from gnuradio.wiretap.blocks.sample_files import sample_source
 from gnuradio.wiretap.cli.doctor.health import _Fault, _radio
+from gnuradio.wiretap.flowgraphs.radio import soapy
 from gnuradio.wiretap.flowgraphs.radio.modules import cure_for
 from gnuradio.wiretap.flowgraphs.radio.parties import alice_on_air
 from gnuradio.wiretap.protocol.layout import payload_bytes
@@ -82,6 +86,105 @@ def test_a_file_arrives_with_every_fault_at_once(
     assert Path("out").read_bytes() == data
 
 
+@pytest.mark.parametrize(
+    ("sender", "receiver"),
+    [
+        ("hackrf", "rtlsdr"),
+        ("plutosdr", "sdrplay"),
+        ("uhd", "bladerf"),
+        ("lime", "hackrf"),
+        ("bladerf", "uhd"),
+        ("plutosdr", "lime"),
+        ("uhd", "plutosdr"),
+    ],
+)
+def test_a_file_crosses_with_only_the_device_the_frequency_and_the_gain(
+    cli, device, rng, sender, receiver
+):
+    Path("in").write_bytes(data := rng.bytes(500))
+    options = "--frequency", 915e6, "--gain", 24, *QUIET
+    sent = cli("alice", "in", "--device", device(f"like={sender}"), *options)
+    assert sent.status == 0 and "500 ksymbol/s" in sent.err and "gain 24 dB, band" in sent.err
+    # The path undoes both gains: see `like` in the driver.
+    lowest = {"lime": -12, "bladerf": 17}.get(sender, 0)
+    middle = {"hackrf": 58, "uhd": 38, "plutosdr": 36, "bladerf": 29}.get(receiver, 24)
+    size = 10 ** ((middle - 24) / 20)
+    echoes = ":".join(f"{tap.real}{tap.imag:+}j" for tap in ECHOES)
+    air = f"gain={size * 10 ** ((lowest - 24) / 20)},noise={(size / 50) ** 2},taps={echoes}"
+    heard = cli(
+        "bob", "--device", device(f"like={receiver},crystal=10", air), *options, "--out", "out"
+    )
+    assert heard.status == 0 and "warning" not in heard.err, heard.err
+    assert Path("out").read_bytes() == data
+
+
+def test_the_loopback_pushes_its_last_burst_out_at_a_rate_that_suits(device, rng):
+    Path("in").write_bytes(data := rng.bytes(500))
+    radio = wiretap.Radio(device("like=bladerf,noise=1e-6"), 915e6, None)
+    wiretap.loop_file("in", "out", radio, radio, "qam", "awgn:snr=20", idle=60)
+    assert Path("out").read_bytes() == data
+
+
+def test_a_slow_transmission_is_not_idle(cli, device, code_file, monkeypatch):
+    """All is encoded at once. Patience is counted here in samples on the air, not in seconds."""
+
+    def spent(patience, count):
+        air = np.fromfile("air", np.complex64)
+        if count != patience._count or not air.any():
+            patience._count, patience._since = count, len(air)
+        return len(air) - patience._since > 400_000
+
+    monkeypatch.setattr("gnuradio.wiretap.flowgraphs.running.Patience.spent", spent)
+    Path("in").write_bytes(b"hello")
+    radio = "--device", device("like=plutosdr"), "--frequency", 1e9, "--symbol-rate", 1500
+    run = cli("alice", "in", "--code", code_file, *radio, *QUIET)
+    assert run.status == 0 and Path("air").stat().st_size // 8 > 800_000, run.err
+
+
+def test_silence_on_the_air_is_idle(device, code_file):
+    radio, (reading, writing) = wiretap.Radio(device("like=plutosdr"), 1e9, 1e6), os.pipe()
+    with open(reading, "rb") as file, open(writing, "wb"):
+        outcome = alice_on_air(file, code_file, radio, record=None, rate=1e6, idle=0.2)
+    assert "no input came" in outcome.problem
+
+
+def test_a_sink_that_fails_for_good_is_named_once(cli, device, code_file, monkeypatch):
+    monkeypatch.setattr(soapy, "_STALL_SECONDS", 0.3)
+    Path("in").write_bytes(b"hello")
+    radio = "--device", device("like=lime,fail_at=9000"), "--frequency", 1e9
+    run = cli("alice", "in", "--code", code_file, *radio, *QUIET)
+    assert run.status == 1 and "the radio took no sample" in run.err.splitlines()[-1]
+    assert "error" not in run.err.lower()
+    radio = wiretap.Radio(radio[1], 1e9, 1e6)
+    with pytest.raises(wiretap.InputError, match="the radio took no sample"):
+        wiretap.loop_file("in", "out", radio, radio, code_file)
+
+
+@pytest.mark.parametrize(("seconds", "status"), [(0.2, 2), (600, 130)], ids=["alone", "SIGTERM"])
+def test_a_driver_that_throws_only_as_the_flowgraph_starts_ends_it(
+    device, code_file, seconds, status
+):
+    """In a process of its own, because GNU Radio's threads then wait for ever."""
+    script = f"""
+import sys
+from gnuradio.wiretap.cli import main
+from gnuradio.wiretap.flowgraphs import running
+running._START_SECONDS = {seconds}
+sys.exit(main(sys.argv[1:]))
+"""
+    radio = "--device", device("like=plutosdr,starts=1"), "--frequency", "1e9"
+    command = [sys.executable, "-c", script, "bob", "--code", code_file, *radio, *QUIET]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as bob:
+        try:
+            if status == 130:
+                next(line for line in bob.stderr if "Unable to create buffer" in line)
+                bob.send_signal(signal.SIGTERM)
+            assert bob.wait(60) == status
+            assert ("did not start" if status == 2 else "interrupted") in bob.stderr.read()
+        finally:
+            bob.kill()
+
+
 def test_ppm_brings_a_poor_crystal_into_range_and_the_recording_replays(cli, device, code_file):
     data = send(cli, device, code_file, 3, -150, 1.7e9, "--ppm", -140)
     radio = tuned(device("like=rtlsdr,crystal=200", path(9, (1,), 2.048e6)), 2.048e6, 1.7e9)
@@ -128,7 +231,9 @@ def test_what_the_radios_cannot_do_is_said(cli, device):
     )
     assert cli("bob", *rtl, "--ppm", "nan", *QUIET).refused("within 1,000 ppm")
     assert cli("alice", "in", *rtl, *QUIET).status == 2
-    assert "a HackRF works from 2e6" in cli("bob", *hackrf, "--idle", 0.1, *QUIET).err
+    assert (
+        "a HackRF works from 2e6" in cli("bob", *hackrf, "--rate", 1e6, "--idle", 0.1, *QUIET).err
+    )
 
 
 def test_a_missing_driver_names_its_package(cli, device):
@@ -136,6 +241,7 @@ def test_a_missing_driver_names_its_package(cli, device):
     assert cure_for("lime").endswith("soapysdr-module-lms7") and "driver=hackrf" in cure_for(
         "HackRF"
     )
+    assert cure_for("plutosdr").endswith("SoapyPlutoSDR")
     assert "wiretap_loopback" in _radio(device())
     with pytest.raises(_Fault, match="wiretap_absent is missing") as fault:
         _radio("driver=wiretap_absent")

@@ -1,38 +1,64 @@
-"""Keeping a transmitter's driver fed."""
+"""Keeping a transmitter's driver fed, with no more silence on the way to it than that takes."""
 
-import time
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from ..core.arrays import Array
+from ..waveform.burst import TAIL
 from .base import BasicBlock
 from .framer import EndWatch
 from .running import WORK_DONE, guarded
 
-# A driver may discard its queue when the stream closes. SoapyHackRF and libhackrf hold 19 buffers
-# of this size between them, and fill one more.
-_QUEUE = 22 * 131_072
+LONGEST_QUEUE = 33 * 131_072
+"""In samples, for a driver that is not known: LimeSuite's own is 32 of these, and USB has more."""
 
-_LEAD_SECONDS, _FILL_SECONDS = 0.2, 0.1
+# Before the first burst, so that it finds the driver with something in hand.
+_LEAD_SECONDS = 0.2
+
+# A new burst waits behind the silence that is in the filters, so they get no more than this.
+_AHEAD_SECONDS = 0.01
+
+# Topping that up this often outruns a radio, yet cannot flood a sink that sets no pace.
+_POLL_SECONDS = 0.004
 
 
 class Feeder(BasicBlock):
     """Passes whole bursts of symbols on, with silence before, between and after them.
 
     A driver may release only full buffers, and play zeros when it has none. So a pause would stop
-    one burst short of its end, and put the silence there.
+    one burst short of its end, and put the silence there. It may also drop its queue as it closes.
+
+    `burst`, the driver's `queue` and `rate` count symbols. `stages` are the blocks that follow,
+    each with the items that it reads for one symbol.
     """
 
-    def __init__(self, watch: EndWatch, burst: int, rate: float, samples_per_symbol: float) -> None:
+    def __init__(
+        self,
+        watch: EndWatch,
+        burst: int,
+        queue: int,
+        rate: float,
+        stages: Sequence[tuple[Any, float]],
+    ) -> None:
         super().__init__("wiretap_feeder", [np.complex64], [np.complex64])
-        self._watch, self._burst = watch, burst
-        self._rate, self._queue = rate / samples_per_symbol, int(_QUEUE / samples_per_symbol)
+        self._watch, self._burst, self._queue, self._stages = watch, burst, queue, stages
+        self._lead = min(queue, int(_LEAD_SECONDS * rate))
+        # However slow the link, the filters need a few symbols before they give any.
+        self._ahead = max(TAIL, int(_AHEAD_SECONDS * rate))
 
     def start(self) -> bool:
-        # The first burst should find the driver with something in hand.
-        self._zeros = min(self._queue, int(_LEAD_SECONDS * self._rate))
+        self._zeros, self._due = self._lead, 0
         self._all_in_buffer = self._flushed = False
         return True
+
+    @property
+    def aired(self) -> float:
+        """Grows until all that was given has left the driver, and not with a pause's silence."""
+        last, items = self._stages[-1]
+        return float(min(last.nitems_read(0) / items - self._queue, self._due))
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [0]
@@ -48,14 +74,26 @@ class Feeder(BasicBlock):
         elif self._flushed:
             return WORK_DONE
         elif self._all_in_buffer:
-            self._zeros, self._flushed = self._queue, True
+            self._zeros, self._flushed = self._queue + TAIL, True
         else:
-            self._idle()
+            return self._fill_pause(out)
+        if count:
+            self._due = self.nitems_written(0) + count
         return count
 
-    def _idle(self) -> None:
-        start = time.monotonic()
-        self._all_in_buffer = self._watch.wait()
-        # Twice what the radio has used meanwhile: it sets the pace, and no other sink is flooded.
-        if self.nitems_read(0) % self._burst == 0:
-            self._zeros = int(min(2 * (time.monotonic() - start), _FILL_SECONDS) * self._rate)
+    def _fill_pause(self, out: Array) -> int:
+        self._all_in_buffer = self._watch.wait(_POLL_SECONDS)
+        if self.nitems_read(0) % self._burst:
+            return 0
+        silence = out[: max(0, self._ahead - self._in_filters())]
+        silence[:] = 0
+        return len(silence)
+
+    def _in_filters(self) -> int:
+        """Symbols that have left this block, and wait before a later stage."""
+        return round(
+            sum(
+                (writer.nitems_written(0) - reader.nitems_read(0)) / items
+                for (writer, _), (reader, items) in pairwise([(self, 1), *self._stages])
+            )
+        )

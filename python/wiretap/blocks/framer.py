@@ -41,13 +41,13 @@ class EndWatch(SyncBlock):
             self.ended = False
         return True
 
-    def wait(self) -> bool:
+    def wait(self, seconds: float = 0.05) -> bool:
         """Whether the stream had ended. If not, waits a little for more of it.
 
         The last items may have come since the caller measured its input, so it must look once more.
         """
         ended = self.ended
-        self._activity.wait(0 if ended else 0.05)
+        self._activity.wait(0 if ended else seconds)
         self._activity.clear()
         return ended
 

@@ -39,7 +39,8 @@ class radio_loopback(Hierarchy):
     Secret bits (input 0) become samples for the radio (output 0). What comes back (input 1) is
     equalised and put through the emulated air. Output 1 has the bits of `receiver`. His error
     counts are published on `bob`, Eve's on `eve`, and each burst's SNR and taps on `radio`. A code
-    that spends a key gets a throwaway one if none is given.
+    that spends a key gets a throwaway one if none is given. `samples_per_symbol` and `live_rate`
+    are as for `radio_transmitter`.
     """
 
     def __init__(
@@ -49,16 +50,21 @@ class radio_loopback(Hierarchy):
         eve: EvesLike | None = None,
         key: KeyLike | None = None,
         receiver: int = 1,
+        samples_per_symbol: float = 2,
+        live_rate: float = 0,
     ) -> None:
         code, size = load_code(code).heard_by(bob).knowing(eve), gr.sizeof_gr_complex
         super().__init__("wiretap_radio_loopback", [1, size], [size, 1])
         self.code, self.bob, self.eve = code, code.bob_channel(None, receiver), code.design.eve
         shared = code.key_for_one_process(key)
-        self.receiver = radio_receiver(code, emulate=True, sides=True)
+        self.receiver = radio_receiver(
+            code, emulate=True, sides=True, samples_per_symbol=samples_per_symbol
+        )
+        sender = radio_transmitter(code, True, samples_per_symbol, live_rate)
         audience, self.counter = Audience(code, shared), error_counter(code)
         self.probe = audience.probe
         warn_of_radiation()
-        self.connect(self, encoder(code, shared), radio_transmitter(code, sides=True), self)
+        self.connect(self, encoder(code, shared), sender, self)
         self.connect((self, 1), self.receiver, audience)
 
         # Alice's own bits would be out of step after one lost burst.

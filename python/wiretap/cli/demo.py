@@ -14,15 +14,21 @@ _LIVE_CODE = "qam"
 
 
 def _radios(
-    device: str | None, frequency: float | None, rate: float, tx_gain: float, rx_gain: float
+    device: str | None,
+    frequency: float | None,
+    rate: float,
+    bandwidth: float | None,
+    tx_gain: float,
+    rx_gain: float,
 ) -> Any:
     from ..flowgraphs.radio.device import Radio
 
     if device is None or frequency is None:
-        wanted = given("device", "frequency", "rate", "tx_gain", "rx_gain")
+        wanted = given("device", "frequency", "rate", "bandwidth", "tx_gain", "rx_gain")
         require(not wanted, "a radio needs both --device and --frequency")
         return None
-    return Radio(device, frequency, rate, tx_gain), Radio(device, frequency, rate, rx_gain)
+    radio = Radio(device, frequency, rate if given("rate") else None, bandwidth=bandwidth)
+    return replace(radio, gain=tx_gain), replace(radio, gain=rx_gain)
 
 
 @click.command()
@@ -39,8 +45,9 @@ def _radios(
 @click.option("--device", metavar="ARGS", help="With --live: go through this full-duplex radio.")
 @click.option("--frequency", type=float, help="Of the radio, in Hz.")
 @click.option("--rate", default=1e6, show_default=True, help="The radio's samples a second.")
-@click.option("--tx-gain", type=float, help="In dB.")
-@click.option("--rx-gain", type=float, help="In dB.")
+@click.option("--bandwidth", type=float, help="In Hz; by default it fits the signal.")
+@click.option("--tx-gain", type=float, help="In dB; by default the lowest.")
+@click.option("--rx-gain", type=float, help="In dB; by default mid-range.")
 def command(
     out: str,
     code: str,

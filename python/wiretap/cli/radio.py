@@ -22,18 +22,29 @@ _OPTIONS = (
         type=positive(10**12),
         default=1_000_000,
         show_default=True,
-        help="Samples a second.",
+        help="Samples a second. Without it, a radio that needs more takes more.",
     ),
     click.option(
         "--symbol-rate",
         metavar="N",
         type=positive(10**12),
-        help="Symbols a second, the same at both ends; by default half of --rate.",
+        help="Symbols a second, the same at both ends; by default half of --rate, or 500,000.",
     ),
     click.option(
         "--ppm", metavar="N", type=float, default=0, help="How fast this radio's crystal runs."
     ),
-    click.option("--gain", metavar="DB", type=float, help="By default the driver's own."),
+    click.option(
+        "--gain",
+        metavar="DB",
+        type=float,
+        help="By default the lowest to transmit, and mid-range to receive.",
+    ),
+    click.option(
+        "--bandwidth",
+        metavar="HZ",
+        type=positive(10**12),
+        help="Of the radio's filter; by default it fits the signal.",
+    ),
     click.option("--antenna", metavar="NAME", help="By default the driver's own."),
     click.option("--record", metavar="X.sigmf-meta", help="Write the radio's samples as SigMF."),
 )
@@ -65,10 +76,10 @@ def chosen(device: str | None, **settings: Any) -> "Radio | None":
     from ..flowgraphs.radio.device import Radio
 
     if device is None:
-        refuse(("frequency", "gain", "antenna", "ppm"), "needs --device")
+        refuse(("frequency", "gain", "bandwidth", "antenna", "ppm"), "needs --device")
         return None
     require(settings["frequency"] is not None, "--device needs --frequency")
-    return Radio(device, **settings)
+    return Radio(device, **settings | {"rate": settings["rate"] if given("rate") else None})
 
 
 def listening(

@@ -15,7 +15,6 @@ from ..blocks.front_end import radio_receiver
 from ..blocks.live import live_view, picture_source
 from ..blocks.loopback import warn_of_radiation
 from ..blocks.probe import eve_probe
-from ..blocks.transmitter import radio_transmitter
 from ..channels.gaussian import MAX_SNR
 from ..channels.sets import Eves, EvesLike
 from ..core.errors import require
@@ -24,6 +23,7 @@ from ..protocol.framer import frame_count
 from ..schemes import BobsLike
 from ..schemes.common.packing import frame_items
 from .radio.device import Radio
+from .running import start
 
 _PASS_SECONDS = 5
 _CLEAN_SNR = 20
@@ -56,11 +56,12 @@ class LiveLink:
         graph.connect(secret, symbols)
         if radios:
             warn_of_radiation()
-            graph.connect(symbols, radio_transmitter(code), radios[0].sink())
+            sink, source = radios[0].open(transmit=True), radios[1].open(transmit=False)
+            graph.connect(symbols, sink.transmitter(code, sides=False), sink.watched())
             # Alice's own bits would be out of step after one lost burst.
-            symbols = radio_receiver(code, True)
+            symbols = radio_receiver(code, True, samples_per_symbol=source.samples_per_symbol)
             secret = decoder(code, code.link.white_noise(_CLEAN_SNR))
-            graph.connect(radios[1].source(), symbols, secret)
+            graph.connect(source.block, symbols, secret)
             graph.connect(symbols, self._air)
         else:
             items = frame_count(self.view.pictures[0].size, code.secret_bits) * frame_items(code)
@@ -128,16 +129,17 @@ def show(code: CodeLike, bob: BobsLike, eve: EvesLike, radios: tuple[Radio, Radi
     require(any(screens), "the live demo needs a screen, and DISPLAY is not set")
     link, application = LiveLink(code, bob, eve, radios), QtWidgets.QApplication([])
     shown, timer = window(link), QtCore.QTimer()
+    start(link.graph)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: application.quit())
-    link.graph.start()
     ours = blocks_in(link.graph)
     timer.timeout.connect(lambda: application.quit() if first_error(ours) else None)
     timer.start(200)
     shown.show()
     application.exec()
+    error = first_error(ours)
     link.graph.stop()
     link.graph.wait()
-    if error := first_error(ours):
+    if error:
         raise error
     return 0

@@ -22,7 +22,7 @@ from ..formats.codefile import CodeLike, load_code
 from ..link.delivery import FileReceiver, PipeReceiver, Receiver
 from ..link.offline import require_key_for
 from ..schemes.common.packing import frame_items
-from .running import Patience, Stop, run
+from .running import Patience, Stalled, Stop, run
 
 # How long Bob waits for a frame that is late, once the message has ended or another has begun.
 _GRACE_SECONDS = 3
@@ -49,10 +49,12 @@ def run_alice(
     bits_sink: Any = None,
     repair: float = 0,
     progress: Progress = lambda figures: None,
+    on_air: Callable[[], float] = lambda: 0,
 ) -> Outcome:
     """Sends an open file or pipe into `sink`, any block that takes what `encoder` gives.
 
-    Gives up when nothing has moved for `idle` seconds. `bits_sink` gets the secret bits.
+    Gives up when nothing has moved for `idle` seconds. A sink that holds frames long after they are
+    encoded gives `on_air`, a count that grows as they leave. `bits_sink` gets the secret bits.
     """
     code = load_code(code)
     shared = code.checked_key(key)
@@ -69,7 +71,7 @@ def run_alice(
 
     def tick() -> None:
         progress(figures())
-        if patience.spent(figures()):
+        if patience.spent((figures(), on_air())):
             raise Stop
 
     try:
@@ -78,6 +80,8 @@ def run_alice(
         starved = not select.select([file], [], [], 0)[0]
         cause = "no input came, or no one took it," if starved else "no one took a frame"
         return Outcome(figures(), f"{cause} for {idle:g} s; the message is cut short")
+    except Stalled as error:
+        return Outcome(figures(), f"{error}; the message is cut short")
     return Outcome(figures())
 
 

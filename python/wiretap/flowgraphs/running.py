@@ -5,6 +5,7 @@ import os
 import threading
 import time
 from collections.abc import Callable
+from concurrent import futures
 from typing import Any
 
 from gnuradio import gr
@@ -12,6 +13,11 @@ from gnuradio import gr
 from ..blocks.base import blocks_in, first_error
 from ..core.errors import InputError, require
 from ..core.public import public
+
+# A LimeSDR calibrates itself as its stream starts, and the machine may be busy too.
+_START_SECONDS = 30
+
+_STOP_SECONDS = 2
 
 
 class Patience:
@@ -30,6 +36,39 @@ class Patience:
 
 class Stop(Exception):
     """Raised by a tick of `run`, to end its flowgraph."""
+
+
+class Stalled(InputError):
+    """A transport has failed for good."""
+
+
+def start(graph: Any) -> None:
+    """`graph.start()`, which waits for ever, deaf to signals, if a block throws as it starts."""
+    started: futures.Future[None] = futures.Future()
+
+    def begin() -> None:
+        try:
+            _start(graph)
+            started.set_result(None)
+        except Exception as error:
+            started.set_exception(error)
+
+    def end(_: object) -> None:
+        graph.stop()
+        graph.wait()
+
+    starter = threading.Thread(target=begin, daemon=True)
+    starter.start()
+    try:
+        if not futures.wait([started], _START_SECONDS).done:
+            raise Stalled(f"a radio or another block did not start within {_START_SECONDS} s")
+    except (Stalled, KeyboardInterrupt):
+        # Until it has started, `stop` would wait too.
+        started.add_done_callback(end)
+        # Python aborts if it exits while a block is still starting.
+        starter.join(_STOP_SECONDS)
+        raise
+    started.result()
 
 
 def _start(graph: Any) -> None:
@@ -60,7 +99,7 @@ def run(graph: Any, tick: Callable[[], None] = lambda: None) -> None:
     Ctrl-C stops the flowgraph and is raised too. `tick` is called ten times a second.
     """
     require(isinstance(graph, gr.top_block), f"run needs a top_block, not {graph!r:.40}")
-    _start(graph)
+    start(graph)
     ours, ended = blocks_in(graph), threading.Event()
 
     def wait() -> None:
@@ -74,6 +113,6 @@ def run(graph: Any, tick: Callable[[], None] = lambda: None) -> None:
     finally:
         if not ended.is_set():
             graph.stop()
-            ended.wait(2)
+            ended.wait(_STOP_SECONDS)
     if (error := first_error(ours)) is not None:
         raise _twin(error)

@@ -69,16 +69,12 @@ class Antenna(Hierarchy):
         source, record, recorder = listening.source, listening.record, None
         symbol_rate, self._code = listening.symbol_rate, code
         if isinstance(source, Radio):
-            symbol_rate = symbol_rate or source.rate / SAMPLES_PER_SYMBOL
-            self.receiver = receiver(
-                code, sides=True, samples_per_symbol=source.true_rate / symbol_rate
-            )
-            samples = source.source()
+            radio = source.open(transmit=False, symbol_rate=symbol_rate)
+            samples, symbol_rate = radio.block, radio.symbol_rate
+            self.receiver = receiver(code, sides=True, samples_per_symbol=radio.samples_per_symbol)
             samples.set_min_output_buffer(0, PROMPT_ITEMS)
             recorder = record and stack.enter_context(
-                SampleRecorder(
-                    record, source.true_rate, source.frequency, fingerprint(code), symbol_rate
-                )
+                SampleRecorder(record, radio.rate, source.frequency, fingerprint(code), symbol_rate)
             )
         else:
             require(record is None, "a replayed recording cannot be recorded again")

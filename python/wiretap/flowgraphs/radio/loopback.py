@@ -1,16 +1,19 @@
 """A file through one full-duplex radio and back, then through the emulated air."""
 
+import math
 import time
 from contextlib import suppress
 from typing import Any
 
 from gnuradio import gr
 
+from ...blocks.feeder import LONGEST_QUEUE
 from ...blocks.files import FileSource
 from ...blocks.framer import framer
 from ...blocks.loopback import radio_loopback
 from ...blocks.message_sink import MessageSink
 from ...channels.sets import EvesLike
+from ...core.errors import require
 from ...core.files import Draft, open_input
 from ...core.inputs import PathLike, one_command
 from ...core.keys import KeyLike
@@ -22,9 +25,22 @@ from ...link.delivery import FileReceiver
 from ...link.offline import require_key_for
 from ...protocol.framer import frame_count
 from ...schemes.common.code import BobsLike
+from ...waveform.burst import SAMPLES_PER_SYMBOL
 from ...waveform.payload import Payload
 from ..running import Patience, Stop, run
 from ..transfer import Transfer
+from .device import Radio
+from .opened import DEFAULT_RATE, OpenRadio
+
+# The receiver follows a clock that is this far off.
+_SAME_RATE = 1e-4
+
+
+def _opened(end: Any, transmit: bool) -> OpenRadio:
+    """Nothing is known of a bare block. Its rate only sets how fast silence fills a pause."""
+    if isinstance(end, Radio):
+        return end.open(transmit=transmit)
+    return OpenRadio(end, DEFAULT_RATE, DEFAULT_RATE / SAMPLES_PER_SYMBOL, LONGEST_QUEUE)
 
 
 @public
@@ -42,21 +58,26 @@ def loop_file(
     key: KeyLike | None = None,
     receiver: int = 1,
 ) -> Transfer:
-    """As `send_file`, through a radio's sink and source blocks.
+    """As `send_file`, through a radio. Each end is a `Radio`, or its sink or source block.
 
     Ends when the last frame is back, or when none has come for `idle` seconds.
     """
     code = load_code(code)
     shared = code.key_for_one_process(key)
-    link = radio_loopback(code, bob, eve, shared, receiver)
+    out, back = _opened(to_radio, True), _opened(from_radio, False)
+    require(
+        math.isclose(out.samples_per_symbol, back.samples_per_symbol, rel_tol=_SAME_RATE),
+        "both ends of a loopback need the same sample rate",
+    )
+    link = radio_loopback(code, bob, eve, shared, receiver, out.samples_per_symbol, out.rate)
     code = link.code
     with open_input(source, "file") as file, Draft(destination) as draft:
         require_key_for(file, code, shared)
         graph, reader = gr.top_block("wiretap_loopback"), FileSource(file)
         secret, sink = framer(code), MessageSink(code.secret_bits, FileReceiver(draft))
         patience, start = Patience(idle), time.perf_counter()
-        graph.connect(reader, secret, link, to_radio)
-        graph.connect(from_radio, (link, 1))
+        graph.connect(reader, secret, link, out.watched())
+        graph.connect(back.block, (link, 1))
         graph.connect((link, 1), sink)
 
         def tick() -> None:

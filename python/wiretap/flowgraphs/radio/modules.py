@@ -1,23 +1,9 @@
-"""SoapySDR's driver modules: which are installed, and the package that has each."""
+"""SoapySDR's driver modules: which are installed, and what else gr-soapy cannot ask of them."""
 
 import ctypes
 
-# Debian and conda-forge name a module's package after its driver, but for these.
-_OTHER_NAMES = {"lime": "lms7", "miri": "mirisdr"}
-_PACKAGED = {
-    "airspy",
-    "audio",
-    "bladerf",
-    "hackrf",
-    "osmosdr",
-    "redpitaya",
-    "remote",
-    "rfspace",
-    "rtlsdr",
-    "uhd",
-    "xtrx",
-    *_OTHER_NAMES,
-}
+from ...core.errors import require
+from .drivers import DRIVERS, arguments_of
 
 
 class _Kwargs(ctypes.Structure):
@@ -28,11 +14,6 @@ class _Kwargs(ctypes.Structure):
     )
 
 
-def arguments_of(device: str) -> dict[str, str]:
-    pairs = (pair.partition("=") for pair in device.split(","))
-    return {key.strip(): value.strip() for key, _, value in pairs}
-
-
 def driver_of(device: str) -> str:
     """The driver that SoapySDR's text names, or nothing."""
     return arguments_of(device).get("driver", "")
@@ -40,21 +21,45 @@ def driver_of(device: str) -> str:
 
 def cure_for(driver: str) -> str:
     """How to get a driver that is missing."""
-    if (name := driver.lower()) not in _PACKAGED:
+    if (name := driver.lower()) not in DRIVERS:
         return (
             "check its name, and install its module; `apt-cache search soapysdr-module` lists some"
         )
     if name != driver:
         return f"write driver={name}"
-    return f"install the package soapysdr-module-{_OTHER_NAMES.get(name, name)}"
+    if package := DRIVERS[name].package:
+        return f"install the package soapysdr-module-{package}"
+    return f"build its module from {DRIVERS[name].home}"
+
+
+def _library() -> ctypes.CDLL:
+    """The SoapySDR that gr-soapy itself uses, which is found through its bindings."""
+    from gnuradio import soapy
+
+    return ctypes.CDLL(soapy.soapy_python.__file__)
+
+
+def set_unlisted_rate(device: str, transmit: bool, rate: float) -> None:
+    """For a radio that is open, and that SoapySDR therefore shares. gr-soapy would refuse."""
+    library = _library()
+    library.SoapySDRDevice_makeStrArgs.restype = ctypes.c_void_p
+    library.SoapySDRDevice_lastError.restype = ctypes.c_char_p
+
+    def check(done: object) -> None:
+        cause = library.SoapySDRDevice_lastError().decode(errors="replace")
+        require(done, f"its sample rate cannot be {rate:.10g} Hz: {cause}")
+
+    check(handle := ctypes.c_void_p(library.SoapySDRDevice_makeStrArgs(device.encode())))
+    try:
+        channel = 0 if transmit else 1, ctypes.c_size_t(0)
+        check(library.SoapySDRDevice_setSampleRate(handle, *channel, ctypes.c_double(rate)) == 0)
+    finally:
+        library.SoapySDRDevice_unmake(handle)
 
 
 def installed_drivers() -> list[str]:
     """Loads SoapySDR's modules, which opens no radio. GNU Radio has no call for this."""
-    from gnuradio import soapy
-
-    # The library that gr-soapy itself uses is found through its bindings.
-    library = ctypes.CDLL(soapy.soapy_python.__file__)
+    library = _library()
     library.SoapySDR_listModules.restype = ctypes.POINTER(ctypes.c_char_p)
     library.SoapySDR_getLoaderResult.restype = _Kwargs
     library.SoapySDR_loadModules()

@@ -26,8 +26,14 @@ def alice_on_air(
     symbol_rate: float | None = None,
     **options: Any,
 ) -> Outcome:
-    """Transmits a file with `radio`, writes its bursts to `record`, or both. See `run_alice`."""
-    code, symbol_rate = load_code(code), symbol_rate or rate / SAMPLES_PER_SYMBOL
+    """Transmits a file with `radio`, writes its bursts to `record`, or both. See `run_alice`.
+
+    `rate` is the recording's, when there is no radio.
+    """
+    code, opened = load_code(code), radio and radio.open(transmit=True, symbol_rate=symbol_rate)
+    if radio and opened:
+        rate, symbol_rate = opened.rate / radio.crystal, opened.symbol_rate
+    symbol_rate = symbol_rate or rate / SAMPLES_PER_SYMBOL
     aerial = Hierarchy("wiretap_aerial", [gr.sizeof_gr_complex], [])
     with ExitStack() as stack:
         if record:
@@ -35,10 +41,10 @@ def alice_on_air(
             tuning = radio.frequency if radio else None
             recorder = SampleRecorder(record, rate, tuning, fingerprint(code), symbol_rate)
             aerial.connect(aerial, sender, stack.enter_context(recorder).block)
-        if radio:
-            sender = radio_transmitter(code, True, radio.true_rate / symbol_rate, radio.true_rate)
-            aerial.connect(aerial, sender, radio.sink())
-        outcome = run_alice(file, aerial, code, **options)
+        if opened:
+            sender = opened.transmitter(code, sides=True)
+            aerial.connect(aerial, sender, opened.watched())
+        outcome = run_alice(file, aerial, code, on_air=lambda: sender.progress, **options)
     return Outcome(outcome.figures | {"clipped_peaks": sender.clipped_peaks}, outcome.problem)
 
 
