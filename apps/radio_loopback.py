@@ -12,7 +12,7 @@ def main() -> int:
     parser.add_argument("file")
     parser.add_argument("--out", required=True, help="where Bob writes")
     parser.add_argument("--device", required=True, help="a SoapySDR radio, such as driver=lime")
-    parser.add_argument("--frequency", required=True, type=float, help="in Hz")
+    parser.add_argument("--frequency", type=float, help="in Hz; a real radio needs it")
     parser.add_argument("--rate", type=float, help="samples a second; by default 1e6, or more")
     parser.add_argument("--bandwidth", type=float, help="in Hz; by default it fits the signal")
     parser.add_argument("--tx-gain", type=float, help="in dB; by default the lowest")

@@ -9,6 +9,7 @@ from ..core.errors import require
 from ..core.files import write_whole
 from . import shared
 from .parsing import given, warn_unused
+from .radio import require_frequency
 
 _LIVE_CODE = "qam"
 
@@ -23,10 +24,11 @@ def _radios(
 ) -> Any:
     from ..flowgraphs.radio.device import Radio
 
-    if device is None or frequency is None:
-        wanted = given("device", "frequency", "rate", "bandwidth", "tx_gain", "rx_gain")
+    if device is None:
+        wanted = given("frequency", "rate", "bandwidth", "tx_gain", "rx_gain")
         require(not wanted, "a radio needs both --device and --frequency")
         return None
+    require_frequency(device, frequency)
     radio = Radio(device, frequency, rate if given("rate") else None, bandwidth=bandwidth)
     return replace(radio, gain=tx_gain), replace(radio, gain=rx_gain)
 

@@ -13,9 +13,7 @@ if TYPE_CHECKING:
     from ..flowgraphs.radio.antenna import Listening
     from ..flowgraphs.radio.device import Radio
 
-_OPTIONS = (
-    click.option("--device", metavar="ARGS", help="A SoapySDR radio, such as driver=hackrf."),
-    click.option("--frequency", metavar="HZ", type=positive(10**12), help="Needed with --device."),
+_RATES = (
     click.option(
         "--rate",
         metavar="N",
@@ -30,6 +28,17 @@ _OPTIONS = (
         type=positive(10**12),
         help="Symbols a second, the same at both ends; by default half of --rate, or 500,000.",
     ),
+)
+_OPTIONS = (
+    click.option(
+        "--device",
+        metavar="ARGS",
+        help="A SoapySDR radio, such as driver=hackrf, or driver=zmq,tx=ADDR,rx=ADDR.",
+    ),
+    click.option(
+        "--frequency", metavar="HZ", type=positive(10**12), help="Needed by a real radio."
+    ),
+    *_RATES,
     click.option(
         "--ppm", metavar="N", type=float, default=0, help="How fast this radio's crystal runs."
     ),
@@ -63,7 +72,7 @@ def _with(*chosen: Any) -> Callable[[Callable[..., int]], Callable[..., int]]:
     return decorate
 
 
-options, listening_options = _with(*_OPTIONS), _with(*_OPTIONS, *_REPLAY)
+rates, options, listening_options = _with(*_RATES), _with(*_OPTIONS), _with(*_OPTIONS, *_REPLAY)
 
 
 def refuse(names: tuple[str, ...], reason: str) -> None:
@@ -72,14 +81,23 @@ def refuse(names: tuple[str, ...], reason: str) -> None:
         raise InputError(f"{flag} {reason}")
 
 
+def require_frequency(device: str, frequency: float | None) -> None:
+    from ..flowgraphs.radio.drivers import VIRTUAL
+    from ..flowgraphs.radio.modules import driver_of
+
+    require(frequency is not None or driver_of(device) == VIRTUAL, "--device needs --frequency")
+
+
 def chosen(device: str | None, **settings: Any) -> "Radio | None":
     from ..flowgraphs.radio.device import Radio
 
     if device is None:
         refuse(("frequency", "gain", "bandwidth", "antenna", "ppm"), "needs --device")
         return None
-    require(settings["frequency"] is not None, "--device needs --frequency")
-    return Radio(device, **settings | {"rate": settings["rate"] if given("rate") else None})
+    require_frequency(device, settings["frequency"])
+    if not given("rate"):
+        del settings["rate"]
+    return Radio(device, **settings)
 
 
 def listening(

@@ -196,8 +196,9 @@ def describe_total(report: "SecrecyReport", frames: int, details: bool = False) 
 def _describe_delivery(transfer: "Transfer") -> str:
     point, repaired = transfer.point, transfer.delivery.repaired
     repairs = f", and repaired {repaired:,}" if repaired else ""
+    got = point.frames - point.bob.frame_errors
     return (
-        f"Bob got {point.frames - point.bob.frame_errors:,} of {point.frames:,} frames{repairs}, at "
+        f"Bob got {got:,} of {point.frames:,} frames{repairs}, at "
         f"{point.secret_bits_per_second / 1e6:.3g} secret Mbit/s. Eve's decoder had "
         f"{point.eve.ber:.0%} of the bits wrong: no measure of secrecy."
     )

@@ -115,6 +115,10 @@ def _link() -> str:
 
 def _radio(device: str | None) -> str:
     """No radio is needed, so only a driver that was asked for can be missing."""
+    from ...flowgraphs.radio.drivers import VIRTUAL, arguments_of
+
+    if device and arguments_of(device).get("driver", device) == VIRTUAL:
+        return "the virtual radio needs no driver"
     try:
         from ...flowgraphs.radio.modules import cure_for, driver_of, installed_drivers
 

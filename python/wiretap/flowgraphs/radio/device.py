@@ -10,10 +10,11 @@ from ...blocks.resampling import check_samples_per_symbol
 from ...core.errors import require
 from ...core.public import public
 from ...waveform.burst import SAMPLES_PER_SYMBOL
-from .drivers import driver_behind
+from .drivers import VIRTUAL, driver_behind
 from .modules import driver_of
 from .opened import DEFAULT_RATE, OpenRadio
 from .soapy import open_soapy
+from .virtual import open_virtual
 
 _MOST_PPM = 1000
 
@@ -25,10 +26,11 @@ def _is_finite(value: object) -> bool:
 @public
 @dataclass(frozen=True)
 class Radio:
-    """A SoapySDR device and its settings. Nothing is opened before `sink` or `source` is called.
+    """A radio and its settings. Nothing is opened before `sink` or `source` is called.
 
-    `device` is SoapySDR's text, such as `driver=hackrf,serial=1234`. `frequency` and `bandwidth`
-    are in Hz, `rate` in samples a second and `gain` in dB. `ppm` is how fast its crystal runs: the
+    `device` is SoapySDR's text, such as `driver=hackrf,serial=1234`, or that of the virtual radio,
+    `driver=zmq,tx=ADDRESS,rx=ADDRESS`, which needs no frequency. `frequency` and `bandwidth` are
+    in Hz, `rate` in samples a second and `gain` in dB. `ppm` is how fast its crystal runs: the
     tuning allows for that, and `true_rate` gives the result.
 
     With no gain, a transmitter takes its lowest and a receiver the middle of its range. With no
@@ -37,8 +39,8 @@ class Radio:
     """
 
     device: str
-    frequency: float
-    rate: float | None
+    frequency: float | None = None
+    rate: float | None = None
     gain: float | None = None
     antenna: str | None = None
     ppm: float = 0
@@ -50,11 +52,11 @@ class Radio:
             isinstance(self.device, str) and self.device.isprintable() and driver_of(self.device),
             f"a device must name its driver, as in driver=hackrf; got {self.device!r}",
         )
-        optional = {"sample rate": self.rate, "bandwidth": self.bandwidth}
-        given = {what: value for what, value in optional.items() if value is not None}
-        for what, value in {"frequency": self.frequency, **given}.items():
+        require(self.frequency is not None or self._is_virtual, f"{self.device} needs a frequency")
+        sizes = {"frequency": self.frequency, "sample rate": self.rate, "bandwidth": self.bandwidth}
+        for what, value in sizes.items():
             require(
-                _is_finite(value) and value > 0,
+                value is None or (_is_finite(value) and value > 0),
                 f"the {what} must be a positive number, not {value!r}",
             )
         require(
@@ -69,6 +71,10 @@ class Radio:
             _is_finite(self.ppm) and abs(self.ppm) <= _MOST_PPM,
             f"a crystal's error must be within {_MOST_PPM:,} ppm, not {self.ppm!r}",
         )
+
+    @property
+    def _is_virtual(self) -> bool:
+        return driver_of(self.device) == VIRTUAL
 
     @property
     def crystal(self) -> float:
@@ -95,7 +101,7 @@ class Radio:
     def open(self, *, transmit: bool, symbol_rate: float | None = None) -> OpenRadio:
         """Tunes it, and prints what it reports on stderr. The default is half of `rate` symbols."""
         symbol_rate = symbol_rate or (self.rate or DEFAULT_RATE) / SAMPLES_PER_SYMBOL
-        opened = open_soapy(self, transmit, symbol_rate)
+        opened = (open_virtual if self._is_virtual else open_soapy)(self, transmit, symbol_rate)
         check_samples_per_symbol(opened.samples_per_symbol)
         action = "transmitting" if transmit else "receiving"
         print(f"{action} {symbol_rate / 1e3:.10g} ksymbol/s: {opened.settings}", file=sys.stderr)

@@ -78,6 +78,10 @@ DRIVERS = {
 }
 
 
+VIRTUAL = "zmq"
+"""The one driver that is ours, and not SoapySDR's."""
+
+
 def arguments_of(device: str) -> dict[str, str]:
     pairs = (pair.partition("=") for pair in device.split(","))
     return {key.strip(): value.strip() for key, _, value in pairs}
