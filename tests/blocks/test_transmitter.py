@@ -31,7 +31,7 @@ class Valve(gr.sync_block):
     ("rate", "symbol_rate"), [(1e6, 5e5), (8e6, 5e5), (2.048e6, 499_999), (1e5, 2e4)]
 )
 def test_a_pdu_waits_behind_little_silence(rate, symbol_rate):
-    """Of the 50 ms allowed, 15 are left for encoding, which takes no samples here."""
+    """Of the 50 ms allowed, 20 are left for encoding, which takes no samples here."""
     graph, alice = gr.top_block(), wiretap.alice("qam-short", pdus=True)
     sender = wiretap.radio_transmitter("qam-short", False, rate / symbol_rate, rate)
     radio, pdus = Valve(now := int(0.3 * rate)), pdu.pdu_set(pmt.intern("key"), pmt.PMT_T)
@@ -49,4 +49,4 @@ def test_a_pdu_waits_behind_little_silence(rate, symbol_rate):
     finally:
         graph.stop()
         graph.wait()
-    assert 0 <= radio.first_sound - now < 0.035 * rate
+    assert 0 <= radio.first_sound - now < 0.03 * rate

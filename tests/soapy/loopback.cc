@@ -10,7 +10,8 @@
 //     ppm            how much faster the transmitter's clock runs
 //     taps, spacing  complex taps, parted by colons, and the samples between them
 //     noise, seed    the variance of the complex noise, which is added after the gain
-//     drop_at, drop  loses `drop` received samples once, and reports an overflow
+//     drop_at, drop  loses `drop` received samples once, and reports an overflow. Silence
+//                    before the first sound does not count towards `drop_at`.
 //     tail           samples of noise alone once the transmitter has closed; then reads time out
 //
 // The faults of a radio itself, for whichever way it is used:
@@ -277,12 +278,14 @@ public:
         flags = 0;
         if (!pace_[SOAPY_SDR_RX].ready(deadline)) return SOAPY_SDR_TIMEOUT;
         do {
-            const bool dropping = drop_ > 0 && path_.position() >= drop_at_;
+            const bool armed = drop_ > 0 && sounded_;
+            const bool dropping = armed && path_.position() >= drop_at_;
             const int64_t edge = dropping ? drop_at_ + drop_ : drop_at_;
-            const size_t most = drop_ ? std::min<size_t>(count, edge - path_.position()) : count;
+            const size_t most =
+                armed ? std::clamp<int64_t>(edge - path_.position(), 0, count) : count;
             const size_t made = path_.pull(static_cast<Sample*>(buffers[0]), most);
             if (made && !dropping) return digitised(static_cast<Sample*>(buffers[0]), made);
-            if (dropping && path_.position() == edge) {
+            if (dropping && path_.position() >= edge) {
                 drop_ = 0;
                 return SOAPY_SDR_OVERFLOW;
             }
@@ -379,6 +382,10 @@ private:
                 path_.add_mismatch(rate / own,
                                    (tuning - truly(SOAPY_SDR_RX, &Settings::tuning)) / own);
             }
+            for (auto at = samples.begin(); !sounded_ && at != samples.end(); ++at) {
+                sounded_ = *at != Sample(0);
+                drop_at_ += !sounded_;
+            }
             path_.push(samples.data(), samples.size());
         } else {
             path_.flush(tail_);
@@ -398,7 +405,7 @@ private:
     std::optional<Queue> queue_;
     std::optional<LowPass> filter_;
     std::string tuning_file_;
-    bool hearing_ = false;
+    bool hearing_ = false, sounded_ = false;
 };
 
 // SoapySDR shares one device among all who find the same arguments.

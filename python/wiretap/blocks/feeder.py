@@ -19,7 +19,7 @@ LONGEST_QUEUE = 33 * 131_072
 _LEAD_SECONDS = 0.2
 
 # A new burst waits behind the silence that is in the filters, so they get no more than this.
-_AHEAD_SECONDS = 0.01
+_AHEAD_SECONDS = 0.008
 
 # Topping that up this often outruns a radio, yet cannot flood a sink that sets no pace.
 _POLL_SECONDS = 0.004

@@ -25,8 +25,8 @@ _FULL_SCALE = 2047 / 2048
 _BUFFER = PROMPT_ITEMS // 8
 
 # A radio keeps the buffer before it full, so all that it holds is delay. It also bridges the
-# moments when Python is busy. With the feeder's 10 ms, this leaves 20 of 50 for encoding.
-_LAST_BUFFER_SECONDS = 0.02
+# moments when Python is busy. With the feeder's 8 ms, this leaves half of 50 for encoding.
+_LAST_BUFFER_SECONDS = 0.015
 
 # GNU Radio's own size for a buffer of complex64, and the least that it can make of one: a page.
 _USUAL_BUFFER, _LEAST_BUFFER = 8192, 512

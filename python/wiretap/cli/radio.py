@@ -79,7 +79,9 @@ def chosen(device: str | None, **settings: Any) -> "Radio | None":
         refuse(("frequency", "gain", "bandwidth", "antenna", "ppm"), "needs --device")
         return None
     require(settings["frequency"] is not None, "--device needs --frequency")
-    return Radio(device, **settings | {"rate": settings["rate"] if given("rate") else None})
+    if not given("rate"):
+        settings["rate"] = None
+    return Radio(device, **settings)
 
 
 def listening(

@@ -17,7 +17,7 @@ from ..core.public import public
 # A LimeSDR calibrates itself as its stream starts, and the machine may be busy too.
 _START_SECONDS = 30
 
-_STOP_SECONDS = 2
+_TICK_SECONDS, _STOP_SECONDS = 0.1, 2
 
 
 class Patience:
@@ -58,15 +58,19 @@ def start(graph: Any) -> None:
         graph.wait()
 
     starter = threading.Thread(target=begin, daemon=True)
-    starter.start()
+    patience = Patience(_START_SECONDS)
     try:
-        if not futures.wait([started], _START_SECONDS).done:
-            raise Stalled(f"a radio or another block did not start within {_START_SECONDS} s")
+        starter.start()
+        # A signal that another thread has caught does not cut a long wait short.
+        while not futures.wait([started], _TICK_SECONDS).done:
+            if patience.spent(None):
+                raise Stalled(f"a radio or another block did not start within {_START_SECONDS} s")
     except (Stalled, KeyboardInterrupt):
         # Until it has started, `stop` would wait too.
         started.add_done_callback(end)
         # Python aborts if it exits while a block is still starting.
-        starter.join(_STOP_SECONDS)
+        if starter.is_alive():
+            starter.join(_STOP_SECONDS / 2)
         raise
     started.result()
 
@@ -108,7 +112,7 @@ def run(graph: Any, tick: Callable[[], None] = lambda: None) -> None:
 
     threading.Thread(target=wait, daemon=True).start()
     try:
-        while not ended.wait(0.1) and first_error(ours) is None:
+        while not ended.wait(_TICK_SECONDS) and first_error(ours) is None:
             tick()
     finally:
         if not ended.is_set():
