@@ -39,9 +39,12 @@ def variants(platform, key):
             yield from ({name: option} for option in list(parameter.options)[1:])
 
 
-# These two need Qt, and are built by the flowgraphs in test_apps.py.
+RADIOS = {"wiretap_radio_sink", "wiretap_radio_source"}
+
+
+# These need Qt or a radio, and are built by the flowgraphs in test_apps.py.
 @pytest.mark.parametrize(
-    "key", sorted(set(DEFINITIONS) - {"wiretap_dashboard", "wiretap_live_view"})
+    "key", sorted(set(DEFINITIONS) - {"wiretap_dashboard", "wiretap_live_view"} - RADIOS)
 )
 def test_each_definition_generates_a_program_that_builds_its_block(key, platform, tmp_path):
     assert platform.blocks[key].documentation[""]
@@ -61,7 +64,7 @@ def test_each_block_has_a_definition():
     public = {name: getattr(wiretap, name) for name in wiretap.__all__}
     blocks = {name for name, item in public.items() if isinstance(item, type) and name.islower()}
     variables = {"variable_wiretap_code", "variable_wiretap_throwaway_key"}
-    assert {f"wiretap_{name}" for name in blocks} == set(DEFINITIONS) - variables
+    assert {f"wiretap_{name}" for name in blocks} == set(DEFINITIONS) - variables - RADIOS
 
 
 @pytest.mark.parametrize(

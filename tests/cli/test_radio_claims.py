@@ -97,8 +97,8 @@ def test_peaks_beyond_full_scale_are_counted_and_cut_for_a_radio(live_rate, capl
     graph.connect(blocks.vector_source_c([0] * 100 + [9] * 56 + [0] * 100), sender, sink)
     wiretap.run(graph)
     sizes = abs(np.array(sink.data(), np.complex64).view(np.float32))
-    assert sender.clipped_peaks == (sizes >= 1).sum() > 100
-    assert (sizes.max() == 1) == bool(live_rate) and "beyond full scale" in caplog.text
+    assert sender.clipped_peaks == (sizes >= 2047 / 2048).sum() > 100
+    assert (sizes.max() == 2047 / 2048) == bool(live_rate) and "beyond full scale" in caplog.text
 
 
 def test_the_loopback_warns_of_what_it_radiates(caplog):

@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from ...core.errors import InputError, log, require
 from ...waveform.burst import ROLL_OFF
@@ -95,8 +95,9 @@ class _Tuner:
         self._set_rate()
         if radio.antenna is not None:
             block.set_antenna(0, radio.antenna)
-        _require_within("frequency", radio.frequency, "Hz", _limits(block.get_frequency_range(0)))
-        block.set_frequency(0, radio.frequency / radio.crystal)
+        frequency = cast(float, radio.frequency)
+        _require_within("frequency", frequency, "Hz", _limits(block.get_frequency_range(0)))
+        block.set_frequency(0, frequency / radio.crystal)
         # What the radio offers for these two may depend on the frequency.
         self._set_bandwidth(symbol_rate)
         self._set_gain()
