@@ -1,5 +1,9 @@
 // Seeded sweeps must keep their counts, so these round as NumPy does: each product on its own
 // (CMakeLists.txt turns contraction off), and a modulus by way of doubles.
+#if defined(__arm__)  // The NEON of 32-bit ARM has no doubles.
+#define HWY_COMPILE_ONLY_SCALAR
+#endif
+
 #include <gnuradio/wiretap/antennas.h>
 #include <gnuradio/wiretap/require.h>
 

@@ -4,21 +4,18 @@
 
 #include <cmath>
 
+#include "wide.h"
+
 namespace gr::wiretap {
 namespace {
 
-__extension__ using Wide = unsigned __int128;
-
-constexpr Wide wide(uint64_t high, uint64_t low) {
-    return Wide{high} << 64 | low;
-}
-
-constexpr Wide kMultiplier = wide(0x2360ED051FC65DA4, 0x4385DF649FCCF645);
+constexpr Wide kMultiplier{0x2360ED051FC65DA4, 0x4385DF649FCCF645};
+constexpr Wide kSquared = multiply_add(kMultiplier, kMultiplier, {0, 0});
 
 // The 53 bits that become a double.
 inline uint64_t drawn(Wide state) {
-    const uint64_t high = state >> 64, mixed = high ^ static_cast<uint64_t>(state);
-    const unsigned turn = high >> 58;
+    const uint64_t mixed = state.high ^ state.low;
+    const unsigned turn = state.high >> 58;
     return (mixed >> turn | mixed << (-turn & 63)) >> 11;
 }
 
@@ -27,15 +24,16 @@ inline uint64_t drawn(Wide state) {
 void pcg_chances(const uint64_t words[4], double probability, size_t count, uint8_t* below) {
     require(probability >= 0 && probability <= 1, "a probability lies from 0 to 1");
     const auto limit = static_cast<uint64_t>(std::ceil(probability * 0x1p53));
-    const Wide increment = wide(words[2], words[3]), twice = (kMultiplier + 1) * increment;
-    Wide even = wide(words[0], words[1]) * kMultiplier + increment;
-    Wide odd = even * kMultiplier + increment;
+    const Wide increment{words[2], words[3]};
+    const Wide twice = multiply_add(increment, kMultiplier, increment);
+    Wide even = multiply_add({words[0], words[1]}, kMultiplier, increment);
+    Wide odd = multiply_add(even, kMultiplier, increment);
     size_t i = 0;
     for (; i + 1 < count; i += 2) {
         below[i] = drawn(even) < limit;
         below[i + 1] = drawn(odd) < limit;
-        even = even * (kMultiplier * kMultiplier) + twice;
-        odd = odd * (kMultiplier * kMultiplier) + twice;
+        even = multiply_add(even, kSquared, twice);
+        odd = multiply_add(odd, kSquared, twice);
     }
     if (i < count) below[i] = drawn(even) < limit;
 }

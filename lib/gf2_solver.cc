@@ -8,7 +8,7 @@
 namespace gr::wiretap {
 namespace {
 
-constexpr size_t kLargestDenseBits = size_t{1} << 32;
+constexpr uint64_t kLargestDenseBits = uint64_t{1} << 32;
 
 // The rows, or the columns, still in play, bucketed by how many entries they have left.
 class Side {
@@ -172,7 +172,7 @@ Gf2Solver::Gf2Solver(std::shared_ptr<const SparseMatrix> matrix, const uint8_t* 
 
 void Gf2Solver::eliminate(const std::vector<int32_t>& set_aside) {
     const size_t gap = gap_rows_.size(), width = set_aside.size(), words = (gap + 63) / 64;
-    require(gap * (width + gap) <= kLargestDenseBits,
+    require(uint64_t{gap} * (width + gap) <= kLargestDenseBits,
             "the matrix is too far from triangular: its dense part would exceed 512 MB");
 
     // M4RI keeps a process-wide cache of memory blocks that is not thread-safe.

@@ -276,7 +276,7 @@ void LdpcDecoder::decode(const float* llrs, size_t frames, Outcome outcome,
 void LdpcDecoder::turbo_decode(const float* llrs, size_t frames, Outcome outcome,
                                const Detector& detect) const {
     // Each group has a fixed cost too, which dwarfs a tiny matrix.
-    require(frames <= (size_t{1} << 32) / (checks_->rows.index.size() + source_.size() + 256),
+    require(frames <= (uint64_t{1} << 32) / (checks_->rows.index.size() + source_.size() + 256),
             "the batch is too large; decode fewer frames at once");
     Buffer<float> spare;
     std::vector<std::unique_ptr<Group>> groups;

@@ -320,7 +320,7 @@ HWY_EXPORT(new_sova);
 
 std::unique_ptr<Sova> Sova::make(const Trellis& trellis, size_t delay) {
     require(delay >= 1 && delay <= 1 << 16, "the delay must be 1 to 65,536 sections");
-    require(trellis.next_state.size() * (delay + 128) <= 1 << 26,
+    require(uint64_t{trellis.next_state.size()} * (delay + 128) <= 1 << 26,
             "the delay is too long for a trellis of this size");
     for (float weight : trellis.weights) {
         require(std::abs(weight) <= kLargestFeature, "a label's weight is huge or not a number");
