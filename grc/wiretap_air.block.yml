@@ -61,7 +61,7 @@ asserts:
 - ${ wiretap.load_code(code).antennas == antennas }
 - ${ wiretap.load_code(code).bob_channels([bob, bob2][:receivers]) }
 - ${ wiretap.load_code(code).eve_channel(eve) }
-- ${ seed is None or isinstance(seed, int) and 0 <= seed <= 2**64 }
+- ${ seed is None or hasattr(seed, '__index__') and 0 <= seed <= 2**64 }
 
 templates:
     imports: from gnuradio import wiretap

@@ -25,7 +25,7 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ seed is None or isinstance(seed, int) and 0 <= seed <= 2**64 }
+- ${ seed is None or hasattr(seed, '__index__') and 0 <= seed <= 2**64 }
 - ${ len(wiretap.parse_eves(channel).worst().transmit([1])) }
 
 templates:

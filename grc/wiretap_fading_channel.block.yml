@@ -36,7 +36,7 @@ outputs:
 asserts:
 - ${ str(wiretap.parse_channel(channel)).startswith('rayleigh') }
 - ${ 2 <= antennas <= 256 }
-- ${ seed is None or isinstance(seed, int) and 0 <= seed <= 2**64 }
+- ${ seed is None or hasattr(seed, '__index__') and 0 <= seed <= 2**64 }
 
 templates:
     imports: from gnuradio import wiretap

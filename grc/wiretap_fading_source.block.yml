@@ -37,7 +37,7 @@ asserts:
 - ${ str(wiretap.parse_channel(bob)).startswith('rayleigh') }
 - ${ str(wiretap.parse_channel(eve)).startswith('rayleigh') }
 - ${ 2 <= antennas <= 256 }
-- ${ seed is None or isinstance(seed, int) and 0 <= seed <= 2**64 }
+- ${ seed is None or hasattr(seed, '__index__') and 0 <= seed <= 2**64 }
 
 templates:
     imports: from gnuradio import wiretap

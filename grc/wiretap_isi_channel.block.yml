@@ -32,7 +32,7 @@ asserts:
 - ${ 1 <= len(taps) <= 32 and any(taps) }
 - ${ all(abs(tap) < float('inf') for tap in taps) }
 - ${ abs(snr) <= 100 }
-- ${ seed is None or isinstance(seed, int) and 0 <= seed <= 2**64 }
+- ${ seed is None or hasattr(seed, '__index__') and 0 <= seed <= 2**64 }
 
 templates:
     imports: from gnuradio import wiretap

@@ -33,7 +33,7 @@ outputs:
 asserts:
 - ${ wiretap.parse_channel(channel).pilots > 0 }
 - ${ 2 <= antennas <= 256 }
-- ${ seed is None or isinstance(seed, int) and 0 <= seed <= 2**64 }
+- ${ seed is None or hasattr(seed, '__index__') and 0 <= seed <= 2**64 }
 
 templates:
     imports: from gnuradio import wiretap

@@ -30,7 +30,7 @@ outputs:
 asserts:
 - ${ wiretap.load_code(code).scheme == 'tcsm' }
 - ${ wiretap.load_code(code).bob_channel(channel) }
-- ${ delay is None or isinstance(delay, int) and 1 <= delay <= 1 << 16 }
+- ${ delay is None or hasattr(delay, '__index__') and 1 <= delay <= 1 << 16 }
 
 templates:
     imports: from gnuradio import wiretap

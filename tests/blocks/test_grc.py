@@ -88,6 +88,22 @@ def test_grc_shows_a_bad_parameter_before_running(key, parameters, platform):
     assert not wired(platform, key, **parameters).is_valid()
 
 
+@pytest.mark.parametrize(
+    ("key", "name"),
+    [
+        (key, name)
+        for key in DEFINITIONS
+        for name in ("seed", "delay")
+        if f"id: {name}\n" in (ROOT / "grc" / f"{key}.block.yml").read_text()
+    ],
+)
+def test_a_numpy_integer_is_a_whole_number(key, name, platform, tmp_path):
+    graph = wired(platform, key, **{name: "__import__('numpy').int64(7)"})
+    assert graph.is_valid(), graph.get_error_messages()
+    platform.Generator(graph, str(tmp_path)).write()
+    assert runpy.run_path(str(tmp_path / "check.py"))["check"]().subject
+
+
 @pytest.mark.parametrize("path", sorted(ROOT.glob("apps/*_link.grc")), ids=lambda path: path.stem)
 def test_a_change_of_channel_restarts_the_counter_behind_it(path, platform, tmp_path):
     graph = platform.make_flow_graph(str(path))
