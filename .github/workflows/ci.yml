@@ -7,12 +7,13 @@ permissions:
 
 jobs:
   test:
-    runs-on: ubuntu-latest
-    timeout-minutes: 45
+    runs-on: ubuntu-24.04
+    timeout-minutes: 90
     strategy:
+      fail-fast: false
       matrix:
-        debian: ["12", "13"]
-    container: debian:${{ matrix.debian }}
+        system: ["debian:12", "debian:13", "ubuntu:24.04"]
+    container: ${{ matrix.system }}
     steps:
       - uses: actions/checkout@v4
       - run: .ci/run

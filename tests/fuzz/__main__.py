@@ -4,6 +4,7 @@ import signal
 import sys
 import tempfile
 import traceback
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -30,7 +31,8 @@ def too_slow(*_):
 def main(targets, first, cases):
     """Prints the first case that fails at each place. Exits with 1 if there is any."""
     faulthandler.enable()
-    resource.setrlimit(resource.RLIMIT_DATA, (MOST_BYTES, MOST_BYTES))
+    with suppress(ValueError):  # macOS cannot limit memory.
+        resource.setrlimit(resource.RLIMIT_DATA, (MOST_BYTES, MOST_BYTES))
     signal.signal(signal.SIGPROF, too_slow)
     places = set()
     with tempfile.TemporaryDirectory() as folder:

@@ -21,7 +21,10 @@ _stop_signals: ContextVar[tuple[Event, ...]] = ContextVar("stop_signals", defaul
 
 
 def core_count() -> int:
-    return len(os.sched_getaffinity(0))
+    """The cores that this process may use, or all of them where the system cannot say."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def checkpoint() -> None:
