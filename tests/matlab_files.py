@@ -30,6 +30,8 @@ def save_matlab(file, version, **variables):
                 member["data"] = value.data.astype("u1" if value.dtype == bool else "f8")
             else:
                 value = np.atleast_2d(value)
-                stored = value.T.astype("u1" if value.dtype == bool else "f8")
+                stored = value.T.real.astype("u1" if value.dtype == bool else "f8")
+                if value.dtype.kind == "c":
+                    stored = np.rec.fromarrays([stored, value.T.imag], names="real,imag")
                 member = root.create_dataset(name, data=stored, compression="gzip")
             member.attrs["MATLAB_class"] = np.bytes_("logical" if value.dtype == bool else "double")

@@ -28,8 +28,10 @@ TEXTS = [
     re.sub(r"\d", r"\g<0>.000000000000000000e+00", CSV.replace(",", " ")),
     "sep=,\nTable 1\n,,,,,,\n" + CSV,
     "0,1,2,3,4,5,6\n" + CSV,
+    "The checks of a code of the kind that Hamming found\n" + CSV.replace(",", " "),
     ",0,1,2,3,4,5,6\n" + INDEXED,
     "check,a,b,c,d,e,f,g\n" + re.sub("(?m)^(?=.)", "c", INDEXED),
+    "a,b,c,d,e,f,g,Remarks\n" + CSV.replace("\n", ",checked, twice\n", 2),
     "H =\n\n" + CSV.replace(",", "     "),
     "H = [" + CSV.strip().replace(",", " ").replace("\n", "; ") + "];",
     json.dumps(H.tolist()),
@@ -70,6 +72,10 @@ def test_dense_text(text, path):
         ("1 1 0 1\n0,1,1,0\n1,0,0,1\n", "line 1"),
         ("1,,0,1\n0,1,1,0\n", "line 1, column 2: .*blank"),
         ("a,b,c,d\n1,0,1,\n0,1,1,\n", "line 2, column 4: .*blank"),
+        ("a,b,c,d\n1,0,1\n0,1,1\n", "line 1: this names more columns than the 3"),
+        ("x1,x2,x3,x4\n1,,1\n,1,1\n", "line 1: this names more columns"),
+        ("0 1 2 3\n1 0 1\n0 1 1\n", "line 1: this names more columns"),
+        ("a,b,c,note\n1,0,1,first\n0,1,1,1,second\n", "line 3: expected 3 cells"),
         ("#REF!,0,1,1\n0,1,1,0\n", "line 1, column 1: a spreadsheet"),
         (",1,,1\n,,1,1\n", "column 1: .*margin"),
         ("1 1   1 1\n  1 1 1 1\n", "only ones"),
@@ -82,6 +88,14 @@ def test_unclear_dense_text_is_refused(text, cause, path):
     path.write_text(text)
     with pytest.raises(InputError, match=cause):
         read(path)
+
+
+@pytest.mark.parametrize("delimiter", ",;\t")
+@pytest.mark.parametrize(("form", "columns"), [("{},", [8]), (",{}", [1]), ("{}", [])])
+def test_a_blank_outer_column_is_not_dropped_in_silence(form, columns, delimiter, path, caplog):
+    path.write_text("\n".join(map(form.format, CSV.split())).replace(",", delimiter))
+    assert np.array_equal(read(path), H)
+    assert list(map(int, re.findall(r"column (\d+) is blank", caplog.text))) == columns
 
 
 @pytest.mark.parametrize("delimiter", ",;\t ")
@@ -181,6 +195,21 @@ def test_hdf5_that_claims_a_huge_matrix(side, options, cause, path):
         root.create_dataset("H", (side, side), "u1", **options)
     with pytest.raises(InputError, match=cause):
         read(path)
+
+
+def test_matlab_files_where_memory_cannot_be_limited(path, tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import pathlib, resource\n"
+        "def as_on_macos(kind, limits, real=resource.setrlimit):\n"
+        "    if kind == resource.RLIMIT_DATA:\n"
+        "        pathlib.Path(__file__).with_name('refused').touch()\n"
+        "        raise ValueError('current limit exceeds maximum limit')\n"
+        "    real(kind, limits)\n"
+        "resource.setrlimit = as_on_macos\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    save(path, "7", H=H)
+    assert np.array_equal(read(path), H) and (tmp_path / "refused").exists()
 
 
 def test_damaged_matlab_files(path):

@@ -1,4 +1,4 @@
-"""Lists of numbers as people type them, and as Python, NumPy, MATLAB and Octave print them."""
+"""Lists of numbers as people type them, and as Python, its arrays, MATLAB and Octave print them."""
 
 import re
 
@@ -16,7 +16,14 @@ _REAL = re.compile(rf"[-+]?{UNSIGNED}")
 _SIGNED_IMAGINARY = re.compile(rf"[-+]{_IMAGINARY}")
 _NUMPY_COMPLEX = re.compile(r"-?\d+\.(\d*)( ?)[-+]\d+\.\d*j")
 _NAME = re.compile(r"\A[a-z]\w* ?=\s*(?:\d+[×x]\d+(?: [a-z]\w*)*\n)?")
-_ARRAY = re.compile(r"(?:np\.|numpy\.)?array\((.*?)(?:,\s*dtype=[\w.'\"<>]+)?\)", re.DOTALL)
+ARRAY_OPENING = r"(?:(?:np\.|numpy\.|device)?array|(?:tf\.|parameter containing:\s)?tensor)\(|<tf\."
+"""A pattern, in lower case, for the start of an array of NumPy, JAX, PyTorch or TensorFlow."""
+_ARRAY = re.compile(
+    rf"(?:{ARRAY_OPENING})(.*?)(?:,\s*(?:shape=\([\d, ]*\)|"
+    r"(?:dtype|device|requires_grad|grad_fn|weak_type)=[\w.:'\"<>]+)){0,5}\)",
+    re.DOTALL,
+)
+_TENSORFLOW_REPR = re.compile(r"<tf\.[^<>]{1,200}?numpy=\s*(.*)>", re.DOTALL)
 # The factor must plainly apply to all that follows: MATLAB's own form, or before a line or a list.
 _SCALE = re.compile(rf"(1\.0+e[-+]\d+(?= \*\s)|{UNSIGNED}(?= ?\* ?[\n\[])) ?\*\s*")
 _COLUMNS = re.compile(r"\bcolumns? (\d{1,9})(?: (?:through|and) (\d{1,9}))?:?(?=\s|$)")
@@ -104,8 +111,9 @@ def _entries(text: str, bracketed: bool) -> list[str]:
 
 def _unwrap(text: str) -> list[str]:
     """The entries inside any brackets. A matrix of one row or one column is a list too."""
-    if found := _ARRAY.fullmatch(text):
-        text = found[1].strip()
+    for wrapper in (_TENSORFLOW_REPR, _ARRAY):
+        if found := wrapper.fullmatch(text):
+            text = found[1].strip()
     # In (1+2j),(3+4j) the first parenthesis closes early, and is not the list's.
     whole = re.fullmatch(r"\[.*\]|\((?:[^()]|\([^()]*\))*\)", text, re.DOTALL)
     if not whole or _NUMBER.fullmatch(text[1:-1].strip()) and text[0] == "(":

@@ -1,7 +1,9 @@
-"""A channel's taps in a file: a row, a column, real and imaginary columns, or a NumPy array."""
+"""A channel's taps in a file: a table, a printed list, or what another program has saved."""
 
-import math
+import json
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import BinaryIO
 
@@ -9,16 +11,23 @@ from ..core import npy
 from ..core.errors import InputError, require
 from ..core.files import open_input, read_text
 from ..core.inputs import PathLike
+from ..core.matlab import HDF5_MAGIC, HEAD_BYTES, is_matlab, run_reader
+from ..core.remarks import remarks_as_comments
 from ..core.tables import Row, Table, parse_table, split_cells, table_number
-from .base import MAX_MEMORY
-from .lists import parse_list, read_complex_list, read_list
+from .lists import ARRAY_OPENING, parse_list, read_complex_list, read_list
+from .tap_variables import Variable, is_octave, parse_octave, require_vector
 
 _MAX_BYTES = 1 << 20
 _MOST_ROWS = 10_000
 _LONGEST_NOTE = 500
 _MISSING = "a tap is missing; write 0 for none"
 # Brackets, a variable's name, a common factor or MATLAB's headings: a printed list, not a table.
-_PRINTED = re.compile(r"\A\s*(\w+ *=\s*)?(\[|(np\.)?array\()|\A\s*\w+ *= *\n|\* *\n|Columns \d")
+_PRINTED = re.compile(
+    rf"\A\s*(\w+ *=\s*)?(\[|(?i:{ARRAY_OPENING}))|\A\s*\w+ *= *\n|[\d.][ \t]*\* *\n|Columns \d"
+)
+_FILTER_DESIGN = re.compile(r"\brestype\W{1,20}[fi]ir\b")
+# Octave's -binary, -hdf5 and -zip.
+_UNREAD_MARKS = (b"Octave-1-", HDF5_MAGIC, b"\x1f\x8b")
 _DOUBTFUL = {
     r"(?<!\w)\(\d+([.,]\d+)?\)": "parentheses may mean a negative number; use a sign, or none",
     r'^""$': _MISSING,
@@ -45,13 +54,13 @@ _TAP_IN_WORDS = re.compile(r"\d[.,]\d|[\s=:~][-+]?\.?\d+[ij]?$")
 
 def _read_array(file: BinaryIO) -> tuple[complex, ...]:
     header = npy.read_header(file)
-    count = math.prod(header.shape)
-    require(
-        count == max(header.shape, default=1) and count <= MAX_MEMORY + 1,
-        f"taps are a vector of at most {MAX_MEMORY + 1} real or complex numbers, not an array of "
-        f"shape {list(header.shape)!s:.40}",
-    )
+    require_vector(header.shape)
     return tuple(complex(tap) for piece in npy.read_pieces(file, header) for tap in piece)
+
+
+def _read_matlab(file: BinaryIO) -> Variable:
+    name, taps = json.loads(run_reader(f"{__package__}.tap_matlab", file))
+    return Variable(name, tuple(map(complex, taps)))
 
 
 def _is_numbering(cells: list[str]) -> bool:
@@ -62,9 +71,9 @@ def _is_heading(cells: list[str]) -> bool:
     """Words, or pandas' names for columns. A mistyped number, such as O.5, is neither."""
     if _is_numbering(cells):
         return True
-    first = next(cell for cell in cells if cell)
+    first = next((cell for cell in cells if cell), "")
     mistyped = re.fullmatch(r"[Ol]([.,]\d.*)?|nan|inf|n/?a|none|null", first, re.IGNORECASE)
-    return first[0].isalpha() and bool(_WORD.search(" ".join(cells))) and not mistyped
+    return first[:1].isalpha() and bool(_WORD.search(" ".join(cells))) and not mistyped
 
 
 def _cell(table: Table, row: Row, index: int) -> complex:
@@ -80,6 +89,8 @@ def _cell(table: Table, row: Row, index: int) -> complex:
 
 
 def _taps_in(table: Table, row: Row) -> tuple[complex, ...]:
+    if not any(row.cells):
+        raise table.fault(row.line, 0, _MISSING)
     text = table.content(row.line)
     # Spaces may lie inside a complex number, and commas may be decimal ones: the list reader knows.
     if table.delimiter == " " and '"' not in text:
@@ -95,12 +106,22 @@ def _counts(rows: list[Row], index: int) -> bool:
     return any(column == list(range(start, start + len(rows))) for start in (0, 1))
 
 
+def _other_quantity(label: str) -> str | None:
+    """Why a label shows that its numbers are no taps, if it does."""
+    word = _NO_AMPLITUDE.search(_ASIDE.sub("", label[:_LONGEST_NOTE]))
+    return word and f"taps are amplitudes, one a symbol, so a column of {word[0]!r} is not read"
+
+
 def _check_label(label: str, path: PathLike, line: int) -> None:
-    if word := _NO_AMPLITUDE.search(_ASIDE.sub("", label[:_LONGEST_NOTE])):
-        raise InputError(
-            f"{path}, line {line}: taps are amplitudes, one a symbol, so a column of {word[0]!r} "
-            "is not read; convert it, or reword this line if it does hold amplitudes"
-        )
+    if cause := _other_quantity(label):
+        advice = "convert it, or reword this line if it does hold amplitudes"
+        raise InputError(f"{path}, line {line}: {cause}; {advice}")
+
+
+def _by_name(variable: Variable) -> tuple[complex, ...]:
+    if not any(tap.imag for tap in variable.taps) and (cause := _other_quantity(variable.name)):
+        raise InputError(f"{cause}; convert {variable.name!r:.40}, or rename it")
+    return variable.taps
 
 
 def _amplitudes(taps: tuple[complex, ...], lines: list[str], path: PathLike) -> tuple[complex, ...]:
@@ -185,15 +206,47 @@ def _read_table(table: Table) -> tuple[complex, ...]:
     return _amplitudes(tuple(tap for each in lists for tap in each), table.lines, table.path)
 
 
+def _read_filter_design(table: Table) -> tuple[complex, ...]:
+    """gr_filter_design saves a row for each setting, and the taps in the last."""
+    rows = {row.cells[0]: row for row in table}
+    saved = [row for row in table if row.cells[0] == "taps"]
+    require("a" not in rows, f"{table.path} holds an IIR filter; design an FIR one")
+    require(len(saved) == 1, f"{table.path} must have one row of taps, not {len(saved)}")
+    row = saved[0]
+    last = max(index for index, cell in enumerate(row.cells) if cell)
+    taps = tuple(_cell(table, row, index) for index in range(1, max(last, 1) + 1))
+    if "ntaps" in rows:
+        stated = _cell(table, rows["ntaps"], 1).real
+        # A root-raised-cosine filter gets one more tap than an even number asked for.
+        if stated != len(taps) and not (stated == len(taps) - 1 and len(taps) % 2):
+            raise table.fault(row.line, None, f"ntaps is {stated:g}, but here are {len(taps):,}")
+    return taps
+
+
+@contextmanager
+def _naming(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
 def read_taps(path: PathLike) -> tuple[complex, ...]:
     with open_input(path, "taps") as file:
-        if file.seekable() and file.read(len(npy.MAGIC)) == npy.MAGIC:
+        # A pipe can be read only once, so it is taken for text.
+        if file.seekable():
+            head = file.read(HEAD_BYTES)
             file.seek(0)
-            try:
-                return _read_array(file)
-            except InputError as error:
-                raise InputError(f"{path}: {error}") from None
+            with _naming(path):
+                if head.startswith(npy.MAGIC):
+                    return _read_array(file)
+                if is_matlab(head):
+                    return _by_name(_read_matlab(file))
+                require(not head.startswith(_UNREAD_MARKS), "save it as text, .npy, or .mat by -v7")
         text = read_text(path, "taps", _MAX_BYTES)
+    if is_octave(text):
+        with _naming(path):
+            return _by_name(parse_octave(text))
     text = re.sub(r"^([ \t]*)%", r"\1#", text, flags=re.MULTILINE)
     bare = re.sub(r"#.*", "", text)
     if _PRINTED.search(bare):
@@ -202,4 +255,7 @@ def read_taps(path: PathLike) -> tuple[complex, ...]:
         if found := re.search(pattern, bare, re.MULTILINE):
             line = bare.count("\n", 0, found.start()) + 1
             raise InputError(f"{path}, line {line}: {cause}")
-    return _read_table(parse_table(text, path, _MOST_ROWS))
+    table = parse_table(text, path, _MOST_ROWS)
+    if _FILTER_DESIGN.search(bare):
+        return _read_filter_design(table)
+    return _read_table(remarks_as_comments(table))

@@ -78,7 +78,7 @@ def _read_ones(lines: Lines, major: _Side, minor: _Side) -> tuple[Array, Array]:
             one, two = f"{minor.name} {owners[at] + 1}", f"{major.name} {listed[at] + 1}"
             raise lines.fault(f"{one} lists {two}, but {two} does not list {one}", numbers[at])
         lines.finish()
-    counts = np.bincount(minors, minlength=len(minor.degrees))
+    counts = np.bincount(minors.astype(np.intp), minlength=len(minor.degrees))
     for at in np.flatnonzero(counts != minor.degrees)[:1]:
         raise lines.fault(
             f"{minor.name} {at + 1} has degree {minor.degrees[at]}, but {counts[at]} "

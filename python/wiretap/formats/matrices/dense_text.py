@@ -8,8 +8,9 @@ from itertools import chain, dropwhile, islice
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.errors import InputError, require
+from ...core.errors import InputError, log, require
 from ...core.inputs import PathLike
+from ...core.remarks import remarks_column
 from ...core.tables import Row, find_delimiter, split_cells, table_number
 from ...ldpc.matrix import MAX_COLUMNS, ParityChecks
 from .dense import PIECE_BYTES, gather
@@ -65,8 +66,14 @@ def _rows(text: str) -> Iterator[Row]:
     top = list(islice(lines, _MOST_HEADINGS))
     # The last of these is the least likely to be a title.
     delimiter = find_delimiter(top[-1][1]) if top else " "
+    remarks = None
     for number, line in chain(top, lines):
         cells = split_cells(line, delimiter)
+        if (column := remarks_column(cells)) and _is_heading(cells):
+            remarks = column
+        # A bit among the remarks stays, so that its row is refused as too long.
+        if remarks and all(_kind(cell) >= _BLANK for cell in cells[remarks : remarks + 1]):
+            cells = cells[:remarks]
         digits = len(cells) == 1 and re.fullmatch(r"[01][0-9A-Za-z]+", cells[0])
         yield Row(number, list(cells[0]) if digits else cells)
 
@@ -97,6 +104,12 @@ def _is_heading(cells: list[str]) -> bool:
 def _holds_bits(heading: list[str]) -> bool:
     """Whether a heading has zeros or ones that do not number its columns."""
     return any(_kind(cell) < _BLANK for cell in heading) and not _counts(heading[1:], (0, 1, 2))
+
+
+def _names_more(heading: list[str], width: int) -> bool:
+    """Whether a heading has over `width` names, such as "x1" or "a". A title has longer words."""
+    names = heading[1:]
+    return any(heading[width:]) and all(re.fullmatch(r"\w|\D*\d+", name) for name in names)
 
 
 def is_dense(text: str, first_line: list[str]) -> bool:
@@ -140,6 +153,11 @@ def _read_kinds(text: str, path: PathLike) -> tuple[Array, list[str], list[str] 
         if "#" in cells[-1]:
             place = f"{path}, line {line}, column {len(cells)}"
             raise InputError(f"{place}: a spreadsheet has left {cells[-1]:.20} here")
+        if not labels and heading and _names_more(heading, len(cells)):
+            raise InputError(
+                f"{path}, line {above}: this names more columns than the {len(cells):,} below it; "
+                "fill the last, or begin a title with #"
+            )
         width, first = width or len(cells), first or line
         if len(cells) != width:
             raise InputError(
@@ -175,6 +193,12 @@ def parse_dense(text: str, path: PathLike) -> ParityChecks:
         # Blank columns on either side are a margin, unless they have headings.
         if heading is not None and len(heading) == width and sum(map(bool, heading)) > 1:
             filled = np.union1d(filled, np.flatnonzero(list(map(bool, heading[start:]))))
+        for column in sorted({0, kinds.shape[1] - 1} - set(filled)):
+            log.warning(
+                "%s: column %d is blank, and is left out; write its zeros if it is in the matrix",
+                path,
+                start + column + 1,
+            )
         start, kinds = start + filled[0], kinds[:, filled[0] : filled[-1] + 1]
         if kinds.max() == _BLANK:
             raise fault(kinds == _BLANK, "is blank, though other zeros are written; write 0 or 1")

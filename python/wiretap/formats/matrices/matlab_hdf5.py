@@ -1,6 +1,5 @@
-"""MATLAB's v7.3 files. They are HDF5, with each matrix transposed."""
+"""A parity-check matrix in a MATLAB v7.3 file, which is HDF5 and holds it transposed."""
 
-import math
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
@@ -10,56 +9,17 @@ from scipy import sparse
 
 from ...core.arrays import Array
 from ...core.errors import require
+from ...core.matlab_variables import chunk_shape, hdf5_member, hdf5_shapes
 from ...ldpc.matrix import MAX_COLUMNS, MAX_ENTRIES, ParityChecks
 from .dense import PIECE_BYTES, choose, gather, of_sparse, require_size
 
-MAX_CHUNKS = 1 << 20
-MAX_CHUNK_BYTES = 512 << 20
-
 # HDF5 takes kilobytes for each chunk that one read touches.
 _CHUNKS_A_READ = 1024
-_NUMERIC = ("logical", "double", "single", "int", "uint")
-# For any other filter, HDF5 would look for a plug-in to load.
-_FILTERS = {
-    getattr(h5py.h5z, f"FILTER_{name}") for name in ("DEFLATE", "SHUFFLE", "FLETCHER32", "LZF")
-}
-
-
-def _member(group: Any, name: str) -> Any:
-    """A member whose data lie in this file. HDF5 has three ways to read another one."""
-    outside = f"{name!r:.40} is a link, or is stored in another file; that is never followed"
-    require(isinstance(group.get(name, getlink=True), h5py.HardLink), outside)
-    member = group[name]
-    if isinstance(member, h5py.Dataset):
-        require(not member.is_virtual and not member.external, outside)
-    return member
-
-
-def _shape(member: Any) -> tuple[int, ...] | None:
-    kind = member.attrs.get("MATLAB_class", "double")
-    if not (kind.decode() if isinstance(kind, bytes) else str(kind)).startswith(_NUMERIC):
-        return None
-    if isinstance(member, h5py.Dataset):
-        return tuple(member.shape or ())[::-1]
-    if "MATLAB_sparse" not in member.attrs:
-        return None
-    return int(np.ravel(member.attrs["MATLAB_sparse"])[0]), _member(member, "jc").size - 1
 
 
 def _chunk(data: Any) -> tuple[int, ...]:
-    """The shape of a dataset's chunks, once they are known to be safe to read."""
     require(data.dtype.kind in "biuf", "a parity-check matrix must hold real numbers")
-    options = data.id.get_create_plist()
-    filters = {options.get_filter(index)[0] for index in range(options.get_nfilters())}
-    require(filters <= _FILTERS, "it is compressed by a filter that MATLAB does not use")
-    if not data.chunks:
-        return (1,) * data.ndim
-    count = math.prod(-(-size // step) for size, step in zip(data.shape, data.chunks, strict=True))
-    require(
-        count <= MAX_CHUNKS and math.prod(data.chunks) * data.dtype.itemsize <= MAX_CHUNK_BYTES,
-        f"its chunks number over {MAX_CHUNKS:,}, or one takes over {MAX_CHUNK_BYTES >> 20} MB",
-    )
-    return tuple(data.chunks)
+    return chunk_shape(data)
 
 
 def _blocks(data: Any) -> Iterator[tuple[int, int, Array]]:
@@ -77,7 +37,7 @@ def _blocks(data: Any) -> Iterator[tuple[int, int, Array]]:
 def _vector(group: Any, name: str, limit: int) -> Array:
     if name not in list(group):  # A matrix of zeros has neither indices nor data.
         return np.zeros(0, np.int64)
-    data = _member(group, name)
+    data = hdf5_member(group, name)
     require(data.size <= limit, f"its sparse matrix has over {limit:,} entries in {name!r}")
     _chunk(data)
     return np.ravel(data[()])
@@ -96,7 +56,7 @@ def _read_sparse(group: Any, shape: tuple[int, ...]) -> ParityChecks:
 
 def read_hdf5(file: BinaryIO, variable: str | None) -> ParityChecks:
     with h5py.File(file, "r") as root:
-        shapes = {name: _shape(_member(root, name)) for name in root if not name.startswith("#")}
+        shapes = hdf5_shapes(root)
         name = choose(shapes, variable)
         member, shape = root[name], shapes[name] or ()
         if not isinstance(member, h5py.Dataset):

@@ -1,7 +1,8 @@
 """Reading a parity-check matrix in whichever format its content shows."""
 
+import json
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -10,12 +11,12 @@ from ...core.arrays import Array, as_count
 from ...core.errors import InputError, require
 from ...core.files import open_input, read_text
 from ...core.inputs import PathLike
+from ...core.matlab import HDF5_MAGIC, HEAD_BYTES, is_matlab, run_reader
 from ...core.public import public
 from ...ldpc.code import LdpcCode
 from ...ldpc.matrix import MAX_COLUMNS, ParityChecks
 from .alist import First, checked_first, parse_alist
 from .dense_text import is_dense, parse_dense
-from .matlab import HDF5_MAGIC, HEAD_BYTES, is_matlab, read_matlab
 from .matrix_market import BANNER, parse_matrix_market
 from .matrix_text import Lines
 from .npz import MAGIC, read_npy, read_npz
@@ -34,6 +35,13 @@ def _named(path: PathLike, read: Callable[[], ParityChecks]) -> _Contents:
         return _Contents(read())
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _read_matlab(file: BinaryIO, variable: str | None) -> ParityChecks:
+    output = run_reader(f"{__package__}.matlab_process", file, json.dumps(variable))
+    numbers = np.frombuffer(output, np.int32)
+    width, split = int(numbers[0]), 2 + numbers[1]
+    return ParityChecks(width, numbers[2:split], numbers[split:])
 
 
 def _read(
@@ -69,7 +77,7 @@ def _read(
                 return _named(path, lambda: read_npz(file, variable))
             if is_matlab(head):
                 found("a MATLAB file", named=True)
-                return _named(path, lambda: read_matlab(file, variable))
+                return _named(path, lambda: _read_matlab(file, variable))
         text = read_text(path, "matrix", MAX_TEXT_BYTES)
     # Octave's own text parts its variables by comments, so they would run together.
     require(
