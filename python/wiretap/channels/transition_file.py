@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from ..core.errors import require
 from ..core.inputs import PathLike
+from ..core.remarks import remarks_as_comments
 from ..core.tables import Row, Table, hides_blank, read_table, table_number
 
 _WORDS = {
@@ -93,7 +94,7 @@ def _swapped(table: Table, rows: list[Row], labels: int) -> bool:
 
 def read_transitions(path: PathLike) -> list[tuple[float, ...]]:
     """The rows for bit 0 and for bit 1. A blank cell is 0."""
-    table = read_table(path, "transition matrix", _MOST_ROWS)
+    table = remarks_as_comments(read_table(path, "transition matrix", _MOST_ROWS))
     rows = table.rows[-2:]
     labels = _count_labels(rows) if len(rows) == 2 else 0
     filled = {index for row in rows for index, cell in enumerate(row.cells) if cell} or {0}

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -124,7 +125,8 @@ def show(code: CodeLike, bob: BobsLike, eve: EvesLike, radios: tuple[Radio, Radi
     from PyQt5 import QtCore, QtWidgets
 
     screens = map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
-    require(any(screens), "the live demo needs a screen, and DISPLAY is not set")
+    has_screen = sys.platform == "darwin" or any(screens)
+    require(has_screen, "the live demo needs a screen, and DISPLAY is not set")
     link, application = LiveLink(code, bob, eve, radios), QtWidgets.QApplication([])
     shown, timer = window(link), QtCore.QTimer()
     for number in (signal.SIGINT, signal.SIGTERM):
