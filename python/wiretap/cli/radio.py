@@ -94,15 +94,9 @@ def chosen(device: str | None, **settings: Any) -> "Radio | None":
     if device is None:
         refuse(("frequency", "gain", "bandwidth", "antenna", "ppm"), "needs --device")
         return None
-<<<<<<< HEAD
     require_frequency(device, settings["frequency"])
     if not given("rate"):
         del settings["rate"]
-=======
-    require(settings["frequency"] is not None, "--device needs --frequency")
-    if not given("rate"):
-        settings["rate"] = None
->>>>>>> drivers
     return Radio(device, **settings)
 
 
