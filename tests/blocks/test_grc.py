@@ -39,9 +39,12 @@ def variants(platform, key):
             yield from ({name: option} for option in list(parameter.options)[1:])
 
 
-# These two need Qt, and are built by the flowgraphs in test_apps.py.
+RADIOS = {"wiretap_radio_sink", "wiretap_radio_source"}
+
+
+# These need Qt or a radio, and are built by the flowgraphs in test_apps.py.
 @pytest.mark.parametrize(
-    "key", sorted(set(DEFINITIONS) - {"wiretap_dashboard", "wiretap_live_view"})
+    "key", sorted(set(DEFINITIONS) - {"wiretap_dashboard", "wiretap_live_view"} - RADIOS)
 )
 def test_each_definition_generates_a_program_that_builds_its_block(key, platform, tmp_path):
     assert platform.blocks[key].documentation[""]
@@ -61,7 +64,7 @@ def test_each_block_has_a_definition():
     public = {name: getattr(wiretap, name) for name in wiretap.__all__}
     blocks = {name for name, item in public.items() if isinstance(item, type) and name.islower()}
     variables = {"variable_wiretap_code", "variable_wiretap_throwaway_key"}
-    assert {f"wiretap_{name}" for name in blocks} == set(DEFINITIONS) - variables
+    assert {f"wiretap_{name}" for name in blocks} == set(DEFINITIONS) - variables - RADIOS
 
 
 @pytest.mark.parametrize(
@@ -86,6 +89,22 @@ def test_each_block_has_a_definition():
 )
 def test_grc_shows_a_bad_parameter_before_running(key, parameters, platform):
     assert not wired(platform, key, **parameters).is_valid()
+
+
+@pytest.mark.parametrize(
+    ("key", "name"),
+    [
+        (key, name)
+        for key in DEFINITIONS
+        for name in ("seed", "delay")
+        if f"id: {name}\n" in (ROOT / "grc" / f"{key}.block.yml").read_text()
+    ],
+)
+def test_a_numpy_integer_is_a_whole_number(key, name, platform, tmp_path):
+    graph = wired(platform, key, **{name: "__import__('numpy').int64(7)"})
+    assert graph.is_valid(), graph.get_error_messages()
+    platform.Generator(graph, str(tmp_path)).write()
+    assert runpy.run_path(str(tmp_path / "check.py"))["check"]().subject
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("apps/*_link.grc")), ids=lambda path: path.stem)

@@ -18,6 +18,7 @@ class GainAdvice(NamedTuple):
 
 
 USUAL_GAIN = GainAdvice()
+GAIN_AS_REDUCTION = GainAdvice("set a higher gain reduction", "set a lower gain reduction")
 
 
 class Converter:

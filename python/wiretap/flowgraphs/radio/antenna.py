@@ -19,7 +19,7 @@ from ...core.inputs import PathLike
 from ...formats.codefile import fingerprint
 from ...schemes import WiretapCode
 from ...waveform.burst import SAMPLES_PER_SYMBOL
-from ...waveform.converter import USUAL_GAIN
+from ...waveform.converter import GAIN_AS_REDUCTION, USUAL_GAIN
 from ...waveform.floor import EDGE
 from .device import Radio
 
@@ -72,19 +72,16 @@ class Antenna(Hierarchy):
     ) -> None:
         source, record, recorder = listening.source, listening.record, None
         symbol_rate, self._code = listening.symbol_rate, code
-        self.gain_advice = USUAL_GAIN
+        backwards = isinstance(source, Radio) and source.gain_is_reduction
+        self.gain_advice = GAIN_AS_REDUCTION if backwards else USUAL_GAIN
         self._replay: SampleSource | None = None
         if isinstance(source, Radio):
-            symbol_rate = symbol_rate or source.rate / SAMPLES_PER_SYMBOL
-            self.receiver = receiver(
-                code, sides=True, samples_per_symbol=source.true_rate / symbol_rate
-            )
-            samples = source.source()
+            radio = source.open(transmit=False, symbol_rate=symbol_rate)
+            samples, symbol_rate = radio.block, radio.symbol_rate
+            self.receiver = receiver(code, sides=True, samples_per_symbol=radio.samples_per_symbol)
             samples.set_min_output_buffer(0, PROMPT_ITEMS)
             recorder = record and stack.enter_context(
-                SampleRecorder(
-                    record, source.true_rate, source.frequency, fingerprint(code), symbol_rate
-                )
+                SampleRecorder(record, radio.rate, source.frequency, fingerprint(code), symbol_rate)
             )
         else:
             require(record is None, "a replayed recording cannot be recorded again")
