@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import wiretap
-from gnuradio.wiretap.formats.recipes import paper_code
+from gnuradio.wiretap.catalog.recipes import paper_code
 
 from .bench_link import stream
 from .harness import Result

@@ -6,7 +6,7 @@
 from pathlib import Path
 
 from gnuradio import wiretap
-from gnuradio.wiretap.schemes.common.spectrum import draw_spectrum
+from gnuradio.wiretap.figures.spectrum import draw_spectrum
 from matplotlib.figure import Figure
 
 code, figure = wiretap.load_code("isi-hashed"), Figure(figsize=(8, 3.6), layout="constrained")

@@ -21,7 +21,7 @@ __all__ = sorted(_HOMES)
 
 
 def _code_variable(code: Any) -> Any:
-    from .formats.codefile import code_variable
+    from .catalog.codes import code_variable
 
     return code_variable(code)
 

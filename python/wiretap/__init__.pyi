@@ -48,6 +48,8 @@ from .blocks.two_edge import (
     two_edge_decoder as two_edge_decoder,
     two_edge_encoder as two_edge_encoder,
 )
+from .catalog.codes import bundled_names as bundled_names, load_code as load_code
+from .catalog.own_matrix import design_hashed as design_hashed
 from .channels.base import Channel as Channel
 from .channels.input_law import InputLaw as InputLaw
 from .channels.sets import parse_eves as parse_eves
@@ -59,15 +61,9 @@ from .flowgraphs.radio.device import Radio as Radio
 from .flowgraphs.radio.loopback import loop_file as loop_file
 from .flowgraphs.running import run as run
 from .flowgraphs.transfer import send_file as send_file
-from .formats.codefile import (
-    bundled_names as bundled_names,
-    fingerprint as fingerprint,
-    load_code as load_code,
-    save_code as save_code,
-)
+from .formats.codefile import fingerprint as fingerprint, save_code as save_code
 from .formats.kinds import register_kind as register_kind
 from .formats.matrices.alist import write_alist as write_alist
-from .formats.matrices.design import design_hashed as design_hashed
 from .formats.matrices.matrix_file import (
     read_ldpc_code as read_ldpc_code,
     read_matrix as read_matrix,
@@ -78,8 +74,6 @@ from .ldpc.erasure_design import optimize_for_erasures as optimize_for_erasures
 from .ldpc.evolution import density_evolution as density_evolution
 from .ldpc.matrix import ParityChecks as ParityChecks
 from .link.offline import decode_file as decode_file, encode_file as encode_file
-from .link.simulation import simulate as simulate
-from .link.sweeps.run import compare as compare, sweep as sweep
 from .modulation.base import Modulation as Modulation
 from .modulation.beam import Beam as Beam
 from .modulation.ofdm import Ofdm as Ofdm
@@ -121,6 +115,8 @@ from .schemes.two_edge.design import design_two_edge as design_two_edge
 from .schemes.two_edge.ensemble import TwoEdgeEnsemble as TwoEdgeEnsemble
 from .schemes.two_edge.optimize import optimize_two_edge as optimize_two_edge
 from .secrecy.report import Figure as Figure, SecrecyReport as SecrecyReport
+from .simulation.sweeps.run import compare as compare, sweep as sweep
+from .simulation.trials import simulate as simulate
 from .trellis.code_design import (
     assign_bits as assign_bits,
     match_counts as match_counts,

@@ -11,8 +11,8 @@ from gnuradio.wiretap import (
     load_code,
     save_code,
 )
-from gnuradio.wiretap.formats import recipes
-from gnuradio.wiretap.link.simulation import simulate
+from gnuradio.wiretap.catalog import recipes
+from gnuradio.wiretap.simulation.trials import simulate
 from support import DATA, small_hashed, small_punctured
 
 RELEASED = json.loads((DATA / "fingerprints.json").read_text())

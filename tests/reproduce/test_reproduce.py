@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio.wiretap import load_code, parse_channel
+from gnuradio.wiretap.figures.panels import Curve, Panel
 from gnuradio.wiretap.reproduce import isi, run, tcsm, two_edge
-from gnuradio.wiretap.reproduce.results import Comparison, Curve, Effort, Panel, Paper, Plot
+from gnuradio.wiretap.reproduce.results import Comparison, Effort, Paper, Plot
 
 
 def compared(step, rng):

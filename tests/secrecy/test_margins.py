@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from gnuradio import wiretap
-from gnuradio.wiretap.schemes import margin_figure
+from gnuradio.wiretap.figures import margin as margin_figure
 from gnuradio.wiretap.secrecy.margins import last_passing
 from hypothesis import given, strategies as st
 from support import EVE, regular_ldpc, small_broadcast, small_hashed

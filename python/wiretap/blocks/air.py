@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ..catalog.codes import CodeLike, load_code
 from ..channels import ChannelLike
 from ..core.arrays import Array, as_rng
 from ..core.batches import passing_frames
-from ..formats.codefile import CodeLike, load_code
 from ..schemes.common.air import make_air
 from ..schemes.common.code import BobsLike, WiretapCode
 from ..schemes.common.packing import frame_items, with_sides

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from ..catalog.codes import CodeLike
 from ..channels import ChannelLike
 from ..core.arrays import Array
 from ..core.errors import require
 from ..core.keys import KeyLike
-from ..formats.codefile import CodeLike
 from ..schemes.broadcast import BroadcastCode
 from .coding import decoder_threads, sending_key
 from .frame_block import FrameBlock, Frames, Port

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pmt
 
+from ..catalog.codes import CodeLike, load_code
 from ..channels import Channel, ChannelLike, parse_channel
 from ..core.arrays import Array
 from ..core.batches import passing_frames, stream_frames
 from ..core.keys import Key, KeyLike
 from ..core.workers import core_count
-from ..formats.codefile import CodeLike, load_code
 from ..schemes import WiretapCode
 from ..schemes.common.packing import frame_items, pack, receive_packed
 from .frame_block import FrameBlock, Frames, Port

@@ -9,10 +9,10 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from ..catalog.codes import CodeLike, load_code
 from ..core.arrays import Array
 from ..core.batches import BUFFER_ITEMS
 from ..core.errors import log
-from ..formats.codefile import CodeLike, load_code
 from ..protocol.events import Chunk, Frame, Heard, Loss
 from ..protocol.layout import payload_bytes
 from ..protocol.reader import Reader

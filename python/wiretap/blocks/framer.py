@@ -8,10 +8,10 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from ..catalog.codes import CodeLike, load_code
 from ..core.arrays import Array
 from ..core.batches import BUFFER_ITEMS
 from ..core.errors import log
-from ..formats.codefile import CodeLike, load_code
 from ..protocol.framer import Framer, framer_for
 from .base import BasicBlock, Hierarchy, SyncBlock
 from .pdus import MAX_PDU_BYTES, bytes_of, size_of

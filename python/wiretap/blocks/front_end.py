@@ -8,10 +8,10 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from ..catalog.codes import CodeLike, load_code
 from ..channels import Isi
 from ..core.arrays import Array
 from ..core.batches import PROMPT_ITEMS
-from ..formats.codefile import CodeLike, load_code
 from ..waveform.burst import SAMPLES_PER_SYMBOL
 from ..waveform.estimation import Received
 from ..waveform.payload import Payload

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pmt
 
+from ..catalog.codes import CodeLike, load_code
 from ..core.arrays import Array
 from ..core.batches import stream_frames
-from ..formats.codefile import CodeLike, load_code
-from ..link.postcard import postcard
+from ..figures.postcard import postcard
 from ..protocol.events import Frame
 from ..protocol.framer import Framer, raw_payload
 from ..protocol.layout import payload_bytes

@@ -2,11 +2,11 @@
 
 from gnuradio import blocks, gr
 
+from ..catalog.codes import CodeLike, load_code
 from ..channels import Channel
 from ..channels.sets import EvesLike
 from ..core.errors import InputError, log
 from ..core.keys import KeyLike
-from ..formats.codefile import CodeLike, load_code
 from ..schemes import WiretapCode
 from ..schemes.common.code import BobsLike
 from .audience import Audience

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ..catalog.codes import CodeLike
 from ..channels import ChannelLike
 from ..core.arrays import Array
 from ..core.batches import stream_frames
-from ..formats.codefile import CodeLike
 from ..schemes import CosetCode, Sent
 from ..schemes.common.packing import frame_items, pack
 from .frame_block import FrameBlock, Frames, Port

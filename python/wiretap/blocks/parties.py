@@ -2,9 +2,9 @@
 
 from gnuradio import gr
 
+from ..catalog.codes import CodeLike, load_code
 from ..channels import ChannelLike
 from ..core.keys import KeyLike
-from ..formats.codefile import CodeLike, load_code
 from .base import Hierarchy
 from .coding import decoder, encoder
 from .deframer import deframer

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..catalog.codes import CodeLike
 from ..channels import ChannelLike
 from ..core.arrays import Array
-from ..formats.codefile import CodeLike
 from ..schemes.polar import ChainedPolarCode
 from ..schemes.polar.backward import BackwardDecoder
 from .coding import decoder, decoder_threads, encoder

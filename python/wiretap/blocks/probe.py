@@ -9,13 +9,13 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr
 
+from ..catalog.codes import CodeLike, load_code
 from ..channels import Channel
 from ..channels.sets import Eves, EvesLike
 from ..core.arrays import Array
 from ..core.batches import stream_frames
 from ..core.errors import log
 from ..core.workers import Workers
-from ..formats.codefile import CodeLike, load_code
 from ..formats.counts import ErrorCount
 from ..schemes import WiretapCode
 from ..schemes.common.link import Overheard

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from ..catalog.codes import CodeLike, load_code
 from ..channels import ChannelLike
 from ..core.arrays import Array
 from ..core.errors import require
 from ..core.linear import FixedEvidence
-from ..formats.codefile import CodeLike, load_code
 from ..schemes import CosetCode, HashedCode, PuncturedCode
 from ..schemes.isi.multistage import multistage
 from .coding import decoder, decoder_threads

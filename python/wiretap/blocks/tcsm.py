@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
+from ..catalog.codes import CodeLike
 from ..channels import ChannelLike
 from ..channels.fading import fading
 from ..core.arrays import Array
 from ..core.batches import buffer_slots, stream_frames
 from ..core.errors import require
-from ..formats.codefile import CodeLike
 from ..schemes.tcsm import TcsmCode, WaitingMapper
 from ..trellis.sova import Sova
 from .base import BasicBlock

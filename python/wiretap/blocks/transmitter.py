@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from gnuradio import filter as gr_filter, gr
 
+from ..catalog.codes import CodeLike, load_code
 from ..core.arrays import Array
 from ..core.batches import PROMPT_ITEMS
 from ..core.errors import log, require
-from ..formats.codefile import CodeLike, load_code
 from ..waveform.burst import SAMPLES_PER_SYMBOL, burst_symbols, bursts, shaping_taps
 from ..waveform.payload import Payload
 from .base import Hierarchy, SyncBlock

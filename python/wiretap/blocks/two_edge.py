@@ -1,7 +1,7 @@
 """The encoder and decoder of a two-edge code."""
 
+from ..catalog.codes import CodeLike
 from ..channels import ChannelLike
-from ..formats.codefile import CodeLike
 from ..schemes.two_edge import TwoEdgeCode
 from .coding import decoder, encoder
 from .stages import code_of_kind

@@ -1,4 +1,4 @@
-"""The command line: one module a command, each imported only when it is run."""
+"""The command line. Everything here but options/ is a command, imported only when it is run."""
 
 import io
 import logging
@@ -13,7 +13,7 @@ import click
 from .. import __version__
 from ..core.errors import InputError
 from ..core.inputs import one_command
-from .parsing import Group
+from .options.parsing import Group
 
 # We run our own threads. Those of OpenBLAS only spin beside them, and cost a radio a third more.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

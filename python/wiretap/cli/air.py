@@ -1,6 +1,6 @@
 import click
 
-from . import party, shared
+from .options import party, shared
 
 
 @click.command()

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from . import party, private, radio, shared
+from .options import party, private, radio, shared
 
 if TYPE_CHECKING:
     from ..flowgraphs.parties import Outcome, Progress
@@ -49,11 +49,11 @@ def command(
     **settings: Any,
 ) -> int:
     """Send FILE, or stdin, as channel symbols or with a radio."""
+    from ..catalog.codes import load_code
     from ..core.files import open_input
     from ..core.inputs import note_input
     from ..flowgraphs.radio.parties import alice_on_air
     from ..flowgraphs.sockets.processes import alice_over_zmq
-    from ..formats.codefile import load_code
     from ..waveform.payload import Payload
 
     device = radio.chosen(**settings)

@@ -5,7 +5,7 @@ from itertools import pairwise
 import click
 
 from ..core.errors import require
-from . import shared
+from .options import shared
 
 _FOREIGN_SEED = (
     "No audit can vouch for a seed: if this file is someone else's, use a copy from "
@@ -46,9 +46,9 @@ def command(
     as_json: bool,
 ) -> None:
     """Work out what Eve learns from one frame of CODE."""
+    from ..catalog.codes import bundled_names, load_code
     from ..channels.text import array_among
     from ..core.files import write_whole
-    from ..formats.codefile import bundled_names, load_code
 
     loaded, form = load_code(code).heard_by(bobs), os.path.splitext(plot or "")[1][1:].lower()
     require(form in ("png", "pdf", "svg") or plot is None, "a plot is a .png, .pdf or .svg file")
@@ -56,7 +56,7 @@ def command(
         picture = None if plot is None else files.enter_context(write_whole(plot))
         report = loaded.audit(eves, seed)
         if picture:
-            from ..schemes.margin_figure import draw_margin
+            from ..figures.margin import draw_margin
 
             texts = eves or _eves_named(loaded.design.command)
             draw_margin(picture, form, loaded, report, array_among(texts), update)

@@ -1,7 +1,7 @@
 import click
 
 from ..core.errors import InputError
-from . import shared
+from .options import shared
 
 
 @click.command()
@@ -15,7 +15,7 @@ def command(code: str, eve: str | None, frames: int, seed: int | None, as_json: 
 
     CODE is a chained polar code. This is the check behind the paper's weak secrecy.
     """
-    from ..formats.codefile import load_code
+    from ..catalog.codes import load_code
     from ..schemes.polar import ChainedPolarCode
     from ..schemes.polar.backward import check_backward
 

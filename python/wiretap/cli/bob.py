@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from ..core.errors import require
-from . import party, private, radio, shared
+from .options import party, private, radio, shared
 
 
 def _describe(figures: dict[str, Any]) -> str:

@@ -1,13 +1,14 @@
 import click
 
-from . import shared
+from .options import shared
 
 
 @click.command()
 @shared.as_json
 def command(as_json: bool) -> None:
     """List the bundled codes."""
-    from ..formats.codefile import bundled_names, fingerprint, load_code
+    from ..catalog.codes import bundled_names, load_code
+    from ..formats.codefile import fingerprint
 
     entries = []
     lines = [f"{'name':24}{'symbols':>9}{'secret bits':>13}{'rate':>8}  leakage, bits a frame"]

@@ -7,9 +7,9 @@ import click
 
 from ..core.errors import require
 from ..core.files import write_whole
-from . import shared
-from .parsing import given, warn_unused
-from .radio import require_frequency
+from .options import shared
+from .options.parsing import given, warn_unused
+from .options.radio import require_frequency
 
 _LIVE_CODE = "qam"
 
@@ -62,8 +62,8 @@ def command(
     **tuning: Any,
 ) -> int:
     """Send a built-in picture, and draw what Bob and Eve got."""
-    from ..flowgraphs import demo_figure
-    from ..link.postcard import postcard
+    from ..figures import demo as demo_figure
+    from ..figures.postcard import postcard
 
     if live:
         from ..flowgraphs.live import show

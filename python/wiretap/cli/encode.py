@@ -1,6 +1,6 @@
 import click
 
-from . import private, shared
+from .options import private, shared
 
 
 @click.command()
@@ -16,7 +16,7 @@ def command(
     file: str, out: str, code: str, key: str | None, repair: float, as_json: bool, details: bool
 ) -> None:
     """Write the channel symbols of FILE as a SigMF recording."""
-    from ..formats.codefile import load_code
+    from ..catalog.codes import load_code
     from ..formats.recording import gains_path, side_paths
     from ..formats.samples.names import recording_paths
     from ..link.offline import encode_file

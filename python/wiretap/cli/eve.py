@@ -2,7 +2,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from . import party, radio, shared
+from .options import party, radio, shared
 
 if TYPE_CHECKING:
     from ..flowgraphs.parties import Outcome, Progress
@@ -22,8 +22,8 @@ def _describe(figures: dict[str, Any]) -> str:
 
 
 def _on_air(listening: "Listening", code: str, idle: float, figures: str, details: bool) -> int:
+    from ..catalog.codes import load_code
     from ..flowgraphs.radio.listeners import eve_on_air
-    from ..formats.codefile import load_code
 
     loaded = load_code(code)
     report: SecrecyReport | None = None

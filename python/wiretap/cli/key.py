@@ -1,6 +1,6 @@
 import click
 
-from . import shared
+from .options import shared
 
 
 @click.command()

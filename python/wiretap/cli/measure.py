@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from ..core.errors import InputError
-from . import party, radio, shared
+from .options import party, radio, shared
 
 
 def _describe(found: dict[str, Any]) -> str:
@@ -58,8 +58,8 @@ def command(
     **settings: Any,
 ) -> int:
     """Listen to Alice's bursts, and print their channel as `design` takes it."""
+    from ..catalog.codes import load_code
     from ..flowgraphs.radio.listeners import measure
-    from ..formats.codefile import load_code
 
     if flat:
         radio.refuse(("whom",), "and --flat each name a party; give one")

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..core.errors import require
-from . import shared
-from .parsing import warn_unused
+from .options import shared
+from .options.parsing import warn_unused
 
 if TYPE_CHECKING:
     from ..channels import Channel
@@ -50,8 +50,8 @@ def command(
 
     Over more taps than a trellis can hold, the input is complex Gaussian instead of BPSK.
     """
+    from ..catalog.codes import load_code
     from ..channels import parse_channel
-    from ..formats.codefile import load_code
     from ..formats.source_file import paper_source, read_source
     from ..schemes.common.best_input import optimize_input
     from ..schemes.common.gaussian_input import GaussianInput, outgrow_trellises

@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 from ..core.errors import require
-from . import shared
+from .options import shared
 
 
 @click.command()

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import click
 
-from . import shared
+from .options import shared
 
 
 @click.command()
@@ -15,8 +15,9 @@ def command(code: str, out: str, as_json: bool) -> None:
 
     A file is audited again too, since the report that it keeps may be anyone's.
     """
+    from ..catalog.codes import bundled_names, load_code
     from ..core.files import Draft
-    from ..formats.codefile import bundled_names, fingerprint, load_code, save_code
+    from ..formats.codefile import fingerprint, save_code
 
     fresh = load_code(code).reseeded()
     if code not in bundled_names():

@@ -5,7 +5,8 @@ from typing import Any
 import click
 
 from ..core.errors import InputError
-from . import design, shared
+from .design import common as design
+from .options import shared
 
 
 @click.command()
@@ -28,8 +29,9 @@ def command(
     **options: Any,
 ) -> None:
     """Size the hash of CODE anew, for other Eves or another target."""
+    from ..catalog.codes import load_code
     from ..core.files import Draft
-    from ..formats.codefile import load_code, save_code
+    from ..formats.codefile import save_code
     from ..schemes import HashedCode
 
     old = load_code(code)

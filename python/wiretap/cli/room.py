@@ -3,8 +3,8 @@ from typing import Any
 
 import click
 
-from . import party, radio, shared
-from .parsing import given
+from .options import party, radio, shared
+from .options.parsing import given
 
 
 @click.command()
@@ -66,8 +66,8 @@ def command(
     from ..channels.sets import parse_eves
     from ..channels.text import parse_bob
     from ..flowgraphs.radio.room import Way, run_room
+    from ..simulation.path import Faults, Path
     from ..waveform.burst import SAMPLES_PER_SYMBOL
-    from ..waveform.path import Faults, Path
 
     faults, rates = Faults(**settings), (rate, symbol_rate or rate / SAMPLES_PER_SYMBOL)
     check_samples_per_symbol(rates[0] / rates[1])

@@ -1,6 +1,6 @@
 import click
 
-from . import private, shared
+from .options import private, shared
 
 
 @click.command()

@@ -2,7 +2,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from . import shared
+from .options import shared
 
 if TYPE_CHECKING:
     from ..formats.sweeps.results import Sweep, SweepPoint
@@ -53,10 +53,10 @@ def command(code: tuple[str, ...], bobs: tuple[str, ...], as_json: bool, **optio
     Any number in a channel may be a range, FIRST..LAST/STEP, as in awgn:snr=0..10/2. Several codes
     share one table and one plot.
     """
-    from ..formats.codefile import load_code
+    from ..catalog.codes import load_code
     from ..formats.sweeps.results import record_of
-    from ..link.sweeps.run import compare
     from ..schemes.isi.multistage import multistage
+    from ..simulation.sweeps.run import compare
 
     codes = [multistage(load_code(each)) for each in code] if options.pop("multistage") else code
 

@@ -16,10 +16,10 @@ from ..blocks.front_end import radio_receiver
 from ..blocks.live import live_view, picture_source
 from ..blocks.loopback import warn_of_radiation
 from ..blocks.probe import eve_probe
+from ..catalog.codes import CodeLike, load_code
 from ..channels.gaussian import MAX_SNR
 from ..channels.sets import Eves, EvesLike
 from ..core.errors import require
-from ..formats.codefile import CodeLike, load_code
 from ..protocol.framer import frame_count
 from ..schemes import BobsLike
 from ..schemes.common.packing import frame_items

@@ -14,11 +14,11 @@ from ..blocks.coding import decoder, encoder
 from ..blocks.files import FileSource
 from ..blocks.framer import framer
 from ..blocks.message_sink import MessageSink
+from ..catalog.codes import CodeLike, load_code
 from ..channels import ChannelLike
 from ..core.files import Draft
 from ..core.inputs import PathLike
 from ..core.keys import KeyLike
-from ..formats.codefile import CodeLike, load_code
 from ..link.delivery import FileReceiver, PipeReceiver, Receiver
 from ..link.offline import require_key_for
 from ..schemes.common.packing import frame_items

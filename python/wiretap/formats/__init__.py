@@ -1,3 +1,1 @@
-"""Files: codes, matrices, recordings and results. See docs/formats.md."""
-
-DEFAULT_CODE = "isi-hashed"
+"""Readers and writers: codes, matrices, recordings and results. See docs/formats.md."""

@@ -2,27 +2,19 @@
 
 import json
 import math
-import os
 import zipfile
 import zlib
-from dataclasses import replace
-from functools import cache
-from pathlib import Path
-from typing import Any, BinaryIO, TypeAlias
+from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..core import companion
 from ..core.arrays import Array, settle
 from ..core.errors import InputError, require
 from ..core.files import open_input, write_whole
-from ..core.inputs import PathLike, note_input
+from ..core.inputs import PathLike
 from ..core.public import public
 from ..schemes import WiretapCode
-from ..secrecy.report import SecrecyReport
-from . import DEFAULT_CODE, records
-
-CodeLike: TypeAlias = WiretapCode | PathLike
+from . import records
 
 FORMAT = "gr-wiretap code"
 VERSION = 1
@@ -31,14 +23,6 @@ _HEADER = "code.json"
 _MAX_BYTES = 1 << 29
 _MAX_HEADER_BYTES = 1 << 22
 _DTYPES = ("bool", "uint8", "int8", "int32", "int64", "float32", "float64", "complex128")
-_BUNDLED = Path(__file__).parent / "bundled"
-_REPORTS = _BUNDLED / "reports.json"
-
-
-@public
-def bundled_names() -> list[str]:
-    """The codes that come with the module."""
-    return sorted(path.stem for path in _BUNDLED.glob("*.wtc"))
 
 
 @public
@@ -64,55 +48,7 @@ def save_code(code: WiretapCode, path: PathLike) -> None:
             archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
 
 
-@public
-def load_code(code: CodeLike = DEFAULT_CODE) -> WiretapCode:
-    """The code with a bundled name, or else in a file. A code passes through.
-
-    >>> load_code("isi-punctured-short")
-    <punctured code: 190 secret bits in 6144 symbols>
-    """
-    if isinstance(code, WiretapCode):
-        return code
-    require(isinstance(code, str | os.PathLike), f"a code is a name or a file, not {code!r:.60}")
-    if code in bundled_names():
-        note_input(_BUNDLED / f"{code}.wtc")
-        return _load_bundled(str(code))
-    require(
-        os.path.lexists(companion.locate(code)),
-        f"no code file or bundled code {os.fspath(code)!r}; bundled: {', '.join(bundled_names())}",
-    )
-    return _load_file(code)
-
-
-def code_variable(code: CodeLike) -> CodeLike:
-    """For Companion's variable. An error would be a traceback there; its assertion names it."""
-    try:
-        return load_code(code)
-    except InputError:
-        return code
-
-
-@cache
-def _load_bundled(name: str) -> WiretapCode:
-    code = _load_file(_BUNDLED / f"{name}.wtc")
-    if record := json.loads(_REPORTS.read_text()).get(name):
-        report = records.from_record(record, SecrecyReport, np.asarray)
-        settle(code, design=replace(code.design, report=report))
-        settle(code, design=code.reviewed_design())
-    return code
-
-
-def refresh_reports() -> None:
-    """A bundled file never changes. If its report lacks a figure, a fresh one is kept beside it."""
-    fresh = {}
-    for name in bundled_names():
-        code = _load_file(_BUNDLED / f"{name}.wtc")
-        if code.report() is not code.design.report:
-            fresh[name] = records.to_record(code.report(), np.ndarray.tolist)
-    _REPORTS.write_text(json.dumps(fresh, indent=1) + "\n")
-
-
-def _load_file(path: PathLike) -> WiretapCode:
+def read_code(path: PathLike) -> WiretapCode:
     with open_input(path, "code file") as file:
         require(file.read(4) == b"PK\3\4", f"{path} is not a gr-wiretap code file")
         try:

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.errors import InputError, require
+from ..core.errors import require
 from ..core.files import Draft, open_input
 from ..core.inputs import PathLike
 from ..core.keys import Key
 from ..schemes import Sent, WiretapCode
-from .codefile import CodeLike, bundled_names, fingerprint, load_code
+from .codefile import fingerprint
 from .samples import (
     Samples,
     SampleWriter,
@@ -87,26 +87,6 @@ def write_recording(
     return frames
 
 
-def _matching_code(path: str, made_with: object, code: CodeLike | None) -> WiretapCode:
-    if code is None:
-        require(
-            made_with,
-            f"{path} names no code, so it is not a gr-wiretap recording; "
-            "if it holds a code's symbols, give that as --code",
-        )
-        for name in bundled_names():
-            if fingerprint(load_code(name)) == made_with:
-                return load_code(name)
-        raise InputError(f"{path} was not made with a bundled code; give its code file")
-    given = load_code(code)
-    require(
-        made_with in (None, fingerprint(given)),
-        f"{path} was made with another code: its fingerprint is {made_with!s:.32}, "
-        f"and this code's is {fingerprint(given)}",
-    )
-    return given
-
-
 def _claimed_frames(samples: Samples) -> int | None:
     if "wiretap:frames" not in samples.fields:
         return None
@@ -150,9 +130,12 @@ class Recording:
 
     @classmethod
     def open(
-        cls, path: PathLike, code: CodeLike | None = None, datatype: str | None = None
+        cls,
+        path: PathLike,
+        match: Callable[[str, object], WiretapCode],
+        datatype: str | None = None,
     ) -> "Recording":
-        """Without `code`, the bundled code with the recording's fingerprint is used."""
+        """`match` gives the code, from the recording's name and the fingerprint that it holds."""
         # After `encode F --out F`, the name F means the pair, not the file that was encoded.
         meta_path = recording_paths(path)[0]
         if datatype is None and not is_archive_name(path) and os.path.exists(meta_path):
@@ -163,7 +146,7 @@ class Recording:
                 "wiretap:front_end" not in samples.fields,
                 f"{samples.name} holds a radio's samples, not symbols; read it with bob --replay",
             )
-            matched = _matching_code(samples.name, samples.fields.get("wiretap:fingerprint"), code)
+            matched = match(samples.name, samples.fields.get("wiretap:fingerprint"))
             if samples.channels != matched.antennas:
                 samples.require_one_channel()
             frames = _seek_frames(samples, matched.symbols)

@@ -1,1 +1,1 @@
-"""From codes to links: framing of bytes, files to recordings, simulation and sweeps."""
+"""Files as messages: into recordings, and back under their names."""

@@ -7,6 +7,8 @@ from typing import BinaryIO
 
 import numpy as np
 
+from ..catalog import DEFAULT_CODE
+from ..catalog.codes import CodeLike, load_code, open_recording
 from ..channels import ChannelLike
 from ..core.arrays import Array
 from ..core.errors import require
@@ -15,8 +17,6 @@ from ..core.inputs import PathLike, note_input, one_command
 from ..core.keys import Key, KeyLike
 from ..core.public import public
 from ..core.workers import parallel_map
-from ..formats import DEFAULT_CODE
-from ..formats.codefile import CodeLike, load_code
 from ..formats.recording import Recording, write_recording
 from ..protocol.events import Chunk, Loss
 from ..protocol.framer import Framer, frame_count, framer_for
@@ -116,7 +116,7 @@ def decode_file(
 
     `datatype` is that of a raw file whose name does not give it.
     """
-    opened = Recording.open(recording, code, datatype)
+    opened = open_recording(recording, code, datatype)
     with opened.samples:
         code = opened.code
         shared = code.checked_key(key)

@@ -2,8 +2,9 @@
 
 import sys
 
-from ..formats.codefile import refresh_reports, save_code
-from ..formats.recipes import COMMAND, RECIPES, build
+from ..catalog.codes import refresh_reports
+from ..catalog.recipes import COMMAND, RECIPES, build
+from ..formats.codefile import save_code
 
 if __name__ == "__main__":
     if sys.argv[1:] == ["reports"]:

@@ -4,13 +4,14 @@ from typing import cast
 
 import numpy as np
 
+from ..catalog.codes import load_code
 from ..channels import Memoryless
 from ..channels.input_law import InputLaw
-from ..formats.codefile import load_code
-from ..link.simulation import simulate
+from ..figures.panels import Curve, Panel
 from ..schemes.broadcast import BroadcastCode, design_broadcast, region
 from ..schemes.polar.code import memoryless
-from .results import Comparison, Curve, Effort, Panel, Paper, Plot, Results, Table
+from ..simulation.trials import simulate
+from .results import Comparison, Effort, Paper, Plot, Results, Table
 
 CASES = {
     "A": (("bec:0.21", "bsc:0.02"), "bec:0.8"),

@@ -8,20 +8,21 @@ from typing import cast
 
 import numpy as np
 
+from ..catalog.codes import load_code
 from ..channels import Isi
 from ..channels.phased_array import phased_array
 from ..core.arrays import Array, random_bits
-from ..formats.codefile import load_code
+from ..figures.panels import Curve, Panel
+from ..figures.spectrum import centred_spectrum
 from ..formats.source_file import paper_source
-from ..link.simulation import simulate
 from ..schemes import PuncturedCode
-from ..schemes.common.spectrum import centred_spectrum
 from ..schemes.isi import paper
 from ..schemes.isi.outer import Subcode, evolve
+from ..simulation.trials import simulate
 from ..trellis import MarkovSource, Superchannel, TrellisCode, information_rate
 from ..trellis.code_design import match_counts
 from ..trellis.source_design import optimize_source, stationary
-from .results import Comparison, Curve, Effort, Panel, Paper, Plot, Results, Table
+from .results import Comparison, Effort, Paper, Plot, Results, Table
 
 _SNR = -4.0
 _TABLE_IV = (0.2482 - 0.7569j, 0.6554 + 0.1116j, -0.1383 - 0.1046j)

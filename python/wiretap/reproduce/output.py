@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from ..core.files import write_whole
-from .results import Panel, Plot, Table
+from ..figures.panels import draw_panels
+from .results import Plot, Table
 
 
 def _write_rows(path: Path, rows: Sequence[dict[str, object]]) -> None:
@@ -32,18 +31,6 @@ def _points(plot: Plot) -> list[dict[str, object]]:
     ]
 
 
-def _draw(axes: Axes, panel: Panel) -> None:
-    for curve in panel.curves:
-        x, y = np.asarray(curve.x, float), np.asarray(curve.y, float)
-        # A point with no errors has no place on a logarithmic axis; the CSV file keeps it.
-        shown = np.where(y > 0, y, np.nan) if panel.log else y
-        axes.plot(x, shown, curve.style, label=curve.label, markersize=4, linewidth=1.2)
-        axes.update_datalim([(x.min(), 1), (x.max(), 1)], updatey=False)
-    axes.set(xlabel=panel.x_label, ylabel=panel.y_label, yscale="log" if panel.log else "linear")
-    axes.grid(alpha=0.3)
-    axes.legend(fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2, frameon=False)
-
-
 def write(result: Plot | Table, folder: Path) -> list[Path]:
     """Writes a CSV file, and for a plot also a PNG. Returns their paths."""
     data = folder / f"{result.name.lower().replace(' ', '-')}.csv"
@@ -51,11 +38,6 @@ def write(result: Plot | Table, folder: Path) -> list[Path]:
         _write_rows(data, result.rows)
         return [data]
     _write_rows(data, _points(result))
-    count, picture = len(result.panels), data.with_suffix(".png")
-    figure = Figure(figsize=(1.5 + 5 * count, 5.2), layout="constrained")
-    for axes, panel in zip(figure.subplots(1, count, squeeze=False)[0], result.panels, strict=True):
-        _draw(axes, panel)
-    figure.suptitle(f"{result.name}, recomputed: {result.title}", fontsize=11)
-    with write_whole(picture) as file:
-        figure.savefig(file, format="png", dpi=100)
+    with write_whole(picture := data.with_suffix(".png")) as file:
+        draw_panels(file, f"{result.name}, recomputed: {result.title}", result.panels)
     return [picture, data]

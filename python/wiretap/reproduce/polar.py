@@ -4,11 +4,12 @@ import numpy as np
 
 from ..channels import Bec, Bsc
 from ..channels.input_law import InputLaw
+from ..figures.panels import Curve, Panel
 from ..polar.compound import CRC_BITS, CompoundChain
 from ..schemes.polar import design_polar
 from ..schemes.polar.backward import check_backward
 from ..schemes.polar.compound import good_bits
-from .results import Comparison, Curve, Effort, Panel, Paper, Plot, Results
+from .results import Comparison, Effort, Paper, Plot, Results
 
 _BOB, _EVE, _OTHER_BOB = Bsc(0.02), Bec(0.25), Bec(0.21)
 _LENGTH = 4096

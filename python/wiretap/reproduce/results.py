@@ -4,9 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self, TypeAlias, TypeVar
 
-from numpy.typing import ArrayLike
-
 from ..core.arrays import Rng
+from ..figures.panels import Panel
 
 Size = TypeVar("Size")
 
@@ -22,22 +21,6 @@ class Effort(NamedTuple):
 
     def seed(self) -> int:
         return int(self.rng.integers(2**63))
-
-
-class Curve(NamedTuple):
-    """`style` is a Matplotlib format, such as C0o-."""
-
-    label: str
-    x: ArrayLike
-    y: ArrayLike
-    style: str
-
-
-class Panel(NamedTuple):
-    x_label: str
-    y_label: str
-    curves: Sequence[Curve]
-    log: bool = False
 
 
 class Plot(NamedTuple):

@@ -6,16 +6,17 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import special
 
+from ..catalog.codes import load_code
 from ..channels.fading import Fading, Rayleigh
 from ..channels.noise import Noise
 from ..core.arrays import Array
-from ..formats.codefile import load_code
+from ..figures.panels import Curve, Panel
 from ..formats.counts import Point
-from ..link.simulation import simulate
 from ..schemes import Design
 from ..schemes.tcsm import Mapper, TcsmCode, TcsmTrellis, power
 from ..schemes.tcsm.baseline import sm_tc_error_rate
-from .results import Comparison, Curve, Effort, Panel, Paper, Plot, Results, Table
+from ..simulation.trials import simulate
+from .results import Comparison, Effort, Paper, Plot, Results, Table
 
 _COLOURS = {2: "C0", 4: "C1", 8: "C2"}
 _SNRS = list(range(0, 21, 2))

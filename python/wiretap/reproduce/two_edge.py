@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..channels import Bec
+from ..figures.panels import Curve, Panel
 from ..ldpc.ensemble import node_fractions
 from ..ldpc.erasure_design import optimize_for_erasures
 from ..schemes import Design
 from ..schemes.two_edge import TwoEdgeCode, TwoEdgeEnsemble, optimize_two_edge
-from .results import Comparison, Curve, Effort, Panel, Paper, Plot, Results, Table
+from .results import Comparison, Effort, Paper, Plot, Results, Table
 
 
 class _Published(NamedTuple):

@@ -12,14 +12,14 @@ from ...blocks.files import FileSource
 from ...blocks.framer import framer
 from ...blocks.loopback import radio_loopback
 from ...blocks.message_sink import MessageSink
+from ...catalog import DEFAULT_CODE
+from ...catalog.codes import CodeLike, load_code
 from ...channels.sets import EvesLike
 from ...core.errors import require
 from ...core.files import Draft, open_input
 from ...core.inputs import PathLike, one_command
 from ...core.keys import KeyLike
 from ...core.public import public
-from ...formats import DEFAULT_CODE
-from ...formats.codefile import CodeLike, load_code
 from ...formats.counts import Point
 from ...link.delivery import FileReceiver
 from ...link.offline import require_key_for

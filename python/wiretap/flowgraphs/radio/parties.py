@@ -8,8 +8,9 @@ from gnuradio import gr
 from ...blocks.base import Hierarchy
 from ...blocks.sample_files import SampleRecorder
 from ...blocks.transmitter import radio_transmitter
+from ...catalog.codes import CodeLike, load_code
 from ...core.inputs import PathLike
-from ...formats.codefile import CodeLike, fingerprint, load_code
+from ...formats.codefile import fingerprint
 from ...waveform.burst import SAMPLES_PER_SYMBOL
 from ..parties import Outcome, Progress, run_alice, run_bob
 from .antenna import Antenna, Listening

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array
-from ...waveform.path import Path
+from ...simulation.path import Path
 from ..parties import Outcome, Progress
 from ..running import Patience
 from ..sockets.samples import Pace, SampleInlet, SampleOutlet, piece_samples

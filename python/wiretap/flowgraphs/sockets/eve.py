@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ...catalog.codes import CodeLike, load_code
 from ...core.arrays import Array
 from ...core.errors import log
-from ...formats.codefile import CodeLike, load_code
 from ...formats.counts import ErrorCount
 from ...protocol.reader import Reader
 from ...schemes.common.packing import overheard_items, unpack_overheard

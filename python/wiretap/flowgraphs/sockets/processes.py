@@ -6,11 +6,11 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from ...catalog.codes import CodeLike, load_code
 from ...channels import ChannelLike
 from ...core.arrays import Array, as_count
 from ...core.errors import log
 from ...core.inputs import PathLike
-from ...formats.codefile import CodeLike, load_code
 from ...schemes.common.air import Air, FadingAir, make_air
 from ...schemes.common.code import BobsLike, WiretapCode
 from ...schemes.common.link import Views

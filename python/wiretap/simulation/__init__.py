@@ -1,0 +1,1 @@
+"""Trials, sweeps of them, and the path between two virtual radios."""
