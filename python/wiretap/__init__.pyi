@@ -52,6 +52,7 @@ from .catalog.codes import bundled_names as bundled_names, load_code as load_cod
 from .catalog.own_matrix import design_hashed as design_hashed
 from .channels.base import Channel as Channel
 from .channels.input_law import InputLaw as InputLaw
+from .channels.reception import Reception as Reception
 from .channels.sets import parse_eves as parse_eves
 from .channels.text import parse_channel as parse_channel
 from .core.errors import InputError as InputError
@@ -74,7 +75,7 @@ from .ldpc.erasure_design import optimize_for_erasures as optimize_for_erasures
 from .ldpc.evolution import density_evolution as density_evolution
 from .ldpc.matrix import ParityChecks as ParityChecks
 from .link.offline import decode_file as decode_file, encode_file as encode_file
-from .modulation.base import Modulation as Modulation
+from .modulation.base import Constellation as Constellation, Modulation as Modulation
 from .modulation.beam import Beam as Beam
 from .modulation.ofdm import Ofdm as Ofdm
 from .modulation.qam import Qam as Qam
@@ -83,9 +84,10 @@ from .modulation.trellis import Modulator as Modulator
 from .polar.code import PolarCode as PolarCode
 from .schemes.broadcast.code import BroadcastCode as BroadcastCode
 from .schemes.broadcast.design import design_broadcast as design_broadcast
+from .schemes.common.air import Sent as Sent
 from .schemes.common.code import WiretapCode as WiretapCode
 from .schemes.common.design import Design as Design
-from .schemes.common.link import Link as Link, Sent as Sent
+from .schemes.common.link import Link as Link
 from .schemes.hashed.code import HashedCode as HashedCode
 from .schemes.isi.design import design_isi as design_isi
 from .schemes.isi.inner import design_inner as design_inner

@@ -6,16 +6,17 @@ from ..catalog.codes import CodeLike, load_code
 from ..channels import ChannelLike
 from ..core.arrays import Array, as_rng
 from ..core.batches import passing_frames
-from ..schemes.common.air import make_air
-from ..schemes.common.code import BobsLike, WiretapCode
-from ..schemes.common.packing import frame_items, with_sides
+from ..schemes.common.code import WiretapCode
+from ..schemes.common.packing import as_sent, frame_items, pack
+from ..schemes.common.parties import BobsLike
 from .fading import gains_type
 from .frame_block import FrameBlock, Frames, Port
 
 
 def gains_ports(code: WiretapCode) -> list[Port]:
-    """The port of Eve's gains, if the code has several antennas."""
-    return [Port(gains_type(code.antennas), code.symbols)] if code.link.steering else []
+    """The port of Eve's gains, if she is told any."""
+    count = code.link.aerial.eves_gains
+    return [Port(gains_type(count), code.symbols)] if count else []
 
 
 class air(FrameBlock):
@@ -45,9 +46,11 @@ class air(FrameBlock):
     def set_channels(self, bob: BobsLike, eve: ChannelLike | None) -> None:
         code = self.code
         channels = code.bob_channels(bob), code.eve_channel(eve)
-        self._air = make_air(code.link, code.symbols, *channels, self._rng)
+        self._air = code.link.aerial.air(code.symbols, *channels, self._rng)
 
     def process(self, *inputs: Array) -> Frames:
-        bobs, eve = self._air.carry(inputs[0][:, : self.code.symbols])
+        sent = as_sent(self.code, inputs[0])
+        bobs, eve = self._air.carry(sent)
         gains = [] if eve.gains is None else [eve.gains]
-        return Frames([*(with_sides(samples, inputs[0]) for samples in bobs), eve.samples, *gains])
+        frames = (pack(self.code, bob.rows(), sent.sides) for bob in bobs)
+        return Frames([*frames, eve.samples, *gains])

@@ -18,7 +18,8 @@ class Audience(Hierarchy):
 
     def __init__(self, code: WiretapCode, key: Key | None, overhear: bool = False) -> None:
         count, (bobs, eve) = code.receivers, (code.design.bobs, code.report().eve)
-        super().__init__("wiretap_audience", [gr.sizeof_gr_complex, 1], [1] * (count + overhear))
+        outputs = [1] * (count + 1 if overhear else count)
+        super().__init__("wiretap_audience", [gr.sizeof_gr_complex, 1], outputs)
         medium, self.probe = air(code, bobs, eve), eve_probe(code, bits=overhear)
         self.connect(self, medium)
         for index, bob in enumerate(bobs):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..channels import Channel, ChannelLike, ChannelStream, Isi
+from ..channels.fading import Rayleigh
 from ..channels.sets import parse_eves
 from ..core.arrays import Array, as_count
 from ..core.batches import BUFFER_ITEMS
@@ -30,7 +31,7 @@ class channel(SyncBlock):
         model = eves.worst()
         if not eves.only:
             log.warning("of the channels %s, this block gives %s", eves, model)
-        model.transmit([1])
+        require(not isinstance(model, Rayleigh), f"{model} needs the air block, to tell its gains")
         return model
 
     @property

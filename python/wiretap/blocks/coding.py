@@ -8,13 +8,13 @@ import numpy as np
 import pmt
 
 from ..catalog.codes import CodeLike, load_code
-from ..channels import Channel, ChannelLike, parse_channel
+from ..channels import Channel, ChannelLike, Isi, parse_channel
 from ..core.arrays import Array
 from ..core.batches import passing_frames, stream_frames
 from ..core.keys import Key, KeyLike
 from ..core.workers import core_count
 from ..schemes import WiretapCode
-from ..schemes.common.packing import frame_items, pack, receive_packed
+from ..schemes.common.packing import as_received, frame_items, pack
 from .frame_block import FrameBlock, Frames, Port
 
 # More threads than this rarely find frames to work on, and each holds a batch in memory.
@@ -23,15 +23,21 @@ _MOST_THREADS = 8
 _CHANNEL_TAG = pmt.intern("wiretap_channel")
 
 
-def channel_tag(channel: Channel) -> tuple[Any, Any, Any]:
-    """The key, value and source of a tag that tells a decoder its frame's channel."""
-    # As bytes: GNU Radio never frees a PMT symbol, and every frame's text differs.
-    return _CHANNEL_TAG, pmt.to_pmt(np.frombuffer(str(channel).encode(), np.uint8)), pmt.PMT_F
+def channel_tag(channel: Any) -> tuple[Any, Any, Any]:
+    """The key, value and source of a tag that tells a decoder its frame's SNR, and any taps."""
+    numbers = [channel.snr, *getattr(channel, "taps", ())]
+    return _CHANNEL_TAG, pmt.init_c64vector(len(numbers), numbers), pmt.PMT_F
 
 
-def _tagged_channel(tags: list[Any]) -> Channel | None:
-    texts = [bytes(pmt.u8vector_elements(t.value)) for t in tags if pmt.eq(t.key, _CHANNEL_TAG)]
-    return parse_channel(texts[-1].decode(), allow_files=False) if texts else None
+def _tagged_channel(code: WiretapCode, tags: list[Any]) -> Channel | None:
+    """A user's own tag may hold a channel's text, as bytes."""
+    if not (values := [tag.value for tag in tags if pmt.eq(tag.key, _CHANNEL_TAG)]):
+        return None
+    if pmt.is_u8vector(values[-1]):
+        text = bytes(pmt.u8vector_elements(values[-1])).decode()
+        return code.bob_channel(parse_channel(text, allow_files=False))
+    snr, *taps = pmt.c64vector_elements(values[-1])
+    return Isi(snr.real, tuple(taps)) if taps else code.link.white_noise(snr.real)
 
 
 def decoder_threads() -> int:
@@ -61,7 +67,7 @@ class encoder(FrameBlock):
         self.code, self._key = code, shared
 
     def process(self, *inputs: Array) -> Frames:
-        return Frames([pack(self.code, self.code.send(inputs[0], self._key))])
+        return Frames([pack(self.code, *self.code.send(inputs[0], self._key))])
 
 
 class Listener(FrameBlock):
@@ -74,23 +80,18 @@ class Listener(FrameBlock):
         super().__init__("wiretap_decoder", inputs, outputs, batch, decoder_threads())
         self.code = code
 
-    def decode(self, channel: Channel, *inputs: Array) -> Frames:
+    def decode(self, channels: tuple[Channel, ...], *inputs: Array) -> Frames:
+        """`channels` are as a `Reception` takes them."""
         raise NotImplementedError
 
     def process(self, *inputs: Array) -> Frames:
-        return self.decode(self.channel, *inputs)
+        return self.decode((self.channel,), *inputs)
 
     def job(self, tags: list[list[Any]]) -> Callable[..., Frames]:
-        channels = [_tagged_channel(own) for own in tags]
-        return partial(self._decode_each, channels) if any(channels) else self.process
-
-    def _decode_each(self, channels: list[Channel | None], *inputs: Array) -> Frames:
-        frames = [
-            self.decode(channel or self.channel, *(array[index, None] for array in inputs))
-            for index, channel in enumerate(channels)
-        ]
-        bits = np.concatenate([frame.outputs[0] for frame in frames])
-        return Frames([bits], np.array([frame.ok for frame in frames]).ravel())
+        channels = [_tagged_channel(self.code, own) if own else None for own in tags]
+        if not any(channels):
+            return self.process
+        return partial(self.decode, tuple(channel or self.channel for channel in channels))
 
 
 class decoder(Listener):
@@ -116,6 +117,7 @@ class decoder(Listener):
     def set_channel(self, channel: ChannelLike | None) -> None:
         self.channel = self.code.bob_channel(channel, self.receiver)
 
-    def decode(self, channel: Channel, *inputs: Array) -> Frames:
-        bits, ok = receive_packed(self.code, inputs[0], channel, self.receiver, self._key)
+    def decode(self, channels: tuple[Channel, ...], *inputs: Array) -> Frames:
+        heard = as_received(self.code, inputs[0], channels, self.receiver)
+        bits, ok = self.code.receive(heard, key=self._key)
         return Frames([bits], ok)

@@ -8,7 +8,7 @@ from ..channels.sets import EvesLike
 from ..core.errors import InputError, log
 from ..core.keys import KeyLike
 from ..schemes import WiretapCode
-from ..schemes.common.code import BobsLike
+from ..schemes.common.parties import BobsLike
 from .audience import Audience
 from .base import Hierarchy
 from .coding import decoder, encoder

@@ -6,8 +6,8 @@ from ..catalog.codes import CodeLike
 from ..channels import ChannelLike
 from ..core.arrays import Array
 from ..core.batches import stream_frames
-from ..schemes import CosetCode, Sent
-from ..schemes.common.packing import frame_items, pack
+from ..schemes import CosetCode
+from ..schemes.common.packing import as_received, frame_items, pack
 from .frame_block import FrameBlock, Frames, Port
 from .stages import code_of_kind
 
@@ -22,7 +22,7 @@ class mapper(FrameBlock):
         self.code = outer
 
     def process(self, *inputs: Array) -> Frames:
-        return Frames([pack(self.code, Sent(self.code.modulator.modulate(inputs[0])))])
+        return Frames([pack(self.code, self.code.modulator.modulate(inputs[0]))])
 
 
 class demapper(FrameBlock):
@@ -39,4 +39,5 @@ class demapper(FrameBlock):
         self.channel = self.code.bob_channel(channel)
 
     def process(self, *inputs: Array) -> Frames:
-        return Frames([self.code.modulator.detect(inputs[0], self.channel).all_llrs()])
+        heard = as_received(self.code, inputs[0], (self.channel,))
+        return Frames([self.code.modulator.evidence(heard).all_llrs()])

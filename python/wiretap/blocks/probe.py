@@ -11,6 +11,7 @@ from gnuradio import blocks, gr
 
 from ..catalog.codes import CodeLike, load_code
 from ..channels import Channel
+from ..channels.reception import Reception
 from ..channels.sets import Eves, EvesLike
 from ..core.arrays import Array
 from ..core.batches import stream_frames
@@ -18,7 +19,7 @@ from ..core.errors import log
 from ..core.workers import Workers
 from ..formats.counts import ErrorCount
 from ..schemes import WiretapCode
-from ..schemes.common.link import Overheard
+from ..schemes.common.attack import attack
 from ..secrecy import SecrecyReport
 from .air import gains_ports
 from .base import Hierarchy, SyncBlock
@@ -141,11 +142,11 @@ class _Eavesdropper(Listener):
         self._cancel_audit()
         return super().stop()
 
-    def decode(self, channel: Channel, *inputs: Array) -> Frames:
-        bits, ok = self.code.overhear(
-            Overheard(inputs[0], inputs[1] if inputs[1:] else None), channel
+    def decode(self, channels: tuple[Channel, ...], *inputs: Array) -> Frames:
+        bits, ok = attack(
+            self.code, Reception(inputs[0], channels, inputs[1] if inputs[1:] else None)
         )
-        return Frames([bits], ok, self.code.frame_figures(inputs[0], channel))
+        return Frames([bits], ok, self.code.frame_figures(inputs[0], channels[0]))
 
 
 class eve_probe(Hierarchy):

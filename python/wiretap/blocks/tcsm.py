@@ -82,7 +82,7 @@ class tcsm_mapper(_Uneven):
             points = mapper.trellis.points
             require((labels < len(points)).all(), f"labels must be below {len(points)}")
             symbols = points.astype(np.complex64).take(labels)
-        slots = mapper.slots(symbols, state, np.flatnonzero(mapper.active(state)))
+        slots = mapper.pauses.slots(symbols, state, np.flatnonzero(mapper.pauses.active(state)))
         count = slots[-1] + 1 if len(slots) == len(symbols) else len(state)
         sent = np.zeros((count, self.code.antennas), np.complex64)
         sent[slots] = mapper.steer(symbols[: len(slots)], state.take(slots, axis=0))
@@ -112,7 +112,7 @@ class silence_gate(_Uneven):
         inputs = [np.complex64, gains_type(tcsm.antennas), *extra]
         super().__init__("wiretap_silence_gate", tcsm, inputs, [np.complex64, *extra])
         self.channel = fading(tcsm.bob_channel(channel))
-        self._slots = 1 if told else tcsm.mapper.listening_slots(self.channel, tcsm.length)
+        self._slots = 1 if told else tcsm.mapper.pauses.listening_slots(self.channel, tcsm.length)
         self.set_output_multiple(self._slots)
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
@@ -123,9 +123,11 @@ class silence_gate(_Uneven):
         count = min(map(len, (*input_items, *output_items))) // self._slots * self._slots
         samples, gains, *told = (items[:count] for items in input_items)
         if told:
-            active = self.code.mapper.active(told[0])
+            active = self.code.mapper.pauses.active(told[0])
         else:
-            active = self.code.mapper.heard_active(samples, gains, self.channel, self.code.length)
+            active = self.code.mapper.pauses.heard_active(
+                samples, gains, self.channel, self.code.length
+            )
         kept = int(active.sum())
         for output, items in zip(output_items, (samples, gains), strict=False):
             np.compress(active, items, axis=0, out=output[:kept])

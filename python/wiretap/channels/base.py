@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Array, Rng
+from ..core.errors import InputError
 from ..core.public import public
 from .noise import Noise
 
@@ -22,7 +23,8 @@ class Channel(ABC):
     """An immutable channel model. Symbols and samples are complex64, one sample a symbol.
 
     A Gaussian channel takes any symbol, and `as_isi` gives all that a modulation needs to know of
-    it. A discrete one takes the sign of the real part. `features` and `weights` serve trellises.
+    it. A discrete one takes the sign of the real part. One that a trellis can cross also has
+    `features` and `weights`.
 
     `str(channel)` is text that `parse_channel` reads back as an equal channel.
     """
@@ -36,16 +38,16 @@ class Channel(ABC):
     def corrupt(self, symbols: Array, noise: Noise) -> Array:
         """The samples of `symbols[memory:]`, a vector that begins with the channel's history."""
 
-    @abstractmethod
     def features(self, samples: Array) -> Array:
         """Numbers [..., features] that hold all that each sample says; zeros for a useless one.
 
         Up to a constant, a sample's log-likelihood is its features times the symbols' `weights`.
         """
+        raise InputError(f"a trellis cannot be decoded over {self}")
 
-    @abstractmethod
     def weights(self, symbols: Array) -> Array:
         """[..., features] for runs of symbols [..., memory + 1], oldest first."""
+        raise InputError(f"a trellis cannot be decoded over {self}")
 
     def transmit(self, symbols: ArrayLike, rng: int | Rng | None = None) -> Array:
         """Sends the frames of `symbols` back to back, after silence. Keeps their shape."""

@@ -1,7 +1,7 @@
 """Block Rayleigh fading from several antennas to one, and its estimation from pilots."""
 
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from .gaussian import checked_snr, noise_variance
 from .noise import Noise
 
 MAX_COHERENCE = 1 << 16
+
+# So far along a stream of noise that no sample will be given the same numbers as a gain.
+_FAR = 1 << 60
 
 
 @dataclass(frozen=True)
@@ -70,12 +73,10 @@ class Rayleigh(Channel):
         """The MMSE estimate (equation 20 of Yin et al.) from what `sound` gives."""
         return observed.sum(axis=1) / np.float32(self.pilots + self.noise_variance)
 
-    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
-        raise InputError(
-            f"{self} has several antennas; it serves codes that steer them, and the air block"
-        )
-
-    corrupt = features = weights = _refuse
+    def corrupt(self, symbols: Array, noise: Noise) -> Array:
+        """From one antenna to one."""
+        gains = _blocks(noise, 1, fading(self).coherence, noise.position, len(symbols), _FAR)
+        return self.add_noise(gains[:, 0] * symbols, noise)
 
 
 def fading(channel: Channel, several: bool = False) -> Rayleigh:
@@ -86,18 +87,15 @@ def fading(channel: Channel, several: bool = False) -> Rayleigh:
     return channel
 
 
-class _Blocks:
+def _blocks(
+    noise: Noise, antennas: int, coherence: int, first: int, slots: int, origin: int = 0
+) -> Array:
     """Independent gains that hold for `coherence` slots. Any stretch can be had at any time."""
-
-    def __init__(self, antennas: int, coherence: int, rng: Rng) -> None:
-        self._noise, self._antennas, self._coherence = Noise(rng), antennas, coherence
-
-    def at(self, first: int, slots: int) -> Array:
-        block, passed = divmod(first, self._coherence)
-        count = -(-(passed + slots) // self._coherence)
-        table = self._noise.gaussian_at(block * self._antennas, count * self._antennas)
-        ends = np.minimum(self._coherence * np.arange(1, count + 1) - passed, slots)
-        return np.repeat(table.reshape(count, self._antennas), np.diff(ends, prepend=0), axis=0)
+    block, passed = divmod(first, coherence)
+    count = -(-(passed + slots) // coherence)
+    table = noise.gaussian_at(origin + block * antennas, count * antennas)
+    ends = np.minimum(coherence * np.arange(1, count + 1) - passed, slots)
+    return np.repeat(table.reshape(count, antennas), np.diff(ends, prepend=0), axis=0)
 
 
 class Fading:
@@ -112,18 +110,19 @@ class Fading:
         )
         rng, antennas = np.random.default_rng(seed), as_count(antennas, 1, 256, "antennas")
         self._bob, self._eve = (
-            _Blocks(antennas * each.antennas, each.coherence, rng) for each in (bob, eve)
+            partial(_blocks, Noise(rng), antennas * each.antennas, each.coherence)
+            for each in (bob, eve)
         )
         self._shared, self._own = eve.correlation, (1 - eve.correlation**2) ** 0.5
         self._slot = 0
 
     def bobs(self, first: int, slots: int) -> Array:
         """His [slots, antennas] gains, from slot `first` on."""
-        return self._bob.at(first, slots)
+        return self._bob(first, slots)
 
     def eves(self, first: int, slots: int) -> Array:
         """The same for each of Eve's antennas in turn."""
-        own = self._eve.at(first, slots)
+        own = self._eve(first, slots)
         return self._shared * self.bobs(first, slots) + self._own * own if self._shared else own
 
     def take(self, slots: int) -> tuple[Array, Array]:

@@ -11,14 +11,14 @@ class Noise:
 
     def __init__(self, seed: int | Rng | None = None) -> None:
         entropy = np.random.default_rng(seed).integers(2**64, size=3, dtype=np.uint64)
-        self._key, self._position = int(entropy[0]), 0
+        self._key, self.position = int(entropy[0]), 0
         self._source = np.random.PCG64(entropy[1:])
         self._rng = np.random.Generator(self._source)
 
     def gaussian(self, count: int) -> Array:
         """Circular complex Gaussian samples of unit total variance."""
-        self._position += count
-        return self.gaussian_at(self._position - count, count)
+        self.position += count
+        return self.gaussian_at(self.position - count, count)
 
     def gaussian_at(self, first: int, count: int) -> Array:
         """Any stretch of the stream that `gaussian` goes through."""

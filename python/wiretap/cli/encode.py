@@ -31,7 +31,7 @@ def command(
     if sides:
         summary["sides"] = sides
         text += f"; side messages in {' and '.join(sides)}"
-    if loaded.link.steering:
+    if loaded.antennas > 1:
         summary["gains"] = str(gains_path(out))
         text += f"; one channel for each antenna, and Bob's gains in {gains_path(out)}"
     report = loaded.report()

@@ -1,6 +1,7 @@
 """What a binary linear code offers, and what its decoder is given."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -20,6 +21,11 @@ class Decoded(NamedTuple):
 
     bits: Array
     ok: Array
+
+    @classmethod
+    def joined(cls, parts: Iterable["Decoded"]) -> "Decoded":
+        bits, ok = zip(*parts, strict=True)
+        return cls(np.concatenate(bits), np.concatenate(ok)) if bits[1:] else cls(bits[0], ok[0])
 
 
 class Evidence(ABC):
@@ -55,6 +61,20 @@ class FixedEvidence(Evidence):
 
     def all_llrs(self) -> Array:
         return self._llrs
+
+
+class JoinedEvidence(Evidence):
+    """The frames of several batches, as one. Each batch may have had its own channel."""
+
+    def __init__(self, parts: Sequence[Evidence]) -> None:
+        self._places = [(part, frame) for part in parts for frame in range(part.frames)]
+        self.frames, self.iterative = len(self._places), any(part.iterative for part in parts)
+
+    def llrs(self, frames: Array, priors: Array | None = None) -> Array:
+        rows = []
+        for row, (part, frame) in enumerate(self._places[each] for each in frames):
+            rows.append(part.llrs(np.array([frame]), None if priors is None else priors[[row]]))
+        return np.concatenate(rows)
 
 
 class ShiftedEvidence(Evidence):

@@ -102,6 +102,7 @@ def class_of(kind: str) -> Any:
 
 
 def kind_of(cls: type) -> str:
+    cls = vars(cls).get("stored_as", cls)
     if cls not in KINDS.values():
         _load_entry_points()
     for kind, known in KINDS.items():

@@ -15,7 +15,7 @@ from ..core.errors import require
 from ..core.files import Draft, open_input
 from ..core.inputs import PathLike
 from ..core.keys import Key
-from ..schemes import Sent, WiretapCode
+from ..schemes import WiretapCode
 from .codefile import fingerprint
 from .samples import (
     Samples,
@@ -54,31 +54,27 @@ class Radiated(NamedTuple):
 def write_recording(
     path: PathLike,
     code: WiretapCode,
-    batches: Iterable[Array | Sent | Radiated],
+    batches: Iterable[Radiated],
     key: Key | None = None,
-    antennas: int = 1,
 ) -> int:
-    """Writes batches of [frames, symbols] samples, or of all that was sent; returns the frames."""
+    """Returns the number of frames."""
     fields = {
         "core:sample_rate": 1.0,
         "core:description": "Frames of a wiretap code, one sample a symbol",
         "wiretap:fingerprint": fingerprint(code),
         **({"wiretap:key": key.name} if key else {}),
     }
-    paths, frames = side_paths(path, code) + [gains_path(path)] * (antennas > 1), 0
+    several, frames = code.antennas > 1, 0
+    paths = side_paths(path, code) + ([gains_path(path)] if several else [])
     with ExitStack() as stack:
-        writer = stack.enter_context(SampleWriter(path, fields, channels=antennas))
+        writer = stack.enter_context(SampleWriter(path, fields, channels=code.antennas))
         drafts = [stack.enter_context(Draft(each)) for each in paths]
         for batch in batches:
-            sent = batch if isinstance(batch, Sent | Radiated) else Sent(batch)
-            beside = [np.packbits(side, axis=1) for side in sent.sides]
-            if isinstance(sent, Radiated):
-                writer.write(sent.streams)
-                beside.append(sent.gains.astype("<c8"))
-                frames += sent.frames
-            else:
-                writer.write(sent.symbols.ravel())
-                frames += len(sent.symbols)
+            beside = [np.packbits(side, axis=1) for side in batch.sides]
+            if several:
+                beside.append(batch.gains.astype("<c8"))
+            writer.write(batch.streams)
+            frames += batch.frames
             for draft, array in zip(drafts, beside, strict=True):
                 draft.file.write(array.tobytes())
         for draft in drafts:
@@ -170,6 +166,11 @@ class Recording:
     @property
     def gains_path(self) -> Path:
         return self._beside(gains_path)
+
+    @property
+    def has_gains(self) -> bool:
+        """Whether it is to be read by `slots`, and not by `batches`."""
+        return self.samples.channels > 1 or (self.code.antennas > 1 and self.gains_path.exists())
 
     def counts(self) -> Iterator[int]:
         """The frames in each batch."""

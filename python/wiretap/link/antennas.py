@@ -1,56 +1,44 @@
-"""Recordings of several antennas: what Alice radiates for a drawn fading, and what Bob gets."""
+"""Recordings of what leaves Alice's antennas, and what Bob gets of one."""
 
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from ..channels import Channel
-from ..channels.fading import fading
+from ..channels.reception import Reception
 from ..core.arrays import Array
-from ..core.errors import require
+from ..core.errors import InputError
 from ..formats.recording import Radiated, Recording
-from ..schemes.common.air import FadingAir, make_air
-from ..schemes.common.code import WiretapCode
-from ..schemes.common.link import Sent
+from ..schemes import Sent, WiretapCode
 
 
-def radiated(code: WiretapCode, batches: Iterable[Sent]) -> Iterator[Sent | Radiated]:
-    """What leaves Alice's antennas, steered for the Bob that the code was designed for."""
-    air = make_air(code.link, code.symbols, code.design.bobs, code.design.eve)
-    for sent in batches:
-        if isinstance(air, FadingAir):
-            streams = air.radiate(sent.symbols)
-            yield Radiated(len(sent.symbols), streams, air.advance(len(streams))[0], sent.sides)
-        else:
-            yield sent
+def radiated(code: WiretapCode, batches: Iterable[Sent]) -> Iterator[Radiated]:
+    """Several antennas are steered for the Bob that the code was designed for."""
+    air = code.link.aerial.air(code.symbols, code.design.bobs, code.design.eve)
+    return (Radiated(len(sent.symbols), *air.emit(sent.symbols), sent.sides) for sent in batches)
 
 
-def bobs_batches(opened: Recording, channel: Channel) -> Iterator[Array]:
-    """His [frames, symbols] samples: the antennas' streams through his gains, less any silence.
+def receptions(opened: Recording, bob: Channel, receiver: int) -> Iterator[Reception]:
+    batches = _through_gains(opened, bob) if opened.has_gains else _as_stored(opened)
+    for (samples, gains), side in zip(batches, opened.sides(receiver), strict=True):
+        yield Reception(samples, (bob,), gains, side, receiver)
 
-    A recording of one channel has been through the gains already.
-    """
-    code, steering = opened.code, opened.code.link.steering
-    if not steering or (opened.samples.channels == 1 and not opened.gains_path.exists()):
-        yield from opened.batches()
-        return
-    bob = fading(channel)
-    waiting: Array = np.empty(0, np.complex64)
-    known: Array = waiting
+
+def _as_stored(opened: Recording) -> Iterator[tuple[Array, Array | None]]:
+    return ((samples, None) for samples in opened.batches())
+
+
+def _through_gains(opened: Recording, bob: Channel) -> Iterator[tuple[Array, Array | None]]:
+    code, aerial = opened.code, opened.code.link.aerial
+    samples, gains = np.empty(0, np.complex64), np.empty((0, aerial.bobs_gains), np.complex64)
     slots = opened.slots(code.batch_frames * code.symbols)
-    step = steering.listening_slots(bob, code.symbols)
     for count in opened.counts():
-        while len(waiting) < count * code.symbols:
-            streams, gains = next(slots, (waiting[:0], waiting[:0]))
-            whole = len(streams) // step * step
-            require(whole, f"{opened.samples.data_name} or {opened.gains_path} is cut short")
-            streams, gains = streams[:whole], gains[:whole]
-            with np.errstate(invalid="ignore", over="ignore"):
-                samples = streams[:, 0] if streams.shape[1] == 1 else (streams * gains).sum(axis=1)
-            kept = samples[steering.heard_active(samples, gains, bob, code.symbols)]
-            waiting = np.concatenate([waiting, kept])
-            if steering.gives_gains:
-                known = np.concatenate([known, steering.bobs_gains(gains).ravel()])
-        batch, waiting = np.split(waiting, [count * code.symbols])
-        own, known = np.split(known, [count * code.symbols * steering.gives_gains])
-        yield np.hstack([batch.reshape(count, -1), own.reshape(count, len(own) // count)])
+        size, shape = count * code.symbols, (count, code.symbols)
+        while len(samples) < size:
+            if (piece := next(slots, None)) is None:
+                raise InputError(f"{opened.samples.data_name} or {opened.gains_path} is cut short")
+            more = aerial.gathered(*piece, bob, code.symbols)
+            samples, gains = np.concatenate([samples, more[0]]), np.concatenate([gains, more[1]])
+        told = gains[:size].reshape(*shape, -1) if aerial.bobs_gains else None
+        yield samples[:size].reshape(shape), told
+        samples, gains = samples[size:], gains[size:]

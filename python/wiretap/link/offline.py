@@ -5,11 +5,10 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import BinaryIO
 
-import numpy as np
-
 from ..catalog import DEFAULT_CODE
 from ..catalog.codes import CodeLike, load_code, open_recording
 from ..channels import ChannelLike
+from ..channels.reception import Reception
 from ..core.arrays import Array
 from ..core.errors import require
 from ..core.files import Draft, open_input
@@ -23,7 +22,7 @@ from ..protocol.framer import Framer, frame_count, framer_for
 from ..protocol.inbox import Inbox
 from ..protocol.reader import Reader
 from ..schemes import WiretapCode
-from .antennas import bobs_batches, radiated
+from .antennas import radiated, receptions
 from .delivery import Delivery, FileReceiver
 from .scaling import Reading, has_signal, readings
 
@@ -63,7 +62,7 @@ def encode_file(
     with open_input(source, "file") as file:
         require_key_for(file, code, shared, repair)
         sent = (code.send(bits, shared) for bits in file_frames(file, framer, code.batch_frames))
-        return write_recording(recording, code, radiated(code, sent), shared, code.antennas)
+        return write_recording(recording, code, radiated(code, sent), shared)
 
 
 def _decoded_bits(
@@ -73,22 +72,18 @@ def _decoded_bits(
     code = opened.code
     model = code.bob_channel(channel, receiver)
 
-    def receive(reading: Reading, batch: tuple[Array, Array | None]) -> Array:
-        samples, gains = np.hsplit(batch[0], [code.symbols])
-        samples = np.hstack([reading.scaled(samples), gains]) if reading.gain != 1 else batch[0]
-        return code.receive(
-            samples, reading.channel, receiver=receiver, side=batch[1], key=key
-        ).bits
+    def receive(reading: Reading, heard: Reception) -> Array:
+        return code.receive(reading.of(heard), key=key).bits
 
-    batches = zip(bobs_batches(opened, model), opened.sides(receiver), strict=True)
+    batches = receptions(opened, model, receiver)
     for first in batches:
-        if has_signal(head := first[0][:, : code.symbols]):
+        if has_signal(first.samples):
             break
         yield receive(Reading(model), first)
     else:
         return
     trials, rescaled = [], opened.samples.type.is_integer
-    for reading in readings(head, code, model, stated=bool(channel), rescaled=rescaled):
+    for reading in readings(first.samples, code, model, stated=bool(channel), rescaled=rescaled):
         bits = receive(reading, first)
         sound = Reader().count(bits)
         trials.append((sound, reading, bits))

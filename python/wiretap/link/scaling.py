@@ -5,6 +5,7 @@ changes that scale without a record. The frames' checksums tell which reading is
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +13,15 @@ import numpy as np
 from ..channels import Awgn, Channel
 from ..channels.base import Memoryless
 from ..channels.discrete import Discrete, Dmc
+from ..channels.gaussian import MAX_SNR
+from ..channels.reception import Reception
 from ..core.arrays import Array
-from ..schemes.common.code import WiretapCode, typical_symbols
+from ..schemes import WiretapCode
+from ..schemes.common.core import typical
 
 # A decoder needs some noise. With less, rounding would look like a sure error; with more, the
 # points of a dense constellation would blur.
-_NO_CHANNEL_FOR_TWO_POINTS, _NO_CHANNEL = Awgn(15), Awgn(35)
+_CLEAN_SNR_OF_TWO_POINTS, _CLEAN_SNR = 15, 35
 
 # A few short frames may differ this much from the mean level by chance.
 _SAME_SCALE = 0.25
@@ -31,9 +35,11 @@ class Reading(NamedTuple):
     channel: Channel
     gain: float = 1.0
 
-    def scaled(self, samples: Array) -> Array:
+    def of(self, heard: Reception) -> Reception:
         with np.errstate(over="ignore", invalid="ignore"):
-            return samples if self.gain == 1 else samples * np.float32(min(self.gain, 1e38))
+            gain = np.float32(min(self.gain, 1e38))
+            samples = heard.samples if self.gain == 1 else heard.samples * gain
+        return replace(heard, samples=samples, channels=(self.channel,))
 
 
 def has_signal(samples: Array) -> bool:
@@ -49,7 +55,7 @@ def _level(samples: Array, channel: Channel) -> float:
 
 def _look_binary(samples: Array) -> bool:
     """Whether the samples are two opposite real values, but for rounding."""
-    level = _level(samples, _NO_CHANNEL)
+    level = _level(samples, Awgn(_CLEAN_SNR))
     finite = samples[np.isfinite(samples)]
     errors = np.maximum(np.abs(np.abs(finite.real) - level), np.abs(finite.imag))
     return bool((errors < level / 8).all())
@@ -63,26 +69,26 @@ def _gains(samples: Array, code: WiretapCode, channel: Channel) -> Iterator[floa
         yield 1 / float(steps.min()) if steps.size else 1.0
     elif isinstance(channel, Discrete):
         yield 1 / (float(np.abs(real).max()) or 1.0)
-    elif code.link.steering:
-        # Alice undoes Bob's fading, so he receives symbols of unit power.
-        yield 1 / _level(samples, channel)
     else:
         symbols, level = _model_symbols(code), _level(samples, channel)
-        yield _level(channel.transmit(symbols, np.random.default_rng(1)), channel) / level
         # The noise may be far weaker than the model says.
-        signal = np.convolve(symbols.ravel(), getattr(channel, "taps", (1,)))
-        yield _level(signal, channel) / level
+        quiet = replace(channel, snr=MAX_SNR) if hasattr(channel, "snr") else channel  # type: ignore[type-var]
+        for model in (channel, quiet):
+            heard = code.link.aerial.to_bob(symbols, model, np.random.default_rng(1))
+            yield _level(heard.samples, channel) / level
 
 
 def _model_symbols(code: WiretapCode) -> Array:
     """A code shapes its spectrum and its constellation, so only its own symbols tell a level."""
-    return typical_symbols(code, _MODEL_SAMPLES, np.random.default_rng(0))
+    return typical(code, -(-_MODEL_SAMPLES // code.symbols), np.random.default_rng(0)).symbols
 
 
 def _clean(samples: Array, code: WiretapCode, *, rescaled: bool) -> Iterator[Reading]:
     """Readings of symbols that have been through no channel."""
     symbols = _model_symbols(code)
-    channel = _NO_CHANNEL_FOR_TWO_POINTS if _look_binary(symbols) else _NO_CHANNEL
+    channel = code.link.white_noise(
+        _CLEAN_SNR_OF_TWO_POINTS if _look_binary(symbols) else _CLEAN_SNR
+    )
     gain = _level(symbols, channel) / _level(samples, channel)
     if not rescaled and abs(gain - 1) < _SAME_SCALE:
         yield Reading(channel)
@@ -97,8 +103,7 @@ def readings(
     Unless `channel` was `stated`, they may have been through none. `rescaled` samples are unlikely
     to have kept their scale.
     """
-    may_be_clean = not stated and not code.link.steering
-    clean = _clean(samples, code, rescaled=rescaled) if may_be_clean else iter(())
+    clean = iter(()) if stated else _clean(samples, code, rescaled=rescaled)
     if _look_binary(samples):
         yield from clean
     if not rescaled:

@@ -1,8 +1,8 @@
 """Bits to symbols and back, and the law of what Eve hears of them."""
 
-from .base import Modulation
+from .base import Constellation, Modulation
 from .density import Density
 from .steering import Steering
 from .trellis import Modulator
 
-__all__ = ["Density", "Modulation", "Modulator", "Steering"]
+__all__ = ["Constellation", "Density", "Modulation", "Modulator", "Steering"]

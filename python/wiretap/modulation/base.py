@@ -2,21 +2,33 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..channels import Channel
+from ..channels.reception import Reception
 from ..channels.sets import Cover
-from ..core.arrays import Array
+from ..core.arrays import Array, frozen
 from ..core.errors import InputError
 from ..core.immutable import Immutable
-from ..core.linear import Evidence
+from ..core.linear import Evidence, JoinedEvidence
 from ..core.public import public
 from ..core.statistics import RISK, Rates
 from .density import Density
 from .steering import Steering
 
 MAX_SYMBOLS = 1 << 24
+
+
+class Constellation(NamedTuple):
+    """The points that symbols take, and how often each. By default, all are as likely."""
+
+    points: Array
+    chances: Array | None = None
+
+
+ANTIPODAL = Constellation(frozen([-1, 1], np.complex64))
 
 
 @public
@@ -28,6 +40,16 @@ class Modulation(Immutable, ABC):
     def steering(self) -> Steering | None:
         """How the symbols go out, if there are several antennas."""
         return None
+
+    @property
+    def constellation(self) -> Constellation | None:
+        """None if the symbols take many values."""
+        return None
+
+    @property
+    def echoes(self) -> int:
+        """The most taps that `detect` makes use of. With more, it is better to equalise first."""
+        return 1
 
     def bit_classes(self, bob: Channel) -> Array:
         """[bits], numbered from 0. Bob hears the bits of one class about equally well."""
@@ -58,6 +80,11 @@ class Modulation(Immutable, ABC):
     @abstractmethod
     def detect(self, samples: Array, channel: Channel) -> Evidence:
         """Soft bits from [frames, symbols] samples."""
+
+    def evidence(self, heard: Reception) -> Evidence:
+        """As `detect`, where each frame may have its own channel, and gains."""
+        parts = [self.detect(run.rows(), channel) for run, channel in heard.runs()]
+        return JoinedEvidence(parts) if parts[1:] else parts[0]
 
     @abstractmethod
     def detector_bytes(self, channel: Channel) -> int:

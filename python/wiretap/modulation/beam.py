@@ -9,14 +9,15 @@ from scipy import special
 from ..channels import Channel
 from ..channels.fading import Rayleigh, fading
 from ..channels.gaussian import MAX_SNR
+from ..channels.reception import Reception
 from ..channels.sets import Cover
-from ..core.arrays import Array, as_count, as_frames, settle
+from ..core.arrays import Array, as_count, settle
 from ..core.errors import require
 from ..core.linear import Evidence, FixedEvidence
 from ..core.public import public
 from ..core.statistics import Estimate, Rates
 from . import constellation
-from .base import Modulation
+from .base import Constellation, Modulation
 from .beam_steering import BeamSteering
 from .density import Density, moment_density, slopes_for
 from .qam import Qam
@@ -54,6 +55,10 @@ class Beam(Modulation):
     def symbols(self) -> int:
         return self.qam.symbols
 
+    @property
+    def constellation(self) -> Constellation:
+        return self.qam.constellation
+
     def modulate(self, bits: Array) -> Array:
         return self.qam.modulate(bits)
 
@@ -68,14 +73,14 @@ class Beam(Modulation):
         return bob.noise_variance + bob.estimate_error
 
     def detect(self, samples: Array, channel: Channel) -> Evidence:
-        """A frame is its samples, then the gain of each; without those, the gain is 1."""
-        count = self.symbols * (2 if np.shape(samples)[-1] == 2 * self.symbols else 1)
-        samples = as_frames(samples, count, np.complex64, "samples")
-        gains = samples[:, self.symbols :] if count > self.symbols else 1
-        noise = self.disturbance(fading(channel, several=True))
-        return FixedEvidence(
-            constellation.to_llrs(samples[:, : self.symbols], gains, noise, self.qam.depth)
-        )
+        """A frame is its samples, and perhaps then the gain of each."""
+        return self.evidence(Reception.of_rows(samples, self.symbols, 1, channel))
+
+    def evidence(self, heard: Reception) -> Evidence:
+        """Without gains, the symbols came as they were."""
+        gains = 1 if heard.gains is None else heard.gains[..., 0]
+        noise = [[self.disturbance(fading(each, several=True))] for each in heard.channels]
+        return FixedEvidence(constellation.to_llrs(heard.samples, gains, noise, self.qam.depth))
 
     def bit_classes(self, bob: Channel) -> Array:
         return self.qam.bit_classes(bob)
@@ -103,8 +108,9 @@ class Beam(Modulation):
         chances = np.append(np.maximum(-np.diff(tail, prepend=1), 0), tail[-1]) + 1e-300
         moments = np.vstack([_symbol_moments(depth, tuple(slopes)), slopes * 2 * depth * np.log(2)])
         each = special.logsumexp(block * moments + np.log(chances)[:, None], axis=0)
+        antennas = "antennas" if eve.antennas > 1 else "antenna"
         method = (
-            f"Eve has at most {eve.antennas} antenna{'s' * (eve.antennas > 1)}, each with Rayleigh "
+            f"Eve has at most {eve.antennas} {antennas}, each with Rayleigh "
             f"fading that is independent of the others', of Bob's and from block to block, and "
             f"that holds for at most {eve.coherence:,} symbols. She knows her channel and Bob's. "
             "The tail of her information density has a proved Chernoff bound."
@@ -119,8 +125,9 @@ class Beam(Modulation):
         return _jammed_density(self, replace(eve, snr=0)).either(noisy) if self.jams(eve) else noisy
 
     def remark(self, eve: Channel) -> str:
-        cancels = isinstance(eve, Rayleigh) and eve.antennas >= self.antennas
-        return "With as many antennas as Alice, Eve cancels the artificial noise." * cancels
+        if isinstance(eve, Rayleigh) and eve.antennas >= self.antennas:
+            return "With as many antennas as Alice, Eve cancels the artificial noise."
+        return ""
 
     def rates(self, bob: Channel, eve: Channel, seed: int | None = None) -> Rates:
         def rate(tail: Array) -> Estimate:

@@ -46,6 +46,11 @@ def to_symbols(bits: Array, depth: int, amplitude: ArrayLike = 1) -> Array:
     return axes.view(np.complex64)
 
 
+def points(depth: int, amplitude: float = 1) -> Array:
+    axis = amplitude * unit(depth) * np.arange(1 - 2**depth, 2**depth, 2)
+    return (axis[:, None] + 1j * axis).astype(np.complex64).ravel()
+
+
 def to_llrs(samples: Array, gains: ArrayLike, noise: ArrayLike, depth: int) -> Array:
     """[rows, 2 n depth] LLRs of [rows, n] samples: gains * symbols + noise of this variance."""
     scale = np.asarray(np.multiply(gains, np.float32(unit(depth))), np.complex64)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import fft
 
 from ..channels import Channel
+from ..channels.base import MAX_MEMORY
 from ..channels.envelopes import envelope
 from ..channels.gaussian import noise_variance
 from ..channels.sets import Cover
@@ -68,6 +69,10 @@ class Ofdm(Modulation):
     @property
     def symbols(self) -> int:
         return self.blocks * (self.carriers + self.prefix)
+
+    @property
+    def echoes(self) -> int:
+        return MAX_MEMORY + 1
 
     @cached_property
     def _groups(self) -> list[tuple[int, Array]]:

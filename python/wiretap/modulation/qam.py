@@ -17,7 +17,7 @@ from ..core.public import public
 from ..core.spectra import equalize, response
 from ..core.statistics import Estimate, Rates
 from . import constellation
-from .base import MAX_SYMBOLS, Modulation
+from .base import MAX_SYMBOLS, Constellation, Modulation
 from .density import Density, moment_density, slopes_for
 
 
@@ -61,6 +61,10 @@ class Qam(Modulation):
     def symbols(self) -> int:
         return self.length
 
+    @property
+    def constellation(self) -> Constellation:
+        return Constellation(constellation.points(self.depth, np.sqrt(self.power)))
+
     def modulate(self, bits: Array) -> Array:
         bits = as_bits(bits, self.bits, "the modulator's input")
         return constellation.to_symbols(bits, self.depth, np.sqrt(self.power))
@@ -89,7 +93,7 @@ class Qam(Modulation):
             "The tail of Eve's information density, for whole symbols, has a proved Chernoff bound."
         )
         edges = "Eve is given her highest gain at every frequency, which covers her echoes too."
-        return moment_density(slopes, moments, method, edges * bool(covered.memory))
+        return moment_density(slopes, moments, method, edges if covered.memory else "")
 
     def rates(self, bob: Channel, eve: Channel, seed: int | None = None) -> Rates:
         def rate(channel: Isi) -> Estimate:

@@ -1,6 +1,9 @@
 """Sending from several antennas, by what Alice is told of Bob's gains."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +12,11 @@ from ..channels.noise import Noise
 from ..core.arrays import Array, Rng
 from ..core.immutable import Immutable
 from ..core.public import public
+from ..core.released import overrides
+from .pauses import Pauses
+
+# These were released as methods of a steering, so they can still be called and overridden there.
+_OF_PAUSES = [name for name in vars(Pauses) if not name.startswith("_")]
 
 
 @public
@@ -44,38 +52,34 @@ class Steering(Immutable, ABC):
         """Eve's sample of each slot, and the [slots, antennas] gains that her attack is given."""
         return fading(eve).receive(radiated, gains, noise), gains
 
-    def active(self, state: Array) -> Array:
-        """The slots in which Alice sends, if she is told `state`. In others her symbol waits."""
-        return np.ones(len(state), bool)
+    def _pauses(self) -> Pauses:
+        return Pauses()
 
-    def slots(self, symbols: Array, told: Array, active: Array) -> Array:
-        """The slots of as many symbols as fit. A rule may use more than the `active` ones."""
-        return active[: len(symbols)]
+    @property
+    def pauses(self) -> Pauses:
+        """Which slots carry a symbol."""
+        pauses = self._pauses()
+        vars(pauses).update({n: getattr(self, n) for n in _OF_PAUSES if overrides(self, n)})
+        return pauses
 
-    def used(self, radiated: Array, told: Array) -> Array:
-        """The slots in which Alice did send."""
-        return self.active(told)
 
-    def listening_slots(self, bob: Rayleigh, frame: int) -> int:
-        """The slots over which Bob decides whether Alice is silent. Refuses if he cannot."""
-        return 1
+def _forwarded(name: str) -> Callable[..., Any]:
+    @wraps(getattr(Pauses, name))
+    def method(self: Steering, *arguments: Any, **named: Any) -> Any:
+        return getattr(type(pauses := self.pauses), name)(pauses, *arguments, **named)
 
-    def heard_active(self, samples: Array, state: Array, bob: Rayleigh, frame: int) -> Array:
-        """The slots in which Bob, whose gains are `state`, believes that Alice sent."""
-        return self.active(state)
+    return method
 
-    def heard_in_frames(
-        self, samples: Array, state: Array, bob: Rayleigh, frame: int, used: Array
-    ) -> Array:
-        """As `heard_active`, for a Bob who is told where frames begin among the `used` slots."""
-        return self.heard_active(samples, state, bob, frame)
+
+for _name in _OF_PAUSES:
+    setattr(Steering, _name, _forwarded(_name))
 
 
 class Steerer:
     """Alice's end of a steering: the gains that she has been told, and has not used yet."""
 
     def __init__(self, steering: Steering, rng: Rng | None = None) -> None:
-        self._steering, self._rng = steering, rng
+        self._steering, self._pauses, self._rng = steering, steering.pauses, rng
         self._told: Array = np.empty((0, steering.antennas), np.complex64)
         self._active: Array = np.empty(0, int)
 
@@ -85,13 +89,13 @@ class Steerer:
         return len(self._active)
 
     def tell(self, told: Array) -> None:
-        active = len(self._told) + np.flatnonzero(self._steering.active(told))
+        active = len(self._told) + np.flatnonzero(self._pauses.active(told))
         self._active = np.concatenate([self._active, active])
         self._told = np.concatenate([self._told, told]) if len(self._told) else told
 
     def radiate(self, symbols: Array) -> Array:
         """[slots, antennas], up to the slot of the last of these symbols."""
-        slots = self._steering.slots(symbols, self._told, self._active)
+        slots = self._pauses.slots(symbols, self._told, self._active)
         count = int(slots[-1]) + 1 if len(slots) else 0
         rest = self._active[np.searchsorted(self._active, count) :]
         told, self._told, self._active = self._told[:count], self._told[count:], rest - count

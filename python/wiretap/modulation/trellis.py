@@ -1,6 +1,7 @@
 """Frames of bits to symbols through a trellis code, and samples back to soft bits."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -17,13 +18,16 @@ from ..core.statistics import RISK, Rates
 from ..core.workers import checkpoint
 from ..trellis.machine import TrellisCode, uncoded
 from ..trellis.rates import source_rates
-from ..trellis.superchannel import OVERLAP, Superchannel
-from .base import MAX_SYMBOLS, Modulation
+from ..trellis.superchannel import OVERLAP, Superchannel, most_labels
+from .base import MAX_SYMBOLS, Constellation, Modulation
 from .density import Density, memoryless_density
 from .trellis_bound import trellis_density
 from .trellis_simulation import simulated_density
 
 MAX_DETECTOR_BYTES = 1 << 30
+
+# Each tap doubles the detector's work, or worse. Beyond these it would not keep up with a radio.
+_MOST_ECHOES = 5
 
 
 class TrellisEvidence(Evidence):
@@ -84,6 +88,22 @@ class Modulator(Modulation):
     def symbols(self) -> int:
         return self.sections * self.code.section_symbols + self.guard
 
+    @property
+    def constellation(self) -> Constellation:
+        return Constellation(self.code.alphabet.astype(np.complex64))
+
+    @cached_property
+    def echoes(self) -> int:
+        for taps in range(_MOST_ECHOES, 1, -1):
+            if (labels := most_labels(self.code, taps)) and self._bytes(
+                labels
+            ) <= MAX_DETECTOR_BYTES:
+                return taps
+        return 1
+
+    def _bytes(self, labels: int) -> int:
+        return 4 * labels * (self.sections + 32 * OVERLAP)
+
     def is_direct(self, channel: Channel) -> bool:
         """Whether each bit meets the channel alone, so that no trellis is needed."""
         return self.code.is_uncoded and isinstance(channel, Memoryless)
@@ -100,7 +120,7 @@ class Modulator(Modulation):
     def detector_bytes(self, channel: Channel) -> int:
         if self.is_direct(channel):
             return 4 * self.bits
-        size = 4 * Superchannel.of(self.code, channel).labels * (self.sections + 32 * OVERLAP)
+        size = self._bytes(Superchannel.of(self.code, channel).labels)
         require(
             size <= MAX_DETECTOR_BYTES,
             f"detecting one frame through {channel.memory + 1} taps would take {size >> 20:,} MB; "

@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..channels import Bec, Memoryless
+from ..channels import Bec, Channel
 from ..channels.input_law import InputLaw
+from ..channels.reception import Reception
 from ..core.arrays import Array
 from ..core.linear import Decoded
 from .decoder import PolarDecoder
@@ -33,17 +34,17 @@ class BlockReceiver:
     def _integers(self) -> NarrowDecoder:
         return NarrowDecoder(self.free)
 
-    def _mostly_fills_in(self, channel: Memoryless) -> bool:
+    def _mostly_fills_in(self, channel: Channel) -> bool:
         plain = self.list_size == 1 and self.law.is_uniform and not self.law.has_prefix
         rate = float(self.free.mean())
         return plain and isinstance(channel, Bec) and 1 - channel.erasure > rate
 
-    def decode(self, channel: Memoryless, samples: Array, values: Array) -> Decoded:
+    def decode(self, heard: Reception, values: Array) -> Decoded:
         """All of u from [frames, n] samples, and frozen values that are [n] or [frames, n]."""
-        llrs = self.law.posterior_llrs(channel, samples)
+        llrs = heard.each(self.law.posterior_llrs)
         if self.narrow:
             return self._integers.decode(llrs, values)
-        if len(llrs) < _FEWEST_FRAMES or not self._mostly_fills_in(channel):
+        if len(llrs) < _FEWEST_FRAMES or not all(map(self._mostly_fills_in, heard.channels)):
             return self._floats.decode(llrs, values)
         u, ok = self._integers.fill_in(llrs, values)
         # The two decoders guess differently, and a frame must not depend on the size of its batch.

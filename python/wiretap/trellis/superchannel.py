@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .. import _kernels
 from ..channels import Awgn, Channel, Isi, Memoryless
 from ..core.arrays import Array, Rng
-from ..core.errors import InputError, require
+from ..core.errors import InputError
 from .machine import MAX_BRANCHES, MAX_STATES, TrellisCode
 
 OVERLAP = 96
@@ -22,6 +22,41 @@ def _in_two_dimensions(channel: Channel, code: TrellisCode) -> Channel:
     if not isinstance(channel, Awgn):
         raise InputError(f"a trellis code of complex symbols cannot cross {channel}")
     return Isi(channel.snr, (1,))
+
+
+class _Search:
+    """A key is a code state, followed by the channel's last symbols as digits of `width` bits."""
+
+    def __init__(self, code: TrellisCode, memory: int) -> None:
+        self._code, self.limit = code, min(MAX_STATES, MAX_BRANCHES >> code.input_bits)
+        self.width = max(1, (len(code.alphabet) - 1).bit_length())
+        self.kept, self._section = self.width * memory, self.width * code.section_symbols
+        digits = (code.symbols[..., None] == code.alphabet).argmax(axis=-1)
+        places = np.arange(code.section_symbols - 1, -1, -1, dtype=np.int64)
+        self._blocks = digits @ (1 << self.width * places)
+
+    def follow(self, keys: Array) -> tuple[Array, Array]:
+        """Each branch's symbols with their history, as digits, and its next key."""
+        states, mask = keys >> self.kept, (1 << self.kept) - 1
+        runs = (keys[:, None] & mask) << self._section | self._blocks[states]
+        return runs, self._code.next_state[states].astype(np.int64) << self.kept | runs & mask
+
+    def reachable(self) -> Array | None:
+        """In order. None if there are too many, or a key would not fit in 63 bits."""
+        if self.kept + max(self._section, self._code.states.bit_length()) >= 63:
+            return None
+        found, frontier = {0}, {0}
+        while frontier and len(found) <= self.limit:
+            frontier = set(self.follow(np.array(list(frontier)))[1].ravel().tolist()) - found
+            found |= frontier
+        return np.array(sorted(found)) if len(found) <= self.limit else None
+
+
+def most_labels(code: TrellisCode, taps: int) -> int | None:
+    """That a superchannel with so many taps can have. None if there can be no such one."""
+    search = _Search(code, taps - 1)
+    keys = search.reachable()
+    return None if keys is None else len(np.unique(search.follow(keys)[0]))
 
 
 class Superchannel:
@@ -40,33 +75,13 @@ class Superchannel:
     def __init__(self, code: TrellisCode, channel: Channel) -> None:
         self.code, self.channel = code, _in_two_dimensions(channel, code)
         channel, points, n = self.channel, code.alphabet, code.section_symbols
-        # A key is a code state, followed by the channel's last symbols as digits of `width` bits.
-        width = max(1, (len(points) - 1).bit_length())
-        memory, kept = channel.memory, width * channel.memory
-        require(
-            kept + max(width * n, code.states.bit_length()) < 63,
-            f"a channel of {memory + 1} taps is too long for this trellis code",
-        )
-        digits = (code.symbols[..., None] == points).argmax(axis=-1)
-        blocks = digits @ (1 << width * np.arange(n - 1, -1, -1, dtype=np.int64))
-        mask = (1 << kept) - 1
-
-        def follow(keys: Array) -> tuple[Array, Array]:
-            """Each branch's symbols with their history, as digits, and its next key."""
-            runs = (keys[:, None] & mask) << width * n | blocks[keys >> kept]
-            return runs, code.next_state[keys >> kept].astype(np.int64) << kept | runs & mask
-
-        limit = min(MAX_STATES, MAX_BRANCHES >> code.input_bits)
-        found, frontier = {0}, {0}
-        while frontier:
-            frontier = set(follow(np.array(list(frontier)))[1].ravel().tolist()) - found
-            found |= frontier
-            require(
-                len(found) <= limit,
-                f"a channel of {memory + 1} taps gives this code more than {limit:,} states",
+        memory, search = channel.memory, _Search(code, channel.memory)
+        width, kept, keys = search.width, search.kept, search.reachable()
+        if keys is None:
+            raise InputError(
+                f"a channel of {memory + 1} taps gives this code more than {search.limit:,} states"
             )
-        keys = np.array(sorted(found))
-        runs, next_keys = follow(keys)
+        runs, next_keys = search.follow(keys)
         self.code_state = keys >> kept
         self.next_state = np.searchsorted(keys, next_keys).astype(np.int32)
 

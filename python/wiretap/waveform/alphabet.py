@@ -7,11 +7,9 @@ import numpy as np
 from scipy import special
 
 from ..core.arrays import Array
-from ..schemes.common.code import WiretapCode, typical_symbols
 from .burst import derivative
 from .quick import phasors, power, smoothed
 
-_MOST_POINTS = 256
 _GRID, _PIECE = 128, 32
 
 # Each of the two estimates may add this share to the noise.
@@ -32,19 +30,10 @@ def _errors(scores: Array, variance: float) -> Array:
 class Alphabet:
     """The points that a code's symbols take."""
 
-    def __init__(self, points: Array) -> None:
-        self._points = points
+    def __init__(self, points: Array, chances: Array | None = None) -> None:
+        self._points, self._priors = points, 0 if chances is None else np.log(chances + 1e-30)
         self._reach = 1.2 * float(np.abs(points.view(np.float32)).max())
         self._tables: dict[int, Array] = {}
-
-    @classmethod
-    def of(cls, code: WiretapCode) -> "Alphabet | None":
-        """Found by encoding random bits. None if the symbols take many values, as in OFDM."""
-        symbols = typical_symbols(code, 1 << 14, np.random.default_rng(0))
-        points, counts = np.unique(symbols.astype(np.complex64), return_counts=True)
-        if len(points) > _MOST_POINTS + 1:
-            return None
-        return cls(points[counts > counts.mean() / 8])
 
     def _means(self, symbols: Array, noise: float) -> Array:
         """The mean of the sent symbol, given each received one."""
@@ -52,8 +41,10 @@ class Alphabet:
         if level not in self._tables:
             axis = np.linspace(-self._reach, self._reach, _GRID, dtype=np.float32)
             distances = power((axis[:, None] + 1j * axis).reshape(-1, 1) - self._points)
-            chances = special.softmax(distances * np.float32(-(10 ** (-level / 10))), axis=1)
-            self._tables[level] = np.einsum("ij,j", chances, self._points)
+            chances = special.softmax(
+                self._priors - distances * np.float32(10 ** (-level / 10)), axis=1
+            )
+            self._tables[level] = np.einsum("ij,j", chances, self._points).astype(np.complex64)
         cells = symbols.view(np.float32) * np.float32((_GRID - 1) / (2 * self._reach)) + _GRID / 2
         rows, columns = (
             np.minimum(np.maximum(cells, 0), _GRID - 1).astype(np.int32).reshape(-1, 2).T

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, linalg, ndimage, signal
 
-from ..core.arrays import Array, random_bits
-from ..core.keys import ThrowawayKey
+from ..core.arrays import Array
+from ..schemes.common.core import typical
 from ..schemes.common.packing import pack
 from .burst import SAMPLES_PER_SYMBOL, burst_symbols, bursts, pulse
 from .floor import EDGE, ERRORS, Level
@@ -62,9 +62,8 @@ class Sending(NamedTuple):
     def of(cls, payload: Payload, spectra: Spectra) -> "Sending":
         code, rng = payload.code, np.random.default_rng(0)
         count = -(-_SENT_SYMBOLS // burst_symbols(payload.symbols))
-        key = ThrowawayKey(rng) if code.key_bits else None
-        sent = code.send(random_bits(count, code.secret_bits, rng), key, rng)
-        shaped = signal.upfirdn(pulse(), bursts(payload.of(pack(code, sent))), SAMPLES_PER_SYMBOL)
+        sent = typical(code, count, rng)
+        shaped = signal.upfirdn(pulse(), bursts(payload.of(pack(code, *sent))), SAMPLES_PER_SYMBOL)
         segments = np.vstack([spectra.segments(row[len(pulse()) // 2 :]) for row in shaped])
         spectrum = folded(periodograms(segments).mean(axis=0))
         return cls(spectrum, count * spectra.worth, flicker(segments, np.ones(spectra.size)))

@@ -9,9 +9,9 @@ from ..channels import Channel
 from ..core.arrays import Array, as_frames
 from ..core.errors import require
 from ..core.public import public
+from ..schemes.common.air import Sent
 from ..schemes.common.code import WiretapCode
-from ..schemes.common.link import Sent
-from ..schemes.common.packing import pack, unpack
+from ..schemes.common.packing import as_sent, pack
 from .burst import MARGIN, SAMPLES_PER_SYMBOL, bursts, shaping_taps
 from .payload import Payload
 from .spikes import REACH, without_spikes
@@ -31,7 +31,7 @@ class Burst(NamedTuple):
 def to_waveform(code: WiretapCode, sent: Sent | Array) -> Array:
     """A radio's samples, two a symbol, for what `code.send` or `code.encode` gave."""
     payload = Payload(code)
-    frames = pack(code, sent if isinstance(sent, Sent) else Sent(np.asarray(sent)))
+    frames = pack(code, *sent) if isinstance(sent, Sent) else pack(code, np.asarray(sent))
     symbols = bursts(payload.of(as_frames(frames, payload.items, np.complex64, "the frames")))
     return signal.upfirdn(shaping_taps(), symbols.ravel(), SAMPLES_PER_SYMBOL).astype(np.complex64)
 
@@ -48,5 +48,5 @@ def from_waveform(code: WiretapCode, samples: Array) -> list[Burst]:
             synchronizer.retune(shift)
         for _, received in synchronizer.push(tuned):
             frame, channel = payload.frame(received)
-            found.append(Burst(*unpack(code, frame[None]), channel))
+            found.append(Burst(*as_sent(code, frame[None]), channel))
     return found

@@ -2,21 +2,17 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 
 from ..channels import Awgn, Channel, Isi
-from ..channels.base import MAX_MEMORY
 from ..channels.sets import EvesLike
 from ..core.arrays import Array
-from ..core.errors import InputError, require
+from ..core.errors import require
 from ..schemes.common.code import WiretapCode
-from ..schemes.common.link import Sent
-from ..schemes.common.packing import frame_items, pack, unpack
-from ..secrecy import Extra, Figure, SecrecyReport
+from ..schemes.common.packing import as_sent, frame_items, pack
+from ..secrecy import Extra, SecrecyReport
 from ..secrecy.measured import as_measured
-from ..secrecy.verdict import Terms, judged
 from .alphabet import Alphabet
 from .burst import PREAMBLE, known_symbols
 from .equalizer import equalized
@@ -32,10 +28,6 @@ _SIDE_SHARE = Fraction(1, 3)
 
 # Below this SNR, in dB, the pilots alone give a phase whose error the noise hides.
 _FINE_SNR = 12
-
-_UNSTEERED = (
-    "A radio of one antenna steers nothing, so Eve receives the very symbols that Bob does."
-)
 
 _LINEAR = (
     "Alice's transmitter is linear: no peak is clipped, and its amplifier and mixer add no "
@@ -57,6 +49,7 @@ class Payload:
             f"the radio needs frames of {SHORTEST_FRAME} symbols or more, not {code.symbols}",
         )
         self.code, self._side_code = code, None
+        self._alphabet = code.constellation and Alphabet(*code.constellation)
         self.items, self.symbols = code.link.heard_items(code.symbols), code.symbols
         if sides and code.side_bits:
             rate = min(Fraction(code.secret_bits + code.random_bits, code.symbols), Fraction(1))
@@ -67,35 +60,15 @@ class Payload:
         """[frames, items] to [frames, symbols]."""
         if not self._side_code:
             return frames[:, : self.symbols]
-        symbols, sides = unpack(self.code, frames)
-        return np.hstack(
-            [symbols[:, : self.code.symbols], self._side_code.encode(np.hstack(sides))]
-        )
-
-    def _takes(self, channel: Channel) -> bool:
-        try:
-            self.code.check_channel(channel)
-        except InputError:
-            return False
-        return True
+        symbols, sides = as_sent(self.code, frames)
+        return np.hstack([symbols, self._side_code.encode(np.hstack(sides))])
 
     def most_taps(self, equalize: bool = False) -> int:
         """The longest channel worth estimating."""
-        if equalize or not self._takes(Isi(0, (1, 1))):
-            return MOST_TAPS
-        return self._decoders_taps
-
-    @cached_property
-    def _decoders_taps(self) -> int:
-        """No trellis takes the longest channel, so a decoder that does pays nothing for a tap."""
-        return MOST_TAPS if self._takes(Isi(0, (1,) * (MAX_MEMORY + 1))) else FEW_TAPS
+        return FEW_TAPS if 1 < self.code.echoes <= FEW_TAPS and not equalize else MOST_TAPS
 
     def decodes_echoes(self, channel: Isi) -> bool:
-        return len(channel.taps) <= self._decoders_taps and self._takes(channel)
-
-    @cached_property
-    def _alphabet(self) -> Alphabet | None:
-        return Alphabet.of(self.code)
+        return 1 < len(channel.taps) <= self.code.echoes
 
     def _flat(self, received: Received) -> tuple[Array, Awgn]:
         """The equalised symbols, and the noise on them."""
@@ -112,17 +85,15 @@ class Payload:
         """One frame of `items`, and its channel. Echoes stay only for a code that can use them."""
         code, samples, taps = self.code, received.samples, received.channel
         channel: Channel = taps
-        # A decoder that takes any echoes on a constellation can only equalise them, as we do here.
-        raw = not equalize and taps.memory and self.decodes_echoes(taps)
-        raw = raw and (self._decoders_taps == FEW_TAPS or not self._alphabet)
+        raw = not equalize and self.decodes_echoes(taps)
         if not raw or self._side_code:
             flat, noise = self._flat(received)
         if not raw:
             samples, channel = flat, code.link.white_noise(noise.snr)
         if not self._side_code:
-            return pack(code, Sent(samples[None]))[0], channel
+            return pack(code, samples[None])[0], channel
         bits = self._side_code.decode(flat[None, code.symbols :], noise)
-        return pack(code, Sent(samples[None, : code.symbols], (bits,)))[0], channel
+        return pack(code, samples[None, : code.symbols], [bits])[0], channel
 
     def on_air(self, report: SecrecyReport) -> SecrecyReport:
         """The report with what a radio assumes, and any side messages in its sizes and rates."""
@@ -139,12 +110,7 @@ class Payload:
 
     def report(self, eve: EvesLike | None = None, measured: str = "") -> SecrecyReport:
         """What holds when these bursts leave one antenna. `measured` is what `eve` came from."""
-        report = self.on_air(self.code.report(eve))
-        terms = self.code._terms(report)
-        if self.code.link.steering:
-            everything, terms = Figure(float(report.secret_bits), "bound"), Terms(remark=_UNSTEERED)
-            bare = replace(
-                report, leakage_bits=everything, distance=None, proved=None, margin=None, extras=()
-            )
-            report = judged(replace(bare, assumptions=(report.assumptions[0], _LINEAR)), terms)
+        report = self.code.report(eve)
+        report, terms = self.code.link.aerial.on_one_antenna(report, self.code._terms(report))
+        report = self.on_air(report)
         return as_measured(report, terms, measured) if measured else report

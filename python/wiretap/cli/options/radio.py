@@ -58,7 +58,9 @@ _OPTIONS = (
     click.option("--record", metavar="X.sigmf-meta", help="Write the radio's samples as SigMF."),
 )
 _REPLAY = (
-    click.option("--replay", metavar="FILE", help="Listen to a recording of a radio's samples."),
+    click.option(
+        "--replay", metavar="FILE", help="A recording of a radio's samples, a FIFO, or - for stdin."
+    ),
     click.option("--type", "datatype", metavar="T", help="Of a raw file: cf32, ci16_be, cu8, etc."),
 )
 

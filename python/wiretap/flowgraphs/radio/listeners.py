@@ -14,12 +14,13 @@ from ...blocks.frame_block import Frames, Port
 from ...blocks.front_end import SurveyingReceiver
 from ...blocks.running import guarded
 from ...channels import Channel
+from ...channels.reception import Reception
 from ...core.arrays import Array
 from ...core.errors import log
 from ...core.workers import Workers
 from ...protocol.reader import Reader
 from ...schemes import WiretapCode
-from ...schemes.common.link import Overheard
+from ...schemes.common.attack import attack
 from ...schemes.common.packing import frame_items
 from ...secrecy import SecrecyReport
 from ...secrecy.over_sets import harshness
@@ -123,14 +124,8 @@ class _Attack(Listener):
         super().__init__(code, [Port(np.complex64, frame_items(code))], code.batch_frames)
         self.channel = code.design.eve
 
-    def decode(self, channel: Channel, *inputs: Array) -> Frames:
-        code, samples = self.code, inputs[0][:, : self.code.symbols]
-        # One antenna steers nothing, so Bob's own decoder serves her.
-        bits, ok = (
-            code.decode(samples, channel)
-            if code.link.steering
-            else code.overhear(Overheard(samples), channel)
-        )
+    def decode(self, channels: tuple[Channel, ...], *inputs: Array) -> Frames:
+        bits, ok = attack(self.code, Reception(inputs[0][:, : self.code.symbols], channels))
         return Frames([bits], ok)
 
 
@@ -171,7 +166,7 @@ class _Auditor:
 
     def _audit(self, eve: MeasuredEve) -> _Audit:
         payload, taps = self._payload, eve.survey.channel
-        exact = taps.memory and payload.decodes_echoes(taps)
+        exact = payload.decodes_echoes(taps)
         channel = eve.survey.text if exact else payload.code.link.white_noise(eve.flat.snr)
         return _Audit(eve, payload.report(channel, eve.basis))
 

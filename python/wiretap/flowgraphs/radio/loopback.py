@@ -24,7 +24,7 @@ from ...formats.counts import Point
 from ...link.delivery import FileReceiver
 from ...link.offline import require_key_for
 from ...protocol.framer import frame_count
-from ...schemes.common.code import BobsLike
+from ...schemes.common.parties import BobsLike
 from ...waveform.burst import SAMPLES_PER_SYMBOL
 from ...waveform.payload import Payload
 from ..running import Patience, Stop, run

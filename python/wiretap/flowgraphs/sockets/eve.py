@@ -11,7 +11,8 @@ from ...core.arrays import Array
 from ...core.errors import log
 from ...formats.counts import ErrorCount
 from ...protocol.reader import Reader
-from ...schemes.common.packing import overheard_items, unpack_overheard
+from ...schemes.common.attack import attack
+from ...schemes.common.packing import as_overheard, overheard_items
 from ...secrecy import SecrecyReport
 from ..parties import Outcome, Progress
 from ..running import Patience
@@ -86,8 +87,8 @@ def run_eve(
             if reference:
                 reference.gather(batch[-1].number if batch else -1)
             if batch:
-                view = unpack_overheard(code, np.stack([frame.items for frame in batch]))
-                guesses = code.overhear(view, eve).bits
+                view = as_overheard(code, np.stack([frame.items for frame in batch]), eve)
+                guesses = attack(code, view).bits
                 frames += len(batch)
                 reader.count(guesses)
                 for name, values in code.frame_figures(view.samples, eve).items():

@@ -1,6 +1,5 @@
 """Alice, the air and Bob, joined by ZMQ. See docs/processes.md."""
 
-from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any, BinaryIO
 
@@ -8,29 +7,22 @@ import numpy as np
 
 from ...catalog.codes import CodeLike, load_code
 from ...channels import ChannelLike
-from ...core.arrays import Array, as_count
+from ...core.arrays import as_count
 from ...core.errors import log
 from ...core.inputs import PathLike
-from ...schemes.common.air import Air, FadingAir, make_air
-from ...schemes.common.code import BobsLike, WiretapCode
-from ...schemes.common.link import Views
-from ...schemes.common.packing import frame_items, overheard_items, pack_overheard
+from ...schemes.common.code import WiretapCode
+from ...schemes.common.packing import frame_items, overheard_items, pack, sides_of
+from ...schemes.common.parties import BobsLike
 from ..parties import Outcome, Progress, run_alice, run_bob
 from ..running import Patience
 from .ends import InletSource, OutletSink
 from .fanout import Fanout, ReceiversInlet
 from .packets import Numbered
-from .steered import SteeredInlet, SteeredOutlet
 from .streams import Inlet, LossyOutlet, Outlet
+from .to_air import airs_inlet, alices_outlet
 
 # Seconds. Eve reads nothing while she works on a batch, and her decoder seldom stops early.
 _EVES_FAREWELL = 5.0
-
-
-def _alices_outlet(address: str, code: WiretapCode, tags: bool) -> Outlet:
-    if code.link.steering:
-        return SteeredOutlet(address, code, code.link.steering)
-    return Outlet(address, np.complex64, frame_items(code), tags)
 
 
 def alice_over_zmq(
@@ -47,7 +39,10 @@ def alice_over_zmq(
     """Sends a file to whoever connects. Whoever connects to `reveal_bits` can read the file."""
     code = load_code(code)
     with ExitStack() as stack:
-        outlet, bits = stack.enter_context(_alices_outlet(address, code, tags)), None
+        outlet, bits = (
+            stack.enter_context(alices_outlet(code.link.aerial, address, code, tags)),
+            None,
+        )
         if reveal_bits is not None:
             bits = stack.enter_context(LossyOutlet(reveal_bits, np.uint8, code.secret_bits))
             log.warning("anyone who connects to %s can read the message", reveal_bits)
@@ -92,17 +87,6 @@ def bob_over_zmq(
         )
 
 
-def _airs_inlet(
-    address: str, code: WiretapCode, air: Air
-) -> tuple[Inlet, Callable[[Array], Views]]:
-    """Where Alice's frames come from, and what the parties hear of one."""
-    if isinstance(air, FadingAir):
-        inlet = SteeredInlet(address, code, air)
-        return inlet, inlet.hear
-    plain = Inlet(address, np.complex64, frame_items(code))
-    return plain, lambda items: air.carry(items[None, : code.symbols])
-
-
 def _bobs_outlet(address: str, code: WiretapCode, tags: bool, wanted: int) -> Outlet:
     wanted = as_count(wanted, 1, code.receivers, "with this code, the receivers to wait for")
     if code.receivers > 1:
@@ -125,8 +109,8 @@ def run_air(
 ) -> Outcome:
     """Puts each frame through every channel. It waits for Bob, but never for Eve."""
     code = load_code(code)
-    air = make_air(code.link, code.symbols, code.bob_channels(bob), code.eve_channel(eve))
-    inlet, hear = _airs_inlet(from_alice, code, air)
+    air = code.link.aerial.air(code.symbols, code.bob_channels(bob), code.eve_channel(eve))
+    inlet, hear = airs_inlet(air, from_alice, code)
     with (
         inlet,
         _bobs_outlet(to_bob, code, tags, receivers) as bobs,
@@ -140,10 +124,10 @@ def run_air(
 
         while (waiting or not inlet.ended) and not problem:
             for number, items in [] if waiting else inlet.receive(1):
-                views, sides = hear(items), items[len(items) - sum(code.side_bits) :]
-                parts = [part for samples in views.bobs for part in (samples[0], sides)]
+                views, sides = hear(items), sides_of(code, items[None])
+                parts = [pack(code, bob.rows(), sides)[0] for bob in views.bobs]
                 waiting = Numbered(number, np.concatenate(parts, dtype=np.complex64))
-                eves.send(Numbered(number, pack_overheard(views.eve)[0]))
+                eves.send(Numbered(number, views.eve.rows()[0]))
             if waiting and bobs.send(waiting):
                 frames, waiting = frames + 1, None
             eves.flush()

@@ -10,9 +10,8 @@ import zmq
 from ...core.arrays import Array
 from ...modulation import Steering
 from ...modulation.steering import Steerer
-from ...schemes.common.air import FadingAir
+from ...schemes.common.air import FadingAir, Views
 from ...schemes.common.code import WiretapCode
-from ...schemes.common.link import Views
 from ...schemes.common.packing import frame_items
 from .packets import Numbered
 from .streams import FAREWELL, STEP, Inlet, Outlet

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 
 from ...channels import Channel, ChannelLike
 from ...channels.input_law import InputLaw
+from ...channels.reception import Reception
 from ...core.arrays import (
     Array,
     RngLike,
     all_in_rows,
     as_bits,
     as_count,
-    as_frames,
     frozen,
     frozen_bits,
     random_bits,
@@ -27,13 +27,15 @@ from ...core.linear import Decoded
 from ...core.public import public
 from ...core.statistics import Estimate, Rates
 from ...core.workers import checkpoint
+from ...modulation.base import ANTIPODAL, Constellation
 from ...polar.decoder import polar_transform
 from ...polar.reception import BlockReceiver
 from ...secrecy import Extra, Figure, SecrecyReport
 from ...secrecy.verdict import Terms, leakage_budget
+from ..common.air import Sent
 from ..common.code import WiretapCode
 from ..common.design import Design
-from ..common.link import Link, Sent
+from ..common.link import Link
 from ..polar.code import memoryless
 from . import bounds, chaining, masking
 from .layout import Layout
@@ -44,11 +46,6 @@ from .side import OFFSET_BITS, SideMessage, checks, key_offsets
 _MOST_SYMBOLS = 1 << 24
 
 _KEY = "The key is uniform, unknown to Eve, and used once. She may read the side messages."
-_UNMASKED = (
-    "The private message is uniform, unknown to Eve, and independent of the confidential one. It "
-    "is not itself protected."
-)
-_MASKED = "The private message is under a one-time pad from the key, so Eve learns nothing of it."
 _FRAME = (
     "A frame is a whole chain. The figure holds for uniform messages, and on average over the "
     "public seed for any message that does not depend on it. F frames cost F times as much."
@@ -92,7 +89,10 @@ class BroadcastCode(WiretapCode):
 
     scheme: ClassVar[str] = "broadcast"
     stream: ClassVar[masking.PrivateStream | None] = None
-    """Set by `carrying`. It is no part of the code, nor of its file or its fingerprint."""
+    _private_words: ClassVar[str] = (
+        "The private message is uniform, unknown to Eve, and independent of the confidential one. "
+        "It is not itself protected."
+    )
 
     def __post_init__(self) -> None:
         length = self.source.length
@@ -169,17 +169,20 @@ class BroadcastCode(WiretapCode):
         """What a frame spends in place of `key_bits`, if its private message is masked."""
         return masking.share_bits(self.key_bits, self.private_bits)
 
-    def carrying(self, stream: masking.PrivateStream | None) -> Self:
+    def carrying(self, stream: masking.PrivateStream | None) -> "BroadcastCode":
         """The same code, for one transfer: `send` and `receive` also carry `stream`, masked."""
-        twin = self._with(self.design)
-        settle(twin, stream=stream)
-        vars(twin).pop("_own_audit", None)
-        return twin
+        from .carrying import CarryingCode
+
+        return CarryingCode.around(self, stream)
 
     @property
     def net_rate(self) -> float:
         """Secret bits less key bits, a symbol."""
         return (self.secret_bits - self.key_bits) / self.symbols
+
+    @property
+    def constellation(self) -> Constellation:
+        return ANTIPODAL
 
     def check_channel(self, channel: Channel) -> None:
         memoryless(channel)
@@ -215,9 +218,7 @@ class BroadcastCode(WiretapCode):
         frames, width, shared = len(secret), self.private_bits, self._key(key)
         if private is None:
             require(not masked, "there is no private message to mask")
-            # A seed marks a simulation, such as an audit's, which must not use up a user's data.
-            stream = self.stream if rng is None else None
-            given = stream.next_frames(frames) if stream else np.zeros((0, width), np.uint8)
+            given = self._own_private(frames, rng)
             masked = len(given) > 0
         else:
             given = as_bits(private, width, "the private bits")
@@ -228,6 +229,10 @@ class BroadcastCode(WiretapCode):
         else:
             offsets, shares = shared.take(frames, self.key_bits)
         return self._sent(secret, np.vstack([given, drawn]), offsets, shares, rng)
+
+    def _own_private(self, frames: int, rng: RngLike) -> Array:
+        """What to send, masked, in the first of some frames that were given no private bits."""
+        return np.zeros((0, self.private_bits), np.uint8)
 
     def _sent(
         self, secret: Array, private: Array, offsets: Array, shares: Array, rng: RngLike
@@ -244,12 +249,7 @@ class BroadcastCode(WiretapCode):
 
     def encode(self, secret: ArrayLike, rng: RngLike = None) -> Array:
         """The symbols alone, which is all that Eve can use. For a receiver, call `send`."""
-        plain = self.carrying(None) if self.stream else self
-        return plain.send(secret, ThrowawayKey(rng), rng).symbols
-
-    def _blocks(self, samples: ArrayLike) -> Array:
-        samples = as_frames(samples, self.symbols, np.complex64, "samples")
-        return samples.reshape(len(samples), self.blocks, self.source.length)
+        return self.send(secret, ThrowawayKey(rng), rng).symbols
 
     def receive_both(
         self,
@@ -262,12 +262,19 @@ class BroadcastCode(WiretapCode):
         masked: bool = False,
     ) -> Received:
         """As `receive`, with the private message, sent `masked` or not, and each block's fate."""
-        model, index = memoryless(self.bob_channel(channel, receiver)), receiver - 1
-        heard = self._blocks(samples)
+        return self._both(self._reception(samples, channel, receiver, side), key, masked)
+
+    def _receive(self, heard: Reception, key: Key | None) -> Decoded:
+        got = self._both(heard, key, masked=False)
+        return Decoded(got.secret, all_in_rows(got.blocks_ok))
+
+    def _both(self, heard: Reception, key: Key | None, masked: bool) -> Received:
+        index, side = heard.receiver - 1, heard.side
         if side is None:
-            raise InputError("a broadcast receiver needs its side message")
-        side = as_bits(side, self.side_bits[index], f"the side message of receiver {receiver}")
-        require(len(side) == len(heard), f"{len(heard)} frames need as many side messages")
+            raise InputError(
+                "a broadcast receiver needs its side message and the key; use `receive`"
+            )
+        samples = heard.samples.reshape(len(side), self.blocks, self.source.length)
         shared, offsets = self._key(key), key_offsets(side)
         shares, found = shared.look_up(offsets, self.key_bits)
         chain_pad, *side_pads = self._pads(shares)
@@ -275,9 +282,8 @@ class BroadcastCode(WiretapCode):
 
         def decode(block: int, known: Array) -> Decoded:
             checkpoint()
-            return self._receivers[index].decode(
-                model, heard[:, block], known | told.words[:, block]
-            )
+            own = replace(heard, samples=samples[:, block])
+            return self._receivers[index].decode(own, known | told.words[:, block])
 
         order = self.layout.order(index)
         words, ok = chaining.walk(self.layout, index, told.words[:, order[0]], chain_pad, decode)
@@ -288,36 +294,6 @@ class BroadcastCode(WiretapCode):
         if masked:
             private = masking.unmasked(shared, offsets, self.key_bits, private)
         return Received(self.layout.secret_places.take(words) ^ self.whitening, private, ok)
-
-    def receive(
-        self,
-        samples: ArrayLike,
-        channel: ChannelLike | None = None,
-        *,
-        receiver: int = 1,
-        side: ArrayLike | None = None,
-        key: Key | None = None,
-    ) -> Decoded:
-        masked = self.stream is not None
-        got = self.receive_both(
-            samples, channel, receiver=receiver, side=side, key=key, masked=masked
-        )
-        if self.stream:
-            self.stream.heard(receiver, got.private)
-        return Decoded(got.secret, all_in_rows(got.blocks_ok))
-
-    def decode(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
-        raise InputError("a broadcast code needs a side message and the key as well; use `receive`")
-
-    def eavesdrop(
-        self, samples: ArrayLike, channel: ChannelLike | None = None, gains: ArrayLike | None = None
-    ) -> Decoded:
-        """Without the key no bit is frozen, and SC comes down to a decision on each symbol."""
-        model = memoryless(self.eve_channel(channel))
-        likelier = self.law.posterior_llrs(model, self._blocks(samples)) > 0
-        words = polar_transform(likelier.view(np.uint8).reshape(-1, self.source.length))
-        secret = self.layout.secret_places.take(words.reshape(likelier.shape))
-        return Decoded(secret ^ self.whitening, np.zeros(len(secret), bool))
 
     def _rates(self, bob: Channel, eve: Channel, seed: int | None) -> Rates:
         return Rates(*(Estimate(self.law.information_rate(memoryless(c))) for c in (bob, eve)))
@@ -330,17 +306,9 @@ class BroadcastCode(WiretapCode):
         return (report.extra("mask_bits") is None) == (self.stream is None)
 
     def _key_extras(self) -> tuple[Extra, ...]:
-        if not self.stream:
-            return (
-                Extra("key_bits", "Key spent, bits a frame", self.key_bits),
-                Extra("net_rate", "Net rate, secret bits less key bits a symbol", self.net_rate),
-            )
-        spent = self.masked_key_bits
-        net = (self.secret_bits + self.private_bits - spent) / self.symbols
         return (
-            Extra("key_bits", "Key spent, bits a frame while the private file lasts", spent),
-            Extra("mask_bits", "Of that, the private message's mask", spent - self.key_bits),
-            Extra("net_rate", "Net rate, bits of both messages less key bits a symbol", net),
+            Extra("key_bits", "Key spent, bits a frame", self.key_bits),
+            Extra("net_rate", "Net rate, secret bits less key bits a symbol", self.net_rate),
         )
 
     def _audit(self, eve: Channel, seed: int | None) -> SecrecyReport:
@@ -350,7 +318,7 @@ class BroadcastCode(WiretapCode):
             eve,
             Figure(leakage, "bound"),
             _KEY,
-            _MASKED if self.stream else _UNMASKED,
+            self._private_words,
             _FRAME,
             extras=(
                 Extra("blocks", "Blocks in a frame", self.blocks),

@@ -2,36 +2,70 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...channels import Channel, ChannelStream
 from ...channels.fading import Fading, fading
 from ...channels.noise import Noise
+from ...channels.reception import Reception
 from ...core.arrays import Array, Rng
 from ...core.batches import passing_frames
 from ...core.errors import require
 from ...modulation import Steering
 from ...modulation.steering import Steerer
-from .link import Link, Overheard, Views
+
+
+class Sent(NamedTuple):
+    """[frames, symbols] symbols, and each receiver's [frames, side_bits] side message, if any."""
+
+    symbols: Array
+    sides: tuple[Array, ...] = ()
+
+
+class Views(NamedTuple):
+    """What each receiver has of some frames, and what Eve has."""
+
+    bobs: tuple[Reception, ...]
+    eve: Reception
 
 
 class Air(ABC):
     """Carries one stream of frames. What comes out does not depend on how the stream is cut."""
 
+    def carry(self, sent: Sent) -> Views:
+        """What each party hears of the next frames. Side messages arrive without error."""
+        bobs, eve = self._carry(sent.symbols)
+        if sent.sides:
+            bobs = tuple(replace(bob, side=sent.sides[bob.receiver - 1]) for bob in bobs)
+        return Views(bobs, eve)
+
     @abstractmethod
-    def carry(self, symbols: Array) -> Views:
-        """What each party hears of the next [frames, symbols] symbols."""
+    def _carry(self, symbols: Array) -> Views: ...
+
+    @abstractmethod
+    def emit(self, symbols: Array) -> tuple[Array, Array]:
+        """What each antenna sends of them, and its gain to Bob; both [slots, antennas]."""
 
 
-class _OneAntenna(Air):
-    def __init__(self, channels: Sequence[Channel], rng: Rng) -> None:
-        self._streams = [ChannelStream(channel, rng) for channel in channels]
+class PlainAir(Air):
+    """From one antenna. Each party's channel does all there is to do."""
 
-    def carry(self, symbols: Array) -> Views:
+    def __init__(self, bobs: Sequence[Channel], eve: Channel, rng: Rng) -> None:
+        self._streams = [ChannelStream(channel, rng) for channel in (*bobs, eve)]
+
+    def _carry(self, symbols: Array) -> Views:
         flat = np.asarray(symbols, np.complex64).ravel()
-        *bobs, eve = (stream.push(flat).reshape(symbols.shape) for stream in self._streams)
-        return Views(tuple(bobs), Overheard(eve))
+        *bobs, eve = (
+            Reception(stream.push(flat).reshape(symbols.shape), (stream.channel,))
+            for stream in self._streams
+        )
+        return Views(tuple(replace(bob, receiver=n) for n, bob in enumerate(bobs, start=1)), eve)
+
+    def emit(self, symbols: Array) -> tuple[Array, Array]:
+        return symbols.reshape(-1, 1), np.broadcast_to(np.complex64(1), (symbols.size, 1))
 
 
 def _pieces(rows: int, width: int) -> Iterator[slice]:
@@ -61,7 +95,8 @@ class FadingAir(Air):
     ) -> None:
         self.steering, self.frame, self.position = steering, frame, 0
         self._bob, self._eve, self._noise = fading(bob), fading(eve, several=True), Noise(rng)
-        steering.listening_slots(self._bob, frame)
+        self._pauses = steering.pauses
+        self._pauses.listening_slots(self._bob, frame)
         self._fading = Fading(steering.antennas, self._bob, self._eve, rng)
         self._alice = Steerer(steering, rng if simulated else None)
         self._coming: list[Array] = [np.empty((0, steering.antennas), np.complex64)] * 2
@@ -97,23 +132,26 @@ class FadingAir(Air):
             self._alice.tell(self.tell(symbols.size))
         return self._alice.radiate(symbols.ravel())
 
-    def hear(self, radiated: Array, frames: int, overheard: bool = True) -> Views:
-        """What each party hears of whole frames from the antennas; Eve only if `overheard`."""
+    def hear(self, radiated: Array, frames: int) -> Views:
+        """What each party hears of whole frames from the antennas."""
         start, shape = self.position, (frames, self.frame)
-        to_bob, told = self.advance(len(radiated))
-        samples = self._bob.receive(radiated, to_bob, self._noise)
-        used = self.steering.used(radiated, told)
-        kept = samples[self.steering.heard_in_frames(samples, to_bob, self._bob, self.frame, used)]
-        # A Bob who mistakes a silence has too few samples, or too many.
-        heard = np.resize(np.append(kept, np.complex64(0)), shape)
-        if self.steering.gives_gains:
-            heard = np.hstack([heard, self.steering.bobs_gains(to_bob).reshape(frames, -1)])
-        if not overheard:
-            return Views((heard,), Overheard(heard[:, :0]))
+        bob, told, used = self._bobs(radiated, shape)
         require(used.sum() == frames * self.frame, "the antennas sent no whole frames")
         samples, gains = self._overhear(start, radiated, told, used)
-        eve = Overheard(samples.reshape(shape), gains.reshape(*shape, -1), first=start == 0)
-        return Views((heard,), eve)
+        eve = Reception(samples.reshape(shape), (self._eve,), gains.reshape(*shape, -1))
+        return Views((bob,), replace(eve, first=start == 0))
+
+    def _bobs(self, radiated: Array, shape: tuple[int, ...]) -> tuple[Reception, Array, Array]:
+        """His reception, the gains that Alice was told, and the slots that she used."""
+        to_bob, told = self.advance(len(radiated))
+        samples = self._bob.receive(radiated, to_bob, self._noise)
+        used = self._pauses.used(radiated, told)
+        kept = samples[self._pauses.heard_in_frames(samples, to_bob, self._bob, self.frame, used)]
+        # A Bob who mistakes a silence has too few samples, or too many.
+        heard, gains = np.resize(np.append(kept, np.complex64(0)), shape), None
+        if self.steering.gives_gains:
+            gains = self.steering.bobs_gains(to_bob).reshape(*shape, -1)
+        return Reception(heard, (self._bob,), gains), told, used
 
     def _overhear(
         self, start: int, radiated: Array, told: Array, used: Array
@@ -128,20 +166,12 @@ class FadingAir(Air):
         samples, gains = (np.concatenate(e, dtype=np.complex64) for e in zip(*pieces, strict=True))
         return samples, gains
 
-    def carry(self, symbols: Array) -> Views:
+    def _carry(self, symbols: Array) -> Views:
         return self.hear(self.radiate(symbols), len(symbols))
 
+    def to_bob(self, symbols: Array) -> Reception:
+        return self._bobs(self.radiate(symbols), symbols.shape)[0]
 
-def make_air(
-    link: Link,
-    frame: int,
-    bobs: Sequence[Channel],
-    eve: Channel,
-    rng: int | Rng | None = None,
-    simulated: bool = False,
-) -> Air:
-    """The air for frames of `frame` symbols. Only if `simulated` does Alice draw from `rng` too."""
-    generator = np.random.default_rng(rng)
-    if link.steering:
-        return FadingAir(link.steering, frame, bobs[0], eve, generator, simulated)
-    return _OneAntenna((*bobs, eve), generator)
+    def emit(self, symbols: Array) -> tuple[Array, Array]:
+        streams = self.radiate(symbols)
+        return streams, self.advance(len(streams))[0]

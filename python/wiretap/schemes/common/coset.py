@@ -8,16 +8,18 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...channels import Channel, ChannelLike
-from ...core.arrays import Array, RngLike, as_bits, as_frames, frozen_bits, random_bits, settle
+from ...channels import Channel
+from ...channels.reception import Reception
+from ...core.arrays import Array, RngLike, as_bits, frozen_bits, random_bits, settle
 from ...core.batches import detector_frames
 from ...core.errors import require
+from ...core.keys import Key
 from ...core.linear import Decoded, Evidence, LinearCode, ShiftedEvidence
 from ...core.public import public
 from ...core.statistics import Rates
-from ...modulation import Modulation
+from ...modulation import Constellation, Modulation
 from .code import WiretapCode
-from .link import Link, Overheard
+from .link import Link
 
 
 @public
@@ -59,9 +61,13 @@ class CosetCode(WiretapCode):
     def link(self) -> Link:
         return Link(steering=self.modulator.steering)
 
-    def overhear(self, view: Overheard, eve: Channel) -> Decoded:
-        gains = [] if view.gains is None else [view.gains[..., 0]]
-        return self.eavesdrop(np.hstack([view.samples, *gains]) if gains else view.samples, eve)
+    @property
+    def constellation(self) -> Constellation | None:
+        return self.modulator.constellation
+
+    @property
+    def echoes(self) -> int:
+        return self.modulator.echoes
 
     def check_channel(self, channel: Channel) -> None:
         self.modulator.detector_bytes(channel)
@@ -84,16 +90,13 @@ class CosetCode(WiretapCode):
     def encode(self, secret: ArrayLike, rng: RngLike = None) -> Array:
         return self.modulator.modulate(self.encode_bits(secret, rng))
 
-    def decode(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
-        channel = self.bob_channel(channel)
-        heard = self.link.heard_items(self.symbols)
-        width = heard if np.shape(samples)[-1:] == (heard,) else self.symbols
-        samples = as_frames(samples, width, np.complex64, "samples")
-        step = detector_frames(self.symbols, self.modulator.detector_bytes(channel))
-        frames = len(samples)
+    def _receive(self, heard: Reception, key: Key | None) -> Decoded:
+        longest = max(heard.channels, key=lambda channel: channel.memory)
+        step = detector_frames(self.symbols, self.modulator.detector_bytes(longest))
+        frames = len(heard.samples)
         decoded = Decoded(np.empty((frames, self.secret_bits), np.uint8), np.empty(frames, bool))
         for first in range(0, frames, step):
             part = slice(first, first + step)
-            evidence = self.modulator.detect(samples[part], channel)
+            evidence = self.modulator.evidence(heard[part])
             decoded.bits[part], decoded.ok[part] = self.decode_bits(evidence)
         return decoded

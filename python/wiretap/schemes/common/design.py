@@ -74,4 +74,6 @@ def blaming(design: Design) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"against {design.eve}: " * bool(design.eves) + str(error)) from None
+        if not design.eves:
+            raise
+        raise InputError(f"against {design.eve}: {error}") from None

@@ -1,15 +1,14 @@
 """What a code needs around it. Every use of a code is written once, against this."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
 
-from ...channels import Awgn, Channel
-from ...channels.fading import Rayleigh
-from ...core.arrays import Array, as_count, settle
+from ...channels import Channel
+from ...core.arrays import as_count, settle
 from ...core.errors import require
-from ...core.linear import Decoded
 from ...core.public import public
 from ...modulation import Steering
+from .aerial import Aerial, SteeredAerial
 
 
 @public
@@ -41,44 +40,13 @@ class Link:
         require(len(sides) in (0, self.receivers), "give each receiver a side message, or none")
         require(self.receivers == 1 or not self.steering, "antennas are steered at one receiver")
 
+    @cached_property
+    def aerial(self) -> Aerial:
+        return SteeredAerial(self.steering) if self.steering else Aerial()
+
     def heard_items(self, symbols: int) -> int:
         """In what a receiver gets of a frame: its samples, and perhaps the gains of each."""
-        return symbols * (1 + (self.steering.gives_gains if self.steering else 0))
+        return symbols * (1 + self.aerial.bobs_gains)
 
     def white_noise(self, snr: float) -> Channel:
-        """The channel to decode for, if the symbols arrive with white noise and nothing else."""
-        return Rayleigh(snr) if self.steering else Awgn(snr)
-
-
-class Sent(NamedTuple):
-    """[frames, symbols] symbols, and each receiver's [frames, side_bits] side message, if any."""
-
-    symbols: Array
-    sides: tuple[Array, ...] = ()
-
-
-class Overheard(NamedTuple):
-    """Eve's [frames, symbols] samples.
-
-    Attributes:
-        gains: from each of several antennas to her, [frames, symbols, antennas].
-        first: whether the stream starts here, and with it a block of the fading.
-    """
-
-    samples: Array
-    gains: Array | None = None
-    first: bool = False
-
-
-class Views(NamedTuple):
-    """Each receiver's [frames, symbols] samples, and Eve's."""
-
-    bobs: tuple[Array, ...]
-    eve: Overheard
-
-
-class Trial(NamedTuple):
-    """What each receiver, and Eve, made of a batch of frames."""
-
-    bobs: tuple[Decoded, ...]
-    eve: Decoded
+        return self.aerial.white_noise(snr)

@@ -1,64 +1,59 @@
-"""A frame and its side messages as one stream, which any transport can carry.
+"""Frames as one stream of complex numbers, which any transport can carry. See docs/processes.md.
 
-Each frame is its symbols or samples, then any gains that Bob needs, then each receiver's side
-message as +1 and -1. Gains are 1 until the air has set them. Most codes have the symbols alone.
+Alice's and Bob's frames are the symbols or samples, then any gains that Bob is told, then each
+receiver's side message as +1 and -1. Gains are 1 until the air has set them. Eve's frame is her
+samples, then any gains of hers. Most codes have the symbols alone.
 """
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...channels import Channel
+from ...channels.reception import Reception
 from ...core.arrays import Array
-from ...core.keys import Key
-from ...core.linear import Decoded
-from .code import WiretapCode
-from .link import Overheard, Sent
+from .air import Sent
+from .core import Code
 
 
-def frame_items(code: WiretapCode) -> int:
-    return code.link.heard_items(code.symbols) + sum(code.side_bits)
+def frame_items(code: Code) -> int:
+    return code.link.heard_items(code.symbols) + sum(code.link.side_bits)
 
 
-def pack(code: WiretapCode, sent: Sent) -> Array:
-    """[frames, frame_items] complex numbers."""
-    missing = code.link.heard_items(code.symbols) - sent.symbols.shape[1]
-    if not sent.sides and not missing:
-        return sent.symbols
-    gains = np.ones((len(sent.symbols), missing), np.float32)
-    signs = (2 * side.astype(np.float32) - 1 for side in sent.sides)
-    return np.concatenate([sent.symbols, gains, *signs], axis=1, dtype=np.complex64)
+def overheard_items(code: Code) -> int:
+    return code.symbols * (1 + code.link.aerial.eves_gains)
 
 
-def unpack(code: WiretapCode, frames: Array) -> Sent:
-    symbols, *sides = np.hsplit(
-        frames, np.cumsum([code.link.heard_items(code.symbols), *code.side_bits])[:-1]
-    )
-    return Sent(symbols, tuple((side.real > 0).view(np.uint8) for side in sides))
+def pack(code: Code, rows: Array, sides: Sequence[Array] = ()) -> Array:
+    """[frames, frame_items], from symbols or a reception's `rows`, and all the side messages."""
+    missing = code.link.heard_items(code.symbols) - rows.shape[1]
+    if not sides and not missing:
+        return rows
+    gains = np.ones((len(rows), missing), np.float32)
+    signs = (2 * side.astype(np.float32) - 1 for side in sides)
+    return np.concatenate([rows, gains, *signs], axis=1, dtype=np.complex64)
 
 
-def with_sides(samples: Array, frames: Array) -> Array:
-    """Packed `frames`, with these samples in place of their symbols."""
-    sides = frames[:, samples.shape[1] :]
-    return np.concatenate([samples, sides], axis=1) if sides.size else samples
+def sides_of(code: Code, frames: Array) -> tuple[Array, ...]:
+    """The side messages that end these frames."""
+    starts = frames.shape[1] - np.cumsum(code.link.side_bits[::-1], dtype=int)[::-1]
+    return tuple((side.real > 0).view(np.uint8) for side in np.hsplit(frames, starts)[1:])
 
 
-def receive_packed(
-    code: WiretapCode, frames: Array, channel: Channel, receiver: int, key: Key | None
-) -> Decoded:
-    samples, sides = unpack(code, frames)
+def as_sent(code: Code, frames: Array) -> Sent:
+    return Sent(frames[:, : code.symbols], sides_of(code, frames))
+
+
+def as_received(
+    code: Code, frames: Array, channels: tuple[Channel, ...], receiver: int = 1
+) -> Reception:
+    link, sides = code.link, sides_of(code, frames)
+    rows = frames[:, : link.heard_items(code.symbols)]
+    heard = Reception.of_rows(rows, code.symbols, link.aerial.bobs_gains, channels[0])
     side = sides[receiver - 1] if sides else None
-    return code.receive(samples, channel, receiver=receiver, side=side, key=key)
+    return replace(heard, channels=channels, side=side, receiver=receiver)
 
 
-def overheard_items(code: WiretapCode) -> int:
-    """Eve's frame is her samples, then with several antennas her gains, slot by slot."""
-    return code.symbols * (1 + code.antennas * bool(code.link.steering))
-
-
-def pack_overheard(view: Overheard) -> Array:
-    gains = [] if view.gains is None else [view.gains.reshape(len(view.samples), -1)]
-    return np.concatenate([view.samples, *gains], axis=1, dtype=np.complex64)
-
-
-def unpack_overheard(code: WiretapCode, frames: Array) -> Overheard:
-    samples, gains = np.hsplit(frames, [code.symbols])
-    return Overheard(samples, gains.reshape(*samples.shape, -1) if gains.size else None)
+def as_overheard(code: Code, frames: Array, eve: Channel) -> Reception:
+    return Reception.of_rows(frames, code.symbols, code.link.aerial.eves_gains, eve)

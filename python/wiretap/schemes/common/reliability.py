@@ -8,11 +8,11 @@ from ...channels import Channel
 from ...core.arrays import Array, Rng, random_bits
 from ...core.batches import batch_frames
 from ...core.errors import require
-from ...core.linear import LinearCode, ShiftedEvidence
+from ...core.linear import Evidence, LinearCode, ShiftedEvidence
 from ...core.statistics import rate_upper_limit
 from ...core.workers import parallel_map, seeded_batches
 from ...modulation import Modulation
-from .air import FadingAir
+from .link import Link
 
 _RISK = 0.05
 
@@ -38,13 +38,10 @@ def frames_to_show(error_rate: float) -> int:
     return int(np.ceil(np.log(_RISK) / np.log1p(-error_rate)))
 
 
-def heard_by(bob: Channel, modulator: Modulation, bits: Array, rng: Rng) -> Array:
-    """What he receives of [frames, bits] code bits."""
-    symbols, steering = modulator.modulate(bits), modulator.steering
-    if not steering:
-        return bob.transmit(symbols, rng)
-    air = FadingAir(steering, modulator.symbols, bob, bob, rng, simulated=True)
-    return air.hear(air.radiate(symbols), len(symbols), overheard=False).bobs[0]
+def heard_by(bob: Channel, modulator: Modulation, bits: Array, rng: Rng) -> Evidence:
+    """What he makes of [frames, bits] code bits."""
+    symbols, aerial = modulator.modulate(bits), Link(steering=modulator.steering).aerial
+    return modulator.evidence(aerial.to_bob(symbols, bob, rng))
 
 
 def measure(
@@ -55,8 +52,8 @@ def measure(
     def trial(batch: tuple[int, Rng]) -> Measured:
         count, own = batch
         message, coset = (random_bits(count, n, own) for n in (linear.dimension, linear.length))
-        samples = heard_by(bob, modulator, linear.encode(message) ^ coset, own)
-        decoded = linear.decode(ShiftedEvidence(modulator.detect(samples, bob), coset))
+        evidence = heard_by(bob, modulator, linear.encode(message) ^ coset, own)
+        decoded = linear.decode(ShiftedEvidence(evidence, coset))
         return Measured(int((decoded.bits != message).any(axis=1).sum()), count)
 
     total = Measured(0, 0)

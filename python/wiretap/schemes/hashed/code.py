@@ -25,6 +25,7 @@ from ...secrecy.toeplitz import ToeplitzHash
 from ...secrecy.verdict import Target, Terms
 from ..common.coset import CosetCode
 from ..common.design import Design
+from ..common.parties import worst_member
 from .sizing import density_of, size_hash
 
 _LABELS = {
@@ -129,7 +130,7 @@ class HashedCode(CosetCode):
 
     def check_eve(self, eve: Cover) -> None:
         """A bound for a Gaussian channel needs no detector, so any number of taps will do."""
-        if not (envelope(eve) and not self.link.steering):
+        if self.modulator.steering or not envelope(eve):
             super().check_eve(eve)
 
     @cached_property
@@ -137,12 +138,12 @@ class HashedCode(CosetCode):
         """The search for a margin starts where the audit ended."""
         return lru_cache(maxsize=8)(partial(density_of, self.modulator))
 
-    def _shortfall(self, eve: Cover, target: Target, seed: int | None) -> float:
+    def _shortfall(self, eve: Cover, target: Target, seed: int | None) -> float | None:
         if hashing.leakage_from_distance(self.target, self.secret_bits) >= self.secret_bits / 2:
-            return super()._shortfall(eve, target, seed)
+            return None
         density = self._density(eve, not self.proved, seed)
         if density.log_tails.min() >= np.log(self.target):
-            return super()._shortfall(eve, target, seed)
+            return None
         needed = hashing.bits_for(density, self.target)
         return float(np.log((max(needed, 0) + 1) / (self.random_bits + 1)))
 
@@ -158,7 +159,7 @@ class HashedCode(CosetCode):
         heard = min(math.ceil(density.mean.upper_limit(RISK)), self.modulator.bits)
         figures = {"eve_information_bits": heard, **self.modulator.figures()}
         return self._report(
-            self._member(eve),
+            worst_member(self, eve),
             Figure(leakage, *kind),
             "The figures are averages over the public seed, and hold for any message that does "
             "not depend on that seed. F frames cost F times as much.",

@@ -59,7 +59,7 @@ class _Heard(NamedTuple):
 def _listen(modulator: Modulation, bob: Any, classes: Array, weaker: float, seed: int) -> _Heard:
     rng, frames = np.random.default_rng(seed), max(6, 1_000_000 // modulator.bits)
     bob, bits = replace(bob, snr=bob.snr - weaker), random_bits(frames, modulator.bits, rng)
-    llrs = modulator.detect(heard_by(bob, modulator, bits, rng), bob).all_llrs()
+    llrs = heard_by(bob, modulator, bits, rng).all_llrs()
     doubt = np.logaddexp(0, np.where(bits, -llrs, llrs)) / np.log(2)
     own = [llrs[:, classes == number] for number in range(classes.max() + 1)]
     found = [level_design.BitClass.of(each.size / llrs.size, each) for each in own]

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...channels import Channel, ChannelLike
+from ...channels.reception import Reception
 from ...core.arrays import Array, Rng, as_bits, as_count, as_frames, random_bits
 from ...core.errors import require
 from ...core.linear import Decoded
@@ -71,7 +72,7 @@ class BackwardDecoder:
                 known ^= chain.places(Role.CARRIER).spread(link)
             known ^= chain.places(Role.CHECK).spread(chain.checksum(known))
             receiver = self._receivers[block > self._blocks[0]]
-            u, sure = receiver.decode(eve, heard[:, block], known ^ pad)
+            u, sure = receiver.decode(Reception(heard[:, block], (eve,)), known ^ pad)
             bits[:, block], ok = u ^ pad, ok & sure
         return Decoded(self._sought.take(bits), ok)
 

@@ -9,22 +9,24 @@ from numpy.typing import ArrayLike
 
 from ...channels import Channel, ChannelLike, Memoryless
 from ...channels.input_law import InputLaw
+from ...channels.reception import Reception
 from ...core.arrays import (
     Array,
     RngLike,
     all_in_rows,
     as_bits,
     as_count,
-    as_frames,
     frozen_bits,
     random_bits,
     settle,
 )
 from ...core.errors import InputError, require
+from ...core.keys import Key
 from ...core.linear import Decoded
 from ...core.public import public
 from ...core.statistics import Estimate, Rates
 from ...core.workers import checkpoint
+from ...modulation.base import ANTIPODAL, Constellation
 from ...polar.decoder import polar_transform
 from ...polar.places import Places
 from ...polar.reception import BlockReceiver
@@ -122,6 +124,10 @@ class ChainedPolarCode(WiretapCode):
         sampled = 0 if self.law.is_uniform else self.chain.count(Role.RANDOM)
         return self._private_places.count + self.chain.total_blocks * sampled
 
+    @property
+    def constellation(self) -> Constellation:
+        return ANTIPODAL
+
     def check_channel(self, channel: Channel) -> None:
         memoryless(channel)
 
@@ -176,15 +182,19 @@ class ChainedPolarCode(WiretapCode):
 
     def decode_blocks(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
         """As `decode`, but `ok` is [frames, blocks]: a failure spoils the blocks after it."""
-        model, chain = memoryless(self.bob_channel(channel)), self.chain
-        samples = as_frames(samples, self.symbols, np.complex64, "samples")
-        shaped = len(samples), chain.total_blocks, chain.length
+        return self._blocks(self._reception(samples, channel))
+
+    def _blocks(self, heard: Reception) -> Decoded:
+        chain = self.chain
+        shaped = len(heard.samples), chain.total_blocks, chain.length
         bits, ok = np.zeros(shaped, np.uint8), np.zeros(shaped[:2], bool)
-        pads, heard = self.pad.reshape(shaped[1:]), samples.reshape(shaped)
+        pads, samples = self.pad.reshape(shaped[1:]), heard.samples.reshape(shaped)
+        of_last, of_others = self._receivers
         for block, pad in enumerate(pads):
             checkpoint()
             values = self._link(bits, block) ^ pad if chain.link_bits else pad
-            u, sure = self._receivers[block < len(pads) - 1].decode(model, heard[:, block], values)
+            receiver = of_last if block == len(pads) - 1 else of_others
+            u, sure = receiver.decode(replace(heard, samples=samples[:, block]), values)
             u = np.bitwise_xor(u, pad, out=bits[:, block])
             ok[:, block] = sure & (chain.places(Role.CHECK).take(u) == chain.checksum(u)).all(
                 axis=1
@@ -193,8 +203,8 @@ class ChainedPolarCode(WiretapCode):
             ok[:, chain.starters :] = np.logical_and.accumulate(ok, axis=1)[:, chain.starters :]
         return Decoded(chain.message_places.take(bits), ok)
 
-    def decode(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
-        bits, ok = self.decode_blocks(samples, channel)
+    def _receive(self, heard: Reception, key: Key | None) -> Decoded:
+        bits, ok = self._blocks(heard)
         return Decoded(bits, all_in_rows(ok))
 
     def _rates(self, bob: Channel, eve: Channel, seed: int | None) -> Rates:

@@ -1,6 +1,9 @@
 """After Yin, Yang and Jiao, "Security-Oriented Trellis Code Design for Spatial Modulation"."""
 
-from . import power as tcsm_power
+from . import (
+    eavesdropper,  # noqa: F401  It registers the attack.
+    power as tcsm_power,
+)
 from .baseline import PlainMapper, SmTcCode
 from .code import TcsmCode
 from .mapper import Mapper

@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...channels import Channel, ChannelLike
 from ...channels.fading import Fading, Rayleigh, fading
 from ...channels.noise import Noise
-from ...core.arrays import Array, Rng, as_count, as_frames, random_bits
+from ...channels.reception import Reception
+from ...core.arrays import Array, Rng, as_count, random_bits
 from ...core.errors import require
+from ...core.keys import Key
 from ...core.linear import Decoded
 from ...core.public import public
 from ...core.statistics import Estimate, Rates
@@ -67,24 +68,17 @@ class SmTcCode(TcsmCode):
         require(not attack or attack in ATTACKS, f"there is no attack {attack!r:.40}")
         return self
 
-    def decode(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
-        """Each frame is its samples, then Bob's gains slot by slot.
-
-        Without gains, or with only ones, the symbols are taken to have come unsteered.
-        """
-        length, wide = self.length, self.length * (1 + self.antennas)
-        bare = np.shape(samples)[-1:] != (wide,)
-        frames = as_frames(samples, length if bare else wide, np.complex64, "samples")
-        gains: Array = np.ones((len(frames), length, self.antennas), np.complex64)
-        if not bare:
-            gains[:] = frames[:, length:].reshape(gains.shape)
+    def _receive(self, heard: Reception, key: Key | None) -> Decoded:
+        """Without gains, or with only ones, the symbols are taken to have come unsteered."""
+        gains: Array = np.ones((*heard.samples.shape, self.antennas), np.complex64)
+        if heard.gains is not None:
+            gains[:] = heard.gains
         gains[(gains == 1).all(axis=(1, 2))] = self.mapper.trellis.base_points
-        return self.decode_with_gains(frames[:, :length], gains, fading(self.bob_channel(channel)))
-
-    def _overhear(
-        self, samples: Array, gains: Array, bob: Rayleigh, eve: Rayleigh, edge: int | None
-    ) -> Decoded:
-        return self.decode_with_gains(samples, gains, eve)
+        runs = replace(heard, gains=gains).runs()
+        return Decoded.joined(
+            self.decode_with_gains(run.samples, np.asarray(run.gains), fading(bob))
+            for run, bob in runs
+        )
 
     def _rate(self, channel: Rayleigh, rng: Rng) -> Estimate:
         """For a receiver who knows its gains."""

@@ -8,20 +8,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import _kernels
-from ...channels import Channel, ChannelLike, Isi
+from ...channels import Channel, Isi
 from ...channels.fading import Rayleigh, fading
 from ...channels.noise import Noise
-from ...core.arrays import Array, Rng, as_bits, as_count, as_frames, settle
+from ...channels.reception import Reception
+from ...core.arrays import Array, Rng, as_bits, as_count, settle
 from ...core.errors import require
+from ...core.keys import Key
 from ...core.linear import Decoded
 from ...core.public import public
 from ...core.statistics import RISK, Estimate, Rates
+from ...modulation import Constellation
 from ...secrecy import Extra, Figure, SecrecyReport
 from ...secrecy.report import eve_assumptions
 from ...secrecy.verdict import Terms
 from ...trellis.sova import sova_frames
 from ..common.code import WiretapCode
-from ..common.link import Link, Overheard
+from ..common.link import Link
 from . import attacks, power, reports
 from .leakage import Information, eve_information
 from .mapper import Mapper
@@ -74,6 +77,10 @@ class TcsmCode(WiretapCode):
         return Link(steering=self.mapper, slow_attack=self.attack not in ("naive", "correlated"))
 
     @property
+    def constellation(self) -> Constellation:
+        return Constellation(self.mapper.trellis.points.astype(np.complex64))
+
+    @property
     def delay(self) -> int:
         """The soft-output decoder's, in symbols: well past where survivors merge."""
         return 4 * self.mapper.trellis.states.bit_length() * self.mapper.trellis.tail + 4
@@ -118,40 +125,14 @@ class TcsmCode(WiretapCode):
         odds = np.exp(-np.minimum(np.abs(llrs), 40))
         return Decoded((llrs > 0).view(np.uint8), (odds / (1 + odds)).sum(axis=1) < 0.5)
 
-    def decode(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
-        samples = as_frames(samples, self.length, np.complex64, "samples")
-        return self._decide(self.bob_kernel, self.bob_features(samples, self.bob_channel(channel)))
+    def _receive(self, heard: Reception, key: Key | None) -> Decoded:
+        features = heard.each(lambda bob, samples: self.bob_features(samples, bob))
+        return self._decide(self.bob_kernel, features)
 
     def decode_with_gains(self, samples: Array, gains: Array, channel: Rayleigh) -> Decoded:
         """For a receiver that each subset reaches with its own [frames, symbols, subsets] gain."""
         metrics = self.mapper.label_metrics(samples, gains, channel)
         return self._decide(self.mapper.label_kernel, metrics)
-
-    def eavesdrop(
-        self, samples: ArrayLike, channel: ChannelLike | None = None, gains: ArrayLike | None = None
-    ) -> Decoded:
-        eve = fading(self.eve_channel(channel))
-        samples = as_frames(samples, self.length, np.complex64, "samples")
-        own = np.asarray(() if gains is None else gains, np.complex64)
-        require(
-            own.size == samples.size * self.antennas, "give Eve her gain for each slot and antenna"
-        )
-        # Gains that follow Bob's change when his do.
-        bob = eve if eve.correlation else fading(self.design.bob)
-        return self._overhear(samples, own, bob, eve, None)
-
-    def _overhear(
-        self, samples: Array, gains: Array, bob: Rayleigh, eve: Rayleigh, edge: int | None
-    ) -> Decoded:
-        own = gains.reshape(*samples.shape, self.antennas)
-        attack = self.attack or attacks.strongest(self.mapper, bob, eve)
-        guessed = attacks.guess_gains(attack, self.mapper, samples, own, bob, eve, edge)
-        return self.decode_with_gains(samples, guessed, eve)
-
-    def overhear(self, view: Overheard, eve: Channel) -> Decoded:
-        if not view.first or view.gains is None:
-            return self.eavesdrop(view.samples, eve, view.gains)
-        return self._overhear(view.samples, view.gains, fading(self.design.bob), fading(eve), 0)
 
     def _rates(self, bob: Channel, eve: Channel, seed: int | None) -> Rates:
         trellis, rng = self.mapper.trellis, np.random.default_rng(seed)
@@ -163,7 +144,7 @@ class TcsmCode(WiretapCode):
         return Rates(at_bob, self._eves_share(fading(bob), fading(eve), seed)[0].rate)
 
     def _terms(self, report: SecrecyReport) -> Terms:
-        more = [reports.WAITING_REMARK] * isinstance(self.mapper, WaitingMapper)
+        more = [reports.WAITING_REMARK] if isinstance(self.mapper, WaitingMapper) else []
         return Terms(remark=" ".join([reports.REMARK, *more]), trusted=False)
 
     def _still_holds(self, report: SecrecyReport) -> bool:

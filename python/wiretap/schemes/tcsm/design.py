@@ -55,7 +55,7 @@ def design_tcsm(
     # A plain code first, so that bad arguments come to light before the search.
     trellis = TcsmTrellis.paper(antennas) if paper else TcsmTrellis.general(antennas, size, square)
     code = (SmTcCode if sm_tc else TcsmCode)(kind(trellis, limit, silence), length, design=design)
-    code.mapper.listening_slots(model, length)
+    code.mapper.pauses.listening_slots(model, length)
     Fading(antennas, model, fading(design.eve), 0)
     if not paper:
         trellis = search_trellis(antennas, size, states, rng=rng, progress=progress, qam=square)

@@ -147,7 +147,7 @@ class _Stream:
             require_activity((len(parts) - 16) * step < 1000 * found, self.bob)
             to_bob, to_eve = process.take(step)
             state = _as_alice_knows(to_bob, self.bob, noise)
-            active = np.flatnonzero(self.mapper.active(state))
+            active = np.flatnonzero(self.mapper.pauses.active(state))
             parts.append((active + len(parts) * step, state[active], to_eve[active]))
             found += len(active)
         number, state, to_eve = (np.concatenate(each)[:count] for each in zip(*parts, strict=True))
@@ -190,7 +190,9 @@ class _Stream:
                 checkpoint()
                 others = likely_states(own[:, t], self.candidates - 1, self.bob, self.eve, noise)
                 states = np.hstack([state[index[:, t], None], others], dtype=np.complex64)
-                listed = mapper.active(states.reshape(-1, trellis.antennas)).reshape(windows, -1)
+                listed = mapper.pauses.active(states.reshape(-1, trellis.antennas)).reshape(
+                    windows, -1
+                )
                 listed[position[:, t] % self.length + period > self.length, 1:] = False
                 posterior.begin_block(listed)
             begins = t % self.slots == 0 or (block[:, t] != block[:, t - 1]).any()

@@ -1,6 +1,5 @@
 """Labels to antennas: the three steps of section II-B, and the power limits of section IV."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -13,13 +12,14 @@ from ...core.arrays import Array, Rng
 from ...core.errors import require
 from ...core.public import public
 from ...modulation import Steering
+from ...modulation.pauses import Pauses
 from .alphabets import psk_symbols
+from .pauses import DeepFades
 from .signal_set import TcsmTrellis
 
 # A gain outside this range counts as a dead antenna: inverting it could overflow.
 _WEAKEST, _STRONGEST = 1e-12, 1e12
 
-_SLIP_RISK = 1e-9
 _GRID = 256
 
 
@@ -116,16 +116,8 @@ class Mapper(Steering):
         power = np.abs(self.pattern(gains).compensation) ** 2
         return ((power > 0) & (power <= (self.compensation_limit or np.inf)))[run]
 
-    def active(self, state: Array) -> Array:
-        """The slots in which Alice sends.
-
-        She is silent when any subset would need too much power, whichever is due. Silence that
-        depended on the subset due would tell Eve about the data, and Bob could not foresee it.
-        """
-        if not self.silence:
-            return np.ones(len(state), bool)
-        gains, run = _runs(state)
-        return np.asarray(self.allowed(gains).all(axis=1))[run]
+    def _pauses(self) -> Pauses:
+        return DeepFades(self) if self.silence else Pauses()
 
     def _clipped(self, compensation: Array) -> Array:
         if self.compensation_limit is None:
@@ -181,31 +173,3 @@ class Mapper(Steering):
         """The factor, [slots, antennas], with which each subset reaches one who has these gains."""
         antenna, sent = self.subset_symbols(state)
         return sent * np.take_along_axis(gains, antenna, axis=1)
-
-    def listening_slots(self, bob: Rayleigh, frame: int) -> int:
-        """The slots over which Bob decides whether Alice is silent; 1 if he need not listen."""
-        if not (self.silence and bob.pilots):
-            return 1
-        slots, weakest = math.gcd(bob.coherence, frame), np.abs(self.trellis.points).min() ** 2
-        # The Bhattacharyya bound on mistaking the weakest points for silence.
-        needed = math.ceil(-np.log(_SLIP_RISK) * 4 * bob.noise_variance / weakest)
-        require(
-            slots >= needed,
-            f"with pilots Bob must hear the silence, which takes {needed} symbols at this SNR, but "
-            f"coherence blocks and frames of {frame} have only {slots} in common",
-        )
-        return slots
-
-    def heard_active(self, samples: Array, state: Array, bob: Rayleigh, frame: int) -> Array:
-        """The slots in which Bob believes that Alice sent.
-
-        If both know the channel exactly, he applies her rule. Their estimates from pilots differ,
-        and one disagreement would put him out of step for good, so then he goes by the samples.
-        """
-        if not (self.silence and bob.pilots):
-            return self.active(state)
-        slots, points = self.listening_slots(bob, frame), self.trellis.points
-        samples = np.nan_to_num(samples.astype(complex), posinf=0, neginf=0)[:, None]
-        gains = (np.abs(samples) ** 2 - np.abs(samples - points) ** 2) / bob.noise_variance
-        evidence = np.logaddexp.reduce(gains, axis=1) - np.log(len(points))
-        return np.repeat(evidence.reshape(-1, slots).sum(axis=1) > 0, slots)

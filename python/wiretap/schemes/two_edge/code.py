@@ -10,15 +10,18 @@ from numpy.typing import ArrayLike
 from scipy import sparse, special
 
 from ... import _kernels
-from ...channels import Bec, Channel, ChannelLike, Memoryless
+from ...channels import Bec, Channel, Memoryless
+from ...channels.reception import Reception
 from ...core.arrays import Array, Rng, RngLike, as_bits, as_frames, random_bits
 from ...core.errors import InputError, require
+from ...core.keys import Key
 from ...core.linear import Decoded
 from ...core.public import public
 from ...core.statistics import RISK, Rates
 from ...core.workers import checkpoint, parallel_map, seeded_batches
 from ...ldpc import ParityChecks
 from ...ldpc.decoder import turbo_decode
+from ...modulation import Constellation
 from ...modulation.trellis import Modulator
 from ...secrecy import Extra, Figure, SecrecyReport
 from ...secrecy.orders import less_noisy_erasures
@@ -118,6 +121,14 @@ class TwoEdgeCode(WiretapCode):
     def symbols(self) -> int:
         return self.fine.width
 
+    @property
+    def constellation(self) -> Constellation:
+        return self._modulator.constellation
+
+    @property
+    def echoes(self) -> int:
+        return self._modulator.echoes
+
     def check_channel(self, channel: Channel) -> None:
         self._modulator.detector_bytes(channel)
 
@@ -128,8 +139,8 @@ class TwoEdgeCode(WiretapCode):
         syndromes = np.pad(secret, ((0, 0), (self.fine.height, 0)))
         return self._modulator.modulate(self._encoder.solve(words, syndromes)[0])
 
-    def decode(self, samples: ArrayLike, channel: ChannelLike | None = None) -> Decoded:
-        evidence = self._modulator.detect(np.asarray(samples), self.bob_channel(channel))
+    def _receive(self, heard: Reception, key: Key | None) -> Decoded:
+        evidence = self._modulator.evidence(heard)
         words, solved, _ = turbo_decode(self.fine, np.arange(self.symbols), evidence)
         return Decoded(np.ascontiguousarray((self._syndrome @ words.T).T & 1), solved)
 

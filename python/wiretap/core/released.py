@@ -1,0 +1,8 @@
+"""A subclass from outside may override a released method that we do not call. It must count."""
+
+_OURS = __name__.removesuffix("core.released")
+
+
+def overrides(thing: object, method: str) -> bool:
+    """Whether this method of `thing` was written outside the package."""
+    return not getattr(type(thing), method).__module__.startswith(_OURS)
