@@ -164,3 +164,9 @@ def test_the_advice_fits_the_cause(bob, rng, change, words):
     run = bob("x.cf32")
     assert run.status == 1 and words in run.err and "any key" not in run.err, run.err
     assert ("gain" in run.err) == ("gain" in words)
+
+
+def test_a_live_radio_may_be_tuned_off_centre(cli, rng, soapy_driver):
+    wide(rng, -600e3).tofile("air")
+    radio = "--device", f"{soapy_driver},path={Path('air').resolve()}", "--frequency", 1e9, *RATES
+    assert arrived(cli("bob", "--code", "qam", "--out", "got", *radio, *QUIET))

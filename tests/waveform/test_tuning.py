@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from flow import through
 from gnuradio import wiretap
 from gnuradio.wiretap.waveform.burst import AMPLITUDE, bursts, pulse
 from gnuradio.wiretap.waveform.tuning import Tuner
@@ -89,3 +90,16 @@ def test_a_notebook_gets_each_burst_once(rng):
     np.testing.assert_array_equal(
         [code.decode(b.samples, b.channel).bits[0] for b in found], secret
     )
+
+
+def test_the_block_gives_each_frame_once_at_any_rate_and_passes_tags(rng):
+    code, per_symbol = small_hashed(), 6.0001
+    secret = rng.integers(2, size=(3, code.secret_bits))
+    sent = signal.resample_poly(wiretap.to_waveform(code, code.encode(secret, rng)), 3, 1)
+    samples = moved(np.pad(sent, 9000), 1.1, per_symbol)
+    samples += AMPLITUDE * noise(rng, len(samples), 20, per_symbol)
+    chain = wiretap.radio_receiver(code, samples_per_symbol=per_symbol), wiretap.decoder(code)
+    marks = [(9000 + 5 * len(sent) // 6, "mark")]
+    bits, tags = through(samples.astype(np.complex64), *chain, tags=marks)
+    np.testing.assert_array_equal(bits, secret.ravel())
+    assert [tag for tag in tags if tag[1] != "wiretap_channel"] == [(2 * code.secret_bits, "mark")]
