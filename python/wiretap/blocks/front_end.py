@@ -64,12 +64,15 @@ class _Tuning(BasicBlock):
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
         out, first, written = output_items[0], self.nitems_written(0), 0
         if not self._ready:
-            samples = input_items[0][: min(len(out), _BITE)].copy()
-            for tag in self.get_tags_in_window(0, 0, len(samples)):
-                place = first + tag.offset - self.nitems_read(0)
-                self.add_item_tag(0, place, tag.key, tag.value, tag.srcid)
-            self._ready.extend(self._tuner.push(samples))
-            self.consume(0, len(samples))
+            count = min(len(input_items[0]), len(out), _BITE)
+            for tag in self.get_tags_in_window(0, 0, count):
+                # Samples that are given again would shift a later tag, so it waits for its turn.
+                if before := tag.offset - self.nitems_read(0):
+                    count = min(count, before)
+                else:
+                    self.add_item_tag(0, first, tag.key, tag.value, tag.srcid)
+            self._ready.extend(self._tuner.push(input_items[0][:count].copy()))
+            self.consume(0, count)
         while self._ready and written < len(out):
             samples, shift = self._ready.popleft()
             if shift is not None:
