@@ -1,4 +1,4 @@
-"""Writes the table in docs/codes.md from the bundled codes.
+"""Writes the table in docs/codes.md from the bundled codes, and the README's rates and margins.
 
 Usage: ./gr-wiretap exec python tools/code_table.py [SPEEDS], where SPEEDS holds the output of
 `./gr-wiretap bench link --json`. Without it, the speeds on the page are kept.
@@ -12,6 +12,7 @@ from pathlib import Path
 from gnuradio import wiretap
 
 PAGE = Path(__file__).parents[1] / "docs" / "codes.md"
+README = Path(__file__).parents[1] / "README.md"
 _HEAD = (
     "| Code | Bob | Eve | Symbols | Secret rate | Guarantee, a frame | Margin | "
     "Msymbol/s | Secret Mbit/s |\n"
@@ -33,11 +34,15 @@ def _guarantee(report: wiretap.SecrecyReport) -> str:
     return f"δ ≤ {limit}, {basis}" if tight else f"leakage ≤ {limit} bit, {basis}"
 
 
+def _margin(report: wiretap.SecrecyReport) -> str:
+    if not report.margin:
+        return ""
+    return f"{report.margin.value:g} " + report.margin.parameter.replace("snr", "dB")
+
+
 def _row(name: str, speed: float) -> str:
     code = wiretap.load_code(name)
-    report, margin = code.report(), ""
-    if report.margin:
-        margin = f"{report.margin.value:g} " + report.margin.parameter.replace("snr", "dB")
+    report = code.report()
     cells = (
         f"`{name}`",
         " and ".join(map(_channel, code.design.bobs)),
@@ -45,7 +50,7 @@ def _row(name: str, speed: float) -> str:
         f"{code.symbols:,}",
         f"{code.secret_rate:.3f}",
         _guarantee(report),
-        margin,
+        _margin(report),
         f"{speed:g}",
         f"{speed * code.secret_rate:.1f}",
     )
@@ -60,7 +65,19 @@ def page(measured: dict[str, float]) -> str:
     return re.sub(r"^\| Code \| Bob .*\n(?:\|.*\n)*", lambda _: table, text, flags=re.M)
 
 
+def readme() -> str:
+    """Each headline row keeps its code and its setting, and gets the figures of the page."""
+
+    def row(found: re.Match[str]) -> str:
+        code = wiretap.load_code(found["name"])
+        return f"{found['start']} {code.secret_rate:.3f} | {_margin(code.report())} |"
+
+    headline = r"^(?P<start>\| `(?P<name>[\w-]+)` \|[^|\n]*\|).*$"
+    return re.sub(headline, row, README.read_text(), flags=re.M)
+
+
 if __name__ == "__main__":
     results = json.loads(Path(sys.argv[1]).read_text())["results"] if sys.argv[1:] else []
     links = (each for each in results if each["name"].startswith("Link, "))
     PAGE.write_text(page({e["name"][6:]: float(f"{e['ours'] / 1e6:.2g}") for e in links}))
+    README.write_text(readme())
