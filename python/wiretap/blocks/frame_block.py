@@ -109,7 +109,8 @@ class FrameBlock(BasicBlock):
         # Asking for nothing keeps the block alive after its input has ended, until it has drained.
         if self._batches:
             return [0] * ninputs
-        return [int(n < port.items) for n, port in zip(self._filled, self._inputs, strict=True)]
+        ports = zip(self._filled, self._inputs, strict=True)
+        return [1 if n < port.items else 0 for n, port in ports]
 
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:

@@ -58,7 +58,7 @@ class _Tuning(BasicBlock):
         self.set_min_output_buffer(0, PROMPT_ITEMS)
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [int(not self._ready)]
+        return [0 if self._ready else 1]
 
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
@@ -97,7 +97,7 @@ class _BurstReceiver(BasicBlock):
         self.message_port_register_out(_STATS)
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [int(not self._ready)]
+        return [0 if self._ready else 1]
 
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:

@@ -55,8 +55,8 @@ class bob(Hierarchy):
         receiver: int = 1,
     ) -> None:
         code = load_code(code)
-        streams = (not pdus) + bool(bits)
-        super().__init__("wiretap_bob", [gr.sizeof_gr_complex], [1] * streams)
+        outputs = [1 for wanted in (not pdus, bits) if wanted]
+        super().__init__("wiretap_bob", [gr.sizeof_gr_complex], outputs)
         self.decoder = decoder(code, channel, key, receiver)
         self.deframer = deframer(code, pdus)
         self.connect(self, self.decoder, self.deframer)
@@ -66,7 +66,7 @@ class bob(Hierarchy):
         else:
             self.connect(self.deframer, self)
         if bits:
-            self.connect(self.decoder, (self, streams - 1))
+            self.connect(self.decoder, (self, len(outputs) - 1))
 
     def set_channel(self, channel: ChannelLike | None) -> None:
         self.decoder.set_channel(channel)

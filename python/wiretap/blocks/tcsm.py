@@ -108,7 +108,7 @@ class silence_gate(_Uneven):
             not (told and isinstance(tcsm.mapper, WaitingMapper)),
             "these silences depend on the data, not on gains alone; feed Eve from the air block",
         )
-        extra = [gains_type(tcsm.antennas)] * bool(told)
+        extra = [gains_type(tcsm.antennas)] if told else []
         inputs = [np.complex64, gains_type(tcsm.antennas), *extra]
         super().__init__("wiretap_silence_gate", tcsm, inputs, [np.complex64, *extra])
         self.channel = fading(tcsm.bob_channel(channel))
@@ -158,7 +158,7 @@ class sova_decoder(_Uneven):
         self.channel = self.code.bob_channel(channel)
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [int(not len(self._ready))]
+        return [0 if len(self._ready) else 1]
 
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:

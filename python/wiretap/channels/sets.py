@@ -129,8 +129,8 @@ def _part(text: Any, allow_files: bool) -> Eves:
     warning = _NO_COHERENCE if read.name == "rayleigh" and "coherence" not in read.given else None
     if not read.is_set and not read.extras:
         return Eves((cover,), str(cover), warning)
-    named = (read.given | read.extras).items()
-    parts = [f"{k}=" * (k not in ("erasure", "crossover")) + value_text(v) for k, v in named]
+    named, unnamed = (read.given | read.extras).items(), ("erasure", "crossover")
+    parts = [value_text(v) if k in unnamed else f"{k}={value_text(v)}" for k, v in named]
     return Eves((cover,), ":".join([read.name, *parts]), warning)
 
 

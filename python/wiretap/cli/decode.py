@@ -44,4 +44,4 @@ def command(
     shared.show(as_json, summary, f"{delivery.received_bytes:,} bytes decoded{repairs}")
     if not delivery.complete:
         shared.say(delivery.describe_loss())
-    return int(not delivery.complete)
+    return 0 if delivery.complete else 1

@@ -85,4 +85,4 @@ def command(
     if not delivery.complete:
         shared.say(f"Bob lost {transfer.lost_frames:,} of {transfer.point.frames:,} frames")
     shared.say(f"wrote {out}")
-    return int(not delivery.complete)
+    return 0 if delivery.complete else 1

@@ -57,9 +57,8 @@ def command(
     from ..schemes.common.gaussian_input import GaussianInput, outgrow_trellises
     from ..trellis.rates import source_rates
 
-    require(
-        bool(code) + bool(source) + optimize <= 1, "give one of --code, --source and --optimize"
-    )
+    inputs = [each for each in (code, source, optimize) if each]
+    require(len(inputs) <= 1, "give one of --code, --source and --optimize")
     require(code or (bobs and eve), "give --bob and --eve, or a --code that brings its own")
     if not optimize:
         warn_unused(("order", "input_bits"), "without --optimize")

@@ -34,4 +34,4 @@ def command(
     shared.show(as_json, transfer.to_json(), shared.describe_transfer(transfer, details))
     if not transfer.delivery.complete:
         shared.say(transfer.delivery.describe_loss())
-    return int(not transfer.delivery.complete)
+    return 0 if transfer.delivery.complete else 1

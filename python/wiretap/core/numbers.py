@@ -65,3 +65,8 @@ def whole_number(text: str, name: str = "a count") -> int:
     require(value.is_finite() and value.adjusted() < _MOST_DIGITS, fault)
     require(value == int(value), fault)
     return int(value)
+
+
+def counted(number: int, noun: str) -> str:
+    """Such as "1 tap" or "2,000 taps"."""
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"

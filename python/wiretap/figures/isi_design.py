@@ -6,6 +6,7 @@ from typing import BinaryIO
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from ..channels.text import as_isi
 from ..core.arrays import Rng
@@ -24,18 +25,10 @@ def _exit_chart(axes: Axes, found: IsiDesign) -> None:
         (ensemble, punctured), style = subcode.bobs_view, _STYLES[number]
         for name, curve, colour in (("Bob", level.bob, "tab:blue"), ("Eve", level.eve, "tab:red")):
             sent = to_checks(ensemble.variables, Receiver(curve.mean, punctured), grid)
-            axes.plot(
-                grid,
-                sent,
-                style,
-                color=colour,
-                label=f"{name}: detector and variables" * (not number),
-            )
+            axes.plot(grid, sent, style, color=colour, label=f"{name}: detector and variables")
         back = from_checks(np.array(list(ensemble.checks)), grid) @ list(ensemble.checks.values())
-        axes.plot(back, grid, style, color="black", label="checks" * (not number))
-        axes.plot(
-            PRIORS, level.bob.mean, style, color="0.65", label="Bob: detector alone" * (not number)
-        )
+        axes.plot(back, grid, style, color="black", label="checks")
+        axes.plot(PRIORS, level.bob.mean, style, color="0.65", label="Bob: detector alone")
     title = "EXIT chart" + (" (a line style for each subcode)" if len(found.levels) > 1 else "")
     axes.set(
         title=title,
@@ -50,17 +43,12 @@ def _evolution(axes: Axes, found: IsiDesign, rng: Rng) -> None:
     design = found.code.design
     for level, subcode in enumerate(found.subcodes):
         parties = [("Bob", design.bob, "tab:blue"), ("Eve", design.eve, "tab:red")]
-        parties += [("Frank", design.eve, "tab:green")] * bool(subcode.punctured)
+        if subcode.punctured:
+            parties.append(("Frank", design.eve, "tab:green"))
         for name, channel, colour in parties:
             errors = evolve(subcode, found.inner.code, level, channel, rng, told=name == "Frank")
-            rounds = np.arange(1, len(errors) + 1)
-            axes.semilogy(
-                rounds,
-                np.maximum(errors, 1e-7),
-                _STYLES[level],
-                color=colour,
-                label=name * (not level),
-            )
+            rounds, style = np.arange(1, len(errors) + 1), _STYLES[level]
+            axes.semilogy(rounds, np.maximum(errors, 1e-7), style, color=colour, label=name)
     axes.set(
         title="Density evolution",
         xlabel="turbo round",
@@ -103,5 +91,9 @@ def draw_design(file: BinaryIO, found: IsiDesign) -> None:
     _rates(panels[3], found)
     for axes in panels[1:]:
         axes.grid(alpha=0.3)
-        axes.legend(fontsize=9)
+        # Every subcode repeats the labels. The legend shows the first one's lines.
+        firsts: dict[str, Line2D] = {}
+        for line in axes.get_lines():
+            firsts.setdefault(line.get_label(), line)
+        axes.legend(handles=firsts.values(), fontsize=9)
     figure.savefig(file, format="png", dpi=100)

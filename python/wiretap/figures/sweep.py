@@ -41,7 +41,8 @@ def curves(sweeps: Sequence[Sweep]) -> tuple[str, dict[str, list[SweepPoint]]]:
         name = sweep.code.encode(errors="replace").decode().replace("$", r"\$")
         for point in sweep.points:
             values = [f"{_label(each)} = {point.values[each]:.10g}" for each in others]
-            found.setdefault(", ".join([name] * (len(sweeps) > 1) + values), []).append(point)
+            words = [name, *values] if len(sweeps) > 1 else values
+            found.setdefault(", ".join(words), []).append(point)
     require(len(found) <= len(_COLOURS), f"a plot holds {len(_COLOURS)} curves, not {len(found)}")
     return axis, found
 

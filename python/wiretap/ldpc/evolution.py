@@ -79,7 +79,7 @@ def density_evolution(
         checkpoint()
         # The message to the detector combines all of a variable's checks, not all but one.
         seen = rng.permutation(detector(_sums(to_variables, nodes, rng)))
-        seen = np.where(unsent, CERTAIN * told, seen)
+        seen = np.where(unsent, CERTAIN if told else 0, seen)
         for _ in range(_ITERATIONS):
             to_checks = seen + _sums(to_variables, edges - 1, rng)
             to_variables = _from_checks(to_checks, checks, rng)

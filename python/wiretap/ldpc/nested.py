@@ -62,7 +62,9 @@ class Nested(NamedTuple):
 
     def evolve(self, detector: Detector, rng: Rng, told: bool) -> Array:
         """As `density_evolution`. The second layer serves only one who is `told`."""
-        return layered_evolution(self.variables, self.checks[: 1 + told], detector, rng)
+        return layered_evolution(
+            self.variables, self.checks if told else self.checks[:1], detector, rng
+        )
 
     def _layer(self, layer: int, degrees: Array, rng: Rng) -> Any:
         """Its checks' degrees bend to make the edges meet."""

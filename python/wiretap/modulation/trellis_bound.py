@@ -45,7 +45,8 @@ class _Paths:
         # On a short frame, more lags would gain less than a bit.
         lags = _MOST_LAGS if sections * n > 4000 else _MOST_LAGS // 2
         depth = min(max(1, min(deepest, -(-lags // n))), sections - 1)
-        depth *= code.next_state.size * inputs**depth <= 64 * _MOST_BRANCHES
+        if code.next_state.size * inputs**depth > 64 * _MOST_BRANCHES:
+            depth = 0
         self.lags, self.steps = depth * n, sections - depth
         table = code.symbols.astype(np.result_type(code.symbols, float))
         states, symbols = np.arange(code.states), np.zeros((code.states, 0))
@@ -187,4 +188,4 @@ def trellis_density(code: TrellisCode, sections: int, guard: int, eve: Envelope)
         "reference law and a transfer matrix."
     )
     edges = f"Eve is also handed the frame's last {handed} symbols, whose echo outlasts the guard."
-    return moment_density(slopes, moments, method, edges * bool(handed))
+    return moment_density(slopes, moments, method, edges if handed else "")

@@ -7,24 +7,21 @@ from ..channels.envelopes import NearTaps
 from ..channels.fading import Rayleigh
 from ..channels.sector import Sector
 from ..channels.sets import Cover, Eves
+from ..core.numbers import counted
 
 _NO_NEW_TAPS = "a tolerance covers no further echo"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _of_one(eve: Cover) -> str:
     match eve:
         case Rayleigh():
             block = f"{eve.coherence:,} symbols" if eve.coherence > 1 else "symbol"
-            antennas = _count(eve.antennas, "antenna")
+            antennas = counted(eve.antennas, "antenna")
             return f"Eve's fading is drawn afresh every {block}, and she has at most {antennas}"
         case NearTaps():
-            return f"Eve has at most {_count(len(eve.taps), 'tap')}; {_NO_NEW_TAPS}"
+            return f"Eve has at most {counted(len(eve.taps), 'tap')}; {_NO_NEW_TAPS}"
         case Isi():
-            return f"Eve's echoes are exactly the {_count(len(eve.taps), 'tap')} assumed"
+            return f"Eve's echoes are exactly the {counted(len(eve.taps), 'tap')} assumed"
         case Sector():
             return (
                 f"Eve stands between {eve.first:g} and {eve.last:g} degrees, and hears only the "
@@ -53,5 +50,5 @@ def proviso(eves: Eves) -> str:
     if any(getattr(part, "tolerance", 0) for part in eves.parts):
         clauses.append(_NO_NEW_TAPS)
     if blocks := [part.coherence for part in eves.parts if isinstance(part, Rayleigh)]:
-        clauses.append(f"her fading holds for at most {_count(max(blocks), 'symbol')}")
+        clauses.append(f"her fading holds for at most {counted(max(blocks), 'symbol')}")
     return "; ".join(clauses)

@@ -165,7 +165,7 @@ def receive_burst(
         delay, count = best_phase(timing.response), MOST_TAPS
     if exact:
         delay -= lateness(timing.symbols(delay - lead, exact, blocks=1))
-    symbols = timing.symbols(delay - lead * (count > FEW_TAPS), exact)[: len(known)]
+    symbols = timing.symbols(delay - lead if count > FEW_TAPS else delay, exact)[: len(known)]
 
     # The error in the phase should stay well under the noise.
     finer = float(np.clip(10 * snr / _PHASE_SNR, 1, 10))

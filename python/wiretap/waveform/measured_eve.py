@@ -9,6 +9,7 @@ from scipy import fft
 from ..channels import Awgn, Isi
 from ..channels.gaussian import MAX_SNR
 from ..core.arrays import Array
+from ..core.numbers import counted
 from ..core.spectra import minimum_phase, response
 from .converter import USUAL_GAIN, GainAdvice
 from .floor import Level, Silence, beside_band, carriers, typical, without_pulses
@@ -105,7 +106,7 @@ class EveMeter:
     def read(self, survey: Survey, most_taps: int = MOST_TAPS) -> MeasuredEve:
         """`survey` is what the known symbols show, which is the least that she has."""
         bursts, doubts = list(self._spectra.bursts), list[str]()
-        heard = f"{survey.bursts:,} burst{'s' * (survey.bursts > 1)}"
+        heard = counted(survey.bursts, "burst")
         try:
             gains, silent = self._gains(bursts, doubts)
         except _Unknowable as cause:

@@ -17,4 +17,4 @@ def command(device: str | None, as_json: bool) -> int:
     healthy = all(check.ok for check in checks)
     summary = {"ok": healthy, "checks": [check._asdict() for check in checks]}
     shared.show(as_json, summary, "\n".join(lines))
-    return int(not healthy)
+    return 0 if healthy else 1

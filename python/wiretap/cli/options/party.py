@@ -86,4 +86,4 @@ def play(
     shared.say(f"{party}: {describe(outcome.figures)}")
     if outcome.problem:
         shared.say(f"{party}: {outcome.problem}")
-    return int(bool(outcome.problem))
+    return 1 if outcome.problem else 0

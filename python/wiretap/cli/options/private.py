@@ -85,7 +85,7 @@ def options(*, sends: bool = False, receives: bool = False) -> Callable[[Any], A
                     _require_room(files, given)
                 status = command(**given | {"code": files.code})
                 lost = _report(files)
-                return status or int(lost)
+                return status or (1 if lost else 0)
 
         for option, wanted in ((_DESTINATION, receives), (_SOURCE, sends)):
             run = option(run) if wanted else run

@@ -16,6 +16,7 @@ from ...channels.base import Memoryless
 from ...core.batches import PROMPT_ITEMS
 from ...core.errors import log, require
 from ...core.inputs import PathLike
+from ...core.numbers import counted
 from ...formats.codefile import fingerprint
 from ...schemes import WiretapCode
 from ...waveform.burst import SAMPLES_PER_SYMBOL
@@ -143,7 +144,7 @@ class Antenna(Hierarchy):
             return self._without_bursts()
         snrs = [each.snr for each in list(self.hearing.estimates)]
         snr, weakest, count = float(np.median(snrs)), min(snrs), self.hearing.bursts
-        heard = f"{count:,} burst{'s' * (count > 1)} came at an SNR of {snr:.1f} dB"
+        heard = f"{counted(count, 'burst')} came at an SNR of {snr:.1f} dB"
         needed = _needed_snr(self._code.bob_channel(None, receiver))
         if needed is not None:
             needed += _ALLOWANCE

@@ -75,7 +75,8 @@ class Fanout(Outlet):
 
     def finish(self, seconds: float) -> bool:
         taken = self._wait(bool, seconds)
-        self._wait(lambda _: not any(self._backlogs.values()), min(seconds, _LATECOMERS) * taken)
+        grace = min(seconds, _LATECOMERS) if taken else 0
+        self._wait(lambda _: not any(self._backlogs.values()), grace)
         self.unserved = [receiver for receiver, backlog in self._backlogs.items() if backlog]
         for backlog in self._backlogs.values():
             backlog.append(to_message(Numbered(0, np.empty(0, self.dtype)), self._tags))

@@ -113,7 +113,8 @@ class LossyOutlet(Outlet):
         self._backlog: deque[Numbered] = self._backlog_queue()
 
     def send(self, frame: Numbered, seconds: float = STEP) -> bool:
-        self.dropped += len(self._backlog) == self._backlog.maxlen
+        if len(self._backlog) == self._backlog.maxlen:
+            self.dropped += 1
         self._backlog.append(Numbered(frame.number, frame.items.copy()))
         self.flush()
         return True

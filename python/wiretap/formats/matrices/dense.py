@@ -22,7 +22,7 @@ def choose(shapes: Mapping[str, tuple[int, ...] | None], variable: str | None) -
     names = [name for name, shape in flat.items() if min(shape) > 1]
     names = names or [name for name, shape in flat.items() if max(shape) > 1]
     shown = names or list(shapes)
-    listed = ", ".join(f"{name!r:.40}" for name in shown[:20]) + ", ..." * (len(shown) > 20)
+    listed = ", ".join(f"{name!r:.40}" for name in shown[:20]) + (", ..." if shown[20:] else "")
     if variable is None and USUAL_NAME not in shapes:
         require(names, f"it holds no matrix of numbers, only {listed or 'nothing'}")
         require(len(names) == 1, f"it holds the matrices {listed}; choose one with --variable")

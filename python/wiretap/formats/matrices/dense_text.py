@@ -18,6 +18,7 @@ from .matrix_text import content_lines, size_fault
 
 _BLANK, _NUMBER, _TEXT = 2, 3, 4
 _MOST_HEADINGS = 20
+_DEPTH_STEPS = {"[": 1, "]": -1, ";": 0}
 _OPENING = re.compile(r"\s*(?:\w+\s*=\s*)?(?:(?:np\.)?(?:array|matrix)\()?\[")
 _CLOSING = re.compile(r"(?:,\s*)?(?:dtype=[\w.]+)?\)?;?")
 _INDEX_NAME = re.compile(r"|index|rows?|checks?|unnamed: 0", re.IGNORECASE)
@@ -38,10 +39,10 @@ def _bracketed(lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
     depth, row = 0, ""
     for number, line in lines:
         for piece in re.split(r"([\[\];])", line):
-            if piece in ("[", "]", ";"):
+            if piece in _DEPTH_STEPS:
                 if row.strip(", \t"):
                     yield number, row.strip()
-                depth, row = depth + (piece == "[") - (piece == "]"), ""
+                depth, row = depth + _DEPTH_STEPS[piece], ""
             elif depth > 0 or not _CLOSING.fullmatch(piece.strip()):
                 row += piece + " "
         if depth < 2 and row.strip(", \t"):
@@ -175,7 +176,7 @@ def parse_dense(text: str, path: PathLike) -> ParityChecks:
     """Reads a text that `is_dense`. A blank cell is 0 in a table that never writes 0."""
     kinds, labels, heading = _read_kinds(text, path)
     height, width = kinds.shape
-    start = int(width > 1 and _has_index(heading, labels, width))
+    start = 1 if width > 1 and _has_index(heading, labels, width) else 0
 
     def fault(wrong: Array, cause: str) -> InputError:
         row, column = divmod(int(wrong.argmax()), wrong.shape[1])

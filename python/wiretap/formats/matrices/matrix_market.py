@@ -16,14 +16,14 @@ def _bit(lines: Lines, value: int) -> int:
     return value
 
 
-def _read_coordinates(lines: Lines, valued: bool, symmetric: bool) -> ParityChecks:
+def _read_coordinates(lines: Lines, cells: int, symmetric: bool) -> ParityChecks:
     height, width, count = lines.take_exactly(3, "the sizes")
     lines.require_size(height, width, count)
     if symmetric and height != width:
         raise lines.fault(f"a symmetric matrix cannot be {height:,} by {width:,}")
     places, numbers = array("q"), array("q")
     for entry in range(count):
-        row, column, *value = lines.take_exactly(2 + valued, f"entry {entry + 1} of {count}")
+        row, column, *value = lines.take_exactly(cells, f"entry {entry + 1} of {count}")
         if not (1 <= row <= height and 1 <= column <= width):
             raise lines.fault(f"({row}, {column}) lies outside a {height:,} by {width:,} matrix")
         if not value or _bit(lines, value[0]):
@@ -50,7 +50,7 @@ def _read_array(lines: Lines) -> ParityChecks:
 def parse_matrix_market(banner: str, lines: Lines) -> ParityChecks:
     match banner.lower().split()[1:]:
         case ["matrix", "coordinate", field, "general" | "symmetric" as form] if field != "complex":
-            return _read_coordinates(lines, field != "pattern", form == "symmetric")
+            return _read_coordinates(lines, 2 if field == "pattern" else 3, form == "symmetric")
         case ["matrix", "array", field, "general"] if field != "complex":
             return _read_array(lines)
     raise lines.fault(

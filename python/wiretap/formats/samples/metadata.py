@@ -33,11 +33,11 @@ _VITAL_KEYS = _GLOBAL_KEYS | _CAPTURE_KEYS | {"global", "captures"}
 
 
 def hertz(value: Any, what: str, *, positive: bool = False) -> float:
-    least = 0 if positive else -_MOST_HERTZ
+    least, kind = (0, "positive number") if positive else (-_MOST_HERTZ, "number")
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     require(
         is_number and least < value <= _MOST_HERTZ,
-        f"{what} must be a {'positive ' * positive}number of Hz, not {value!r:.20}",
+        f"{what} must be a {kind} of Hz, not {value!r:.20}",
     )
     return float(value)
 

@@ -31,11 +31,12 @@ class SampleType:
         text = str(datatype).strip().lower()
         name = re.sub(r"_[lb]e\Z", "", text)
         name = ALIASES.get(name, name)
-        real = "they are real, and I and Q are needed; " if f"c{name[1:]}" in NAMES else ""
+        is_real = name.startswith("r") and f"c{name[1:]}" in NAMES
+        cause = "they are real, and I and Q are needed; " if is_real else ""
         require(
             name in NAMES,
             f"cannot read {where} as {datatype!r:.20} samples: "
-            f"{real * name.startswith('r')}the types are {', '.join(NAMES)}",
+            f"{cause}the types are {', '.join(NAMES)}",
         )
         kind, bits = name[1], int(name[2:])
         # The converter of an RTL-SDR, where cu8 comes from, rests between two values.

@@ -62,7 +62,7 @@ def _index_sets(
     if law.has_prefix:
         seen = partial(bounds.prefix_channels, law)
         prefix = _source_sets(seen, eve, length, distance / 2, leakage / 10)
-    left = (share - 0.1 * law.has_prefix) * leakage
+    left = (share - 0.1 if law.has_prefix else share) * leakage
     source = _source_sets(partial(seen_through, law), eve, length, distance / 2, left)
     reliable = [within_budget(at_bob.bhattacharyya, share * errors) for at_bob in at_bobs]
     return source, prefix, np.array(reliable)

@@ -8,6 +8,7 @@ import numpy as np
 from ...channels import Memoryless
 from ...core.arrays import Rng, RngLike, as_count
 from ...core.errors import InputError, require
+from ...core.numbers import counted
 from ...ldpc import LdpcCode
 from ...ldpc.spanning import SpanningCode
 from ...modulation.trellis import Modulator
@@ -76,7 +77,7 @@ def _codewords(code: LdpcCode, length: int | None) -> int:
 
 
 def _spanned(span: SpanningCode) -> str:
-    return f"{span.codewords:,} codeword{'s' * (span.codewords > 1)} ({span.length:,} symbols)"
+    return f"{counted(span.codewords, 'codeword')} ({span.length:,} symbols)"
 
 
 def _longer(span: SpanningCode, modulator: Modulator, design: Design, target: float) -> str | None:

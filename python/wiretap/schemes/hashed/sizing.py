@@ -66,7 +66,7 @@ def size_hash(
             f"Eve's channel alone gives her {heard:,.0f} bits, so it takes a code of higher rate, "
             "and with it a better channel for Bob or a worse one for Eve"
         )
-    blame = f"against {Eves.of(covers[sizes.index(needed)]).worst()}: " * bool(design.eves)
+    blame = f"against {Eves.of(covers[sizes.index(needed)]).worst()}: " if design.eves else ""
     raise InputError(
         f"{blame}no secret bit fits: a distance of {target:g} takes {needed:,} random bits and "
         f"the code carries {carried:,} bits; {cure}"

@@ -112,13 +112,12 @@ def design_isi(
     def reliable(subcodes: Sequence[Subcode | Nested]) -> LdpcCode | None:
         carried = sum(each.carried for each in subcodes) / n
         progress(f"trying an outer code that carries {carried:.4f} bits a symbol")
-        require(
-            punctured or carried > inner.rates.eve.value,
-            f"against {design.eve}: "
-            * bool(design.eves)
-            + f"at this length Bob decodes {carried:.4f} bits a symbol, and Eve hears "
-            f"{inner.rates.eve.value:.4f}; a longer frame would help",
-        )
+        with blaming(design):
+            require(
+                punctured or carried > inner.rates.eve.value,
+                f"at this length Bob decodes {carried:.4f} bits a symbol, and Eve hears "
+                f"{inner.rates.eve.value:.4f}; a longer frame would help",
+            )
         if not confirmed(subcodes, trellis, design.bob, rng, progress):
             return None
         linear = LdpcCode.interleaved([subcode.build(sections, rng) for subcode in subcodes])

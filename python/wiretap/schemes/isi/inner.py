@@ -35,9 +35,10 @@ class Inner(NamedTuple):
 
 def require_advantage(bob: Isi, eve: Isi, alphabet: str = "bpsk") -> None:
     """Real symbols put equal power at f and -f, so each channel's gains there add up."""
-    frequencies, real = np.linspace(-0.5, 0.5, 1025), np.isrealobj(alphabet_points(alphabet))
+    frequencies = np.linspace(-0.5, 0.5, 1025)
+    sides = (1, -1) if np.isrealobj(alphabet_points(alphabet)) else (1,)
     heard, overheard = (
-        c.gain_to_noise(frequencies) + real * c.gain_to_noise(-frequencies) for c in (bob, eve)
+        np.sum([c.gain_to_noise(side * frequencies) for side in sides], axis=0) for c in (bob, eve)
     )
     require(
         (heard > overheard * (1 + 1e-6) + 1e-9 * heard.max()).any(),

@@ -70,7 +70,7 @@ class BackwardDecoder:
                 link = chain.places(Role.CHAINED).take(bits[:, block + 1])
                 known ^= chain.places(Role.CARRIER).spread(link)
             known ^= chain.places(Role.CHECK).spread(chain.checksum(known))
-            receiver = self._receivers[block > self._blocks[0]]
+            receiver = self._receivers[0 if block == self._blocks[0] else 1]
             u, sure = receiver.decode(eve, heard[:, block], known ^ pad)
             bits[:, block], ok = u ^ pad, ok & sure
         return Decoded(self._sought.take(bits), ok)

@@ -87,7 +87,7 @@ def _streams(
     trellis, noise, period = mapper.trellis, Noise(rng), bob.coherence
     antennas, rows = trellis.antennas, np.arange(count)
     # A stream runs on to the end of a listed block: cut short, it would hide the list's best part.
-    steps = _STEPS + period * (listed > 1)
+    steps = _STEPS + period if listed > 1 else _STEPS
     position = rng.integers(length, size=(count, 1)) + np.arange(-trellis.tail, steps + 1)
     in_tail = position % length >= length - trellis.tail
     bits = rng.integers(2, size=(*position.shape, trellis.input_bits)) * ~in_tail[..., None]
