@@ -15,7 +15,8 @@ from ..core.workers import checkpoint
 from .ensemble import Ensemble, drawn, node_fractions
 
 _ITERATIONS = 8
-_PATIENCE = 4
+# It stands still when so many rounds leave more than this share of the errors.
+_PATIENCE, _STILL = 4, 0.995
 
 
 class Detector(Protocol):
@@ -51,7 +52,7 @@ def _ended(errors: list[float], posterior: Array) -> bool:
     """Appends the round's error probability."""
     errors.append(float((1 - np.sign(posterior)).mean() / 2))
     recent, earlier = errors[-_PATIENCE:], errors[:-_PATIENCE]
-    return not errors[-1] or (len(errors) > 2 * _PATIENCE and min(recent) > 0.995 * min(earlier))
+    return not errors[-1] or (len(errors) > 2 * _PATIENCE and min(recent) > _STILL * min(earlier))
 
 
 @public

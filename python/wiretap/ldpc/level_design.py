@@ -18,6 +18,10 @@ _SPREADS = np.linspace(0, 14, 85)
 _MOST_CHECK_DEGREE = 80
 # How far the EXIT tunnel stays open.
 _TUNNEL = 0.015
+# Mean check degrees to try, times the share of the bits that a code near capacity spends on checks.
+_CHECK_LOADS = np.arange(2.4, 5.01, 0.15)
+# Fewer edges decode faster: one edge less for each bit is worth this share of the rate.
+_EDGE_COST = 0.004
 
 
 class BitClass(NamedTuple):
@@ -77,9 +81,7 @@ def best_profile(classes: Sequence[BitClass], length: int, twos: float = 0.8) ->
     """Of highest rate. `twos` is the most bits of degree 2 for each check."""
     capacity = sum(each.share * each.curve[0] for each in classes)
     most = int(np.clip(np.sqrt(length * (1 - capacity)) / 10, 4, _DEGREES[-1]))
-    checks = np.minimum(
-        np.arange(2.4, 5.01, 0.15) / max(1 - 0.95 * capacity, 0.01), _MOST_CHECK_DEGREE
-    )
+    checks = np.minimum(_CHECK_LOADS / max(1 - 0.95 * capacity, 0.01), _MOST_CHECK_DEGREE)
     found = [
         each
         for check in np.unique(checks)
@@ -87,9 +89,9 @@ def best_profile(classes: Sequence[BitClass], length: int, twos: float = 0.8) ->
     ]
     if not found or max(each.rate for each in found) <= 0:
         raise InputError("no LDPC ensemble works on so weak a channel")
-    # Fewer edges decode faster, and are worth a little rate.
     return max(
-        found, key=lambda each: np.log(max(each.rate, 1e-9)) - 0.004 * (each.nodes @ _DEGREES).sum()
+        found,
+        key=lambda each: np.log(max(each.rate, 1e-9)) - _EDGE_COST * (each.nodes @ _DEGREES).sum(),
     )
 
 

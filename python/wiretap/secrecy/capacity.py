@@ -8,6 +8,9 @@ from scipy import optimize, special
 from ..channels import Memoryless
 from ..channels.input_law import InputLaw
 
+NO_CAPACITY = 1e-6
+"""A secrecy rate below this is taken for zero: no block is long enough to carry a secret."""
+
 _GRID = np.linspace(0, 1, 101)
 
 # A simpler input is preferred when it loses less than this many bits a symbol.

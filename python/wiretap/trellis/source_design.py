@@ -17,8 +17,11 @@ from .machine import MAX_INPUT_BITS, MarkovSource
 from .rates import information_rate
 from .superchannel import Superchannel
 
+# No branch's probability falls below this, or the ascent could never bring it back.
 _LEAST = 1e-5
+# A step multiplies each probability by exp(_STEP * its advantage), but by e at most.
 _STEP = 2.5
+# A gradient's simulated blocks, their sections, and those left out at each end, where BCJR is poor.
 _BLOCKS, _SECTIONS, _EDGE = 32, 224, 16
 
 

@@ -13,7 +13,7 @@ from ...core.errors import InputError, require
 from ...core.public import public
 from ...core.workers import parallel_map
 from ...polar.construction import BitChannels, checked_length, seen_through, within_budget
-from ...secrecy.capacity import best_input, secrecy_rate
+from ...secrecy.capacity import NO_CAPACITY, best_input, secrecy_rate
 from ...secrecy.hashing import leakage_from_distance
 from ..common.design import Design
 from ..common.several_eves import for_worst_eve
@@ -23,8 +23,6 @@ from .code import BroadcastCode, checked_blocks
 from .sets import SourceSets
 
 DEFAULT_BLOCKS = 8
-
-_NO_CAPACITY = 1e-6
 
 
 def _source_sets(
@@ -82,12 +80,12 @@ def _best_code(
     laws = [law] if law else [InputLaw(), best_input(heard, overheard)]
     rates = {each: secrecy_rate(each, heard, overheard) for each in laws}
     require(
-        max(rates.values()) > _NO_CAPACITY,
+        max(rates.values()) > NO_CAPACITY,
         "Eve hears as well as the worse receiver: these channels have no secrecy capacity "
         + ("with this input" if law else "that this scheme can reach"),
     )
     codes, reason = [], ""
-    for each in (each for each, rate in rates.items() if rate > _NO_CAPACITY):
+    for each in (each for each, rate in rates.items() if rate > NO_CAPACITY):
         progress(f"constructing for {each}")
         budgets = errors / blocks, leakage / blocks
         source, prefix, reliable = _index_sets(each, heard, overheard, length, *budgets)

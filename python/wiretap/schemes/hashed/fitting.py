@@ -26,23 +26,45 @@ Progress = Callable[[str], None]
 
 POLAR_BITS = 4096
 """Up to this many bits, a list-decoded polar code beats an LDPC code."""
-_LIST_SIZE = 32
-_WORD_BITS = 1 << 17
+CODE_GAP = 10**-0.045
+"""A good code works as a perfect one would, at this share of the SNR: 0.45 dB less."""
+
+# The forecast, which only ranks modulations. A real code keeps this share of Bob's information, has
+# at most this rate, and needs so many times a perfect code's margin for an unlucky frame.
+_KEPT_SHARE, _HIGHEST_RATE = 0.99, 0.93
+_POLAR_MARGIN, _LDPC_MARGIN = 1.25, 1.1
+
+# Bob's LLRs are sampled on so many bits, and on enough frames to show how frames differ.
+_SAMPLED_BITS, _FEWEST_FRAMES = 1_000_000, 6
+# A trial ends here even if it has not shown the error rate, so that a design ends too.
 _MEASURED_SYMBOLS, _MEASURED_BITS = 4 * 10**8, 2 * 10**9
-_ATTEMPTS = 14
-# Bits of degree 2 for each check, at a low rate and at a high one, where they make error floors.
-_TWOS = 0.8, 0.45
+
+# A longer frame is cut into several LDPC words.
+_WORD_BITS = 1 << 17
+# An LDPC code is made for a Bob who is weaker by a fixed back-off, and by a little more than an
+# unlucky frame costs him. The cap is for a Bob whose information hardly changes with his SNR.
+_BACK_OFF_DB, _LUCK_WEIGHT, _MOST_BACK_OFF_DB = 0.05, 1.2, 3
+# Bits of degree 2 for each check, at a low capacity and at a high one, where they make floors.
+_CAPACITIES, _TWOS = (0.2, 0.8), (0.8, 0.45)
+# A failure may be too high a rate or an error floor. So each retry both widens the back-off, by a
+# step and by a share of itself, and keeps only a share of those bits.
+_ATTEMPTS, _RETRY_DB, _RETRY_GROWTH, _RETRY_TWOS = 14, 0.04, 0.2, 0.85
+
+_LIST_SIZE = 32
+# A polar code's bits are placed before its rate is known, for this share of Bob's capacity.
+_LIKELY_SHARE = 0.85
+# A frame that can carry no more bits than this cannot spare 16 for its CRC, and takes 8.
+_SHORT_BITS = 200
+# The search for its rate tries this many frames at most, and ends within 1/400 of a bit for each
+# code bit. If the result then fails, it retreats in steps of twice that.
+_SEARCH_FRAMES, _SEARCH_STEPS, _RETREAT_STEPS = 20_000, 400, 200
 
 
 def expected_bits(bits: Array, bitwise: Array, variance: Array, errors: float) -> Array:
     """Roughly what a code of `bits` bits carries, given a frame's information and its variance."""
-    efficiency = np.where(bits <= POLAR_BITS, 1.25, 1.1)
-    margin = efficiency * -special.ndtri(errors) * np.sqrt(variance)
-    return np.asarray(np.minimum(0.99 * bitwise - margin, 0.93 * bits))
-
-
-CODE_GAP = 10**-0.045
-"""A good code works as a perfect one would, at this share of the SNR."""
+    factor = np.where(bits <= POLAR_BITS, _POLAR_MARGIN, _LDPC_MARGIN)
+    margin = factor * -special.ndtri(errors) * np.sqrt(variance)
+    return np.asarray(np.minimum(_KEPT_SHARE * bitwise - margin, _HIGHEST_RATE * bits))
 
 
 class _Heard(NamedTuple):
@@ -57,7 +79,7 @@ class _Heard(NamedTuple):
 
 
 def _listen(modulator: Modulation, bob: Any, classes: Array, weaker: float, seed: int) -> _Heard:
-    rng, frames = np.random.default_rng(seed), max(6, 1_000_000 // modulator.bits)
+    rng, frames = np.random.default_rng(seed), max(_FEWEST_FRAMES, _SAMPLED_BITS // modulator.bits)
     bob, bits = replace(bob, snr=bob.snr - weaker), random_bits(frames, modulator.bits, rng)
     llrs = modulator.detect(heard_by(bob, modulator, bits, rng), bob).all_llrs()
     doubt = np.logaddexp(0, np.where(bits, -llrs, llrs)) / np.log(2)
@@ -103,10 +125,11 @@ class _Fitter(NamedTuple):
     def ldpc(self, rate: float | None, slack: float) -> LinearCode:
         classes, seed = self.modulator.bit_classes(self.bob), int(self.rng.integers(2**63))
         full, less = (_listen(self.modulator, self.bob, classes, db, seed) for db in (0, 1))
+        # A frame's bits for one dB, held above zero; then an unlucky frame's cost in dB.
         slope = max(full.capacity - less.capacity, 0.01 * full.capacity) * len(classes)
         luck = -float(special.ndtri(self.errors)) * full.deviation / slope
-        weaker = min(0.05 + 1.2 * luck, 3) + slack
-        twos = float(np.interp(full.capacity, (0.2, 0.8), _TWOS))
+        weaker = min(_BACK_OFF_DB + _LUCK_WEIGHT * luck, _MOST_BACK_OFF_DB) + slack
+        twos = float(np.interp(full.capacity, _CAPACITIES, _TWOS))
         for _ in range(1 if rate else _ATTEMPTS):
             heard = _listen(self.modulator, self.bob, classes, weaker, seed)
             profile = level_design.best_profile(heard.classes, min(len(classes), _WORD_BITS), twos)
@@ -114,7 +137,7 @@ class _Fitter(NamedTuple):
             self.check(int(profile.rate * len(classes)))
             if self.passes(linear := _ldpc(profile, classes, self.rng)):
                 return linear
-            weaker, twos = weaker + 0.04 + 0.2 * weaker, twos * 0.85
+            weaker, twos = weaker + _RETRY_DB + _RETRY_GROWTH * weaker, twos * _RETRY_TWOS
         raise InputError("Bob loses too many frames; a lower rate or a longer frame would help")
 
     def polar(self, rate: float | None) -> LinearCode:
@@ -122,8 +145,8 @@ class _Fitter(NamedTuple):
         heard = _listen(self.modulator, self.bob, classes, 0, int(self.rng.integers(2**63)))
         means = (spread(np.array([each.curve[0] for each in heard.classes])) ** 2 / 2)[classes]
         high = int(heard.capacity * count)
-        sent, order = placement(means, int(0.85 * high) + 1, self.rng)
-        crc = 16 if high > 200 else 8
+        sent, order = placement(means, int(_LIKELY_SHARE * high) + 1, self.rng)
+        crc = 16 if high > _SHORT_BITS else 8
 
         def code(dimension: int) -> LinearCode:
             require(0 < dimension <= count - crc, "the frame is too short for Bob's channel")
@@ -131,21 +154,21 @@ class _Fitter(NamedTuple):
             return PlacedPolarCode(PolarCode(size, free, crc, _LIST_SIZE), sent)
 
         low, high = 0, 0 if rate else min(high, count - crc)
-        while high - low > max(1, count // 400):
+        while high - low > max(1, count // _SEARCH_STEPS):
             middle = (low + high) // 2
-            low, high = (low, middle) if self.trial(code(middle), 20_000).errors else (middle, high)
+            failed = self.trial(code(middle), _SEARCH_FRAMES).errors
+            low, high = (low, middle) if failed else (middle, high)
         # The search favours a lucky trial, so its result is measured afresh.
         low = int(rate * count) if rate else low
         while not self.passes(code(low)):
             require(not rate, "Bob loses too many frames; a lower rate would help")
-            low -= max(1, count // 200)
+            low -= max(1, count // _RETREAT_STEPS)
         return code(low)
 
 
 def hashed_over(
     modulator: Modulation,
     design: Design,
-    *,
     errors: float,
     target: float,
     rate: float | None,

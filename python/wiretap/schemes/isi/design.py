@@ -27,8 +27,14 @@ from .outer import Level, Subcode, confirmed, design_subcode, measure_levels
 from .punctured import PuncturedCode
 from .punctured_design import PuncturedPlan, Wishes, asymptotic_leakage
 
-_ATTEMPTS = 12
+# How far the EXIT tunnel stays open at first, and the trellis sections that its curves are measured
+# on. A quick design has noisier curves, so it leaves more room.
+_MARGIN, _SECTIONS = 0.012, 400_000
+_QUICK_MARGIN, _QUICK_SECTIONS = 0.03, 60_000
 _QUICK_SYMBOLS = 2 * 10**7
+# A failure may be too high a rate or an error floor. So each retry both widens the margin, by a
+# factor and a step, and keeps only a share of the variables of degree 2.
+_ATTEMPTS, _RETRY_GROWTH, _RETRY_STEP, _RETRY_TWOS = 12, 1.3, 0.004, 0.6
 
 
 class IsiDesign(NamedTuple):
@@ -135,7 +141,7 @@ def design_isi(
             for level in levels
         ]
         if not (linear := reliable(subcodes)):
-            margin, most_twos = margin * 1.3 + 0.004, most_twos * 0.6
+            margin, most_twos = margin * _RETRY_GROWTH + _RETRY_STEP, most_twos * _RETRY_TWOS
             continue
         progress("working out the secrecy report")
         if not plan:

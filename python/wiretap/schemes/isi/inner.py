@@ -21,10 +21,17 @@ from ...trellis.source_design import optimize_source, source_memory
 MAX_STATES = 4096
 """Of the code and a channel together. Beyond this a design would take hours."""
 
+# As in the paper's code, of 200 states and one input bit. Decoding takes time for each branch.
 _BRANCHES = 400
 
 # The outer code gets about this share of Bob's rate, so his bits count for less than Eve's.
 BOB_WEIGHT = 0.93
+# The trellis code's rate aims at this multiple of Bob's. It need not exceed this share of a
+# symbol's bits, or a strong Bob would be left with no candidate.
+_HEADROOM, _ENOUGH_RATE = 1.25, 0.74
+# Each input bit makes the decoder slower, and the subcodes shorter. It counts as missing that aim
+# by the first share, and then as losing the second share of the secrecy rate.
+_BIT_MISS, _BIT_COST = 0.06, 0.01
 
 
 class Inner(NamedTuple):
@@ -72,10 +79,10 @@ def candidate_rates(
     # A source has 2^(bits * n) blocks.
     longest = 7 // bits
     pairs = [(m, n) for n in range(max(2, memory), longest + 1) for m in range(1, min(bits * n, 5))]
-    pairs = [(m, n) for m, n in pairs if m / n > min(bob_rate, 0.74 * bits)]
-    ideal = min(1.25 * bob_rate, (bits + bob_rate) / 2)
+    pairs = [(m, n) for m, n in pairs if m / n > min(bob_rate, _ENOUGH_RATE * bits)]
+    ideal = min(_HEADROOM * bob_rate, (bits + bob_rate) / 2)
     by_ratio: dict[float, tuple[int, int]] = {}
-    for m, n in sorted(pairs, key=lambda p: abs(np.log(p[0] / p[1] / ideal)) + 0.06 * p[0]):
+    for m, n in sorted(pairs, key=lambda p: abs(np.log(p[0] / p[1] / ideal)) + _BIT_MISS * p[0]):
         by_ratio.setdefault(m / n, (m, n))
     return sorted(list(by_ratio.values())[:count])
 
@@ -127,9 +134,8 @@ def design_inner(
             code = connect(source, match_counts(source, m, states_for(m)), own)
         except InputError:
             return -np.inf, source, m
-        # Each further input bit makes the decoder slower, and the subcodes shorter.
         merit = score(code, at_bob, at_eve, 2**20 if quick else 2**22, own, bob_weight)
-        return merit - 0.01 * m * abs(merit), source, m
+        return merit - _BIT_COST * m * abs(merit), source, m
 
     free = source_for(0, max(memory, 2), rng, 2, 20)
     bob_rate = information_rate(at_bob, free, symbols=2**20, seed=int(rng.integers(2**63))).value

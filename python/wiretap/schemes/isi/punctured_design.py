@@ -16,7 +16,10 @@ from ...trellis import TrellisCode
 from .outer import DECODED, Level, evolve
 from .punctured import PuncturedCode, audit_frames
 
-_FRANK_DEVIATIONS, _AUDITS = 2.0, 3
+# Frank may fail more often than Bob: at two deviations, in about 2% of the frames.
+_FRANK_DEVIATIONS = 2.0
+# Audits are slow, so a design gives up after this many misses.
+_AUDITS = 3
 
 # Where Eve hears less than this of a bit, Frank's whole margin would leave no tunnel.
 _FAINT = 0.25

@@ -13,7 +13,7 @@ from ...core.errors import InputError, require
 from ...core.public import public
 from ...core.workers import parallel_map
 from ...polar.construction import checked_length, seen_through, within_budget
-from ...secrecy.capacity import best_input, secrecy_rate
+from ...secrecy.capacity import NO_CAPACITY, best_input, secrecy_rate
 from ...secrecy.hashing import leakage_from_distance
 from ..common.design import Design
 from ..common.several_eves import for_worst_eve
@@ -24,6 +24,8 @@ from .layout import Chain, Role
 DEFAULT_BLOCKS = 8
 CHECK_BITS = 16
 _MOST_STARTERS = 16
+# Of each budget. Shaping the input takes a tenth, and a little is left to spare.
+_LEFT_BY_SHAPING = 0.89
 
 
 class _Problem(NamedTuple):
@@ -45,7 +47,7 @@ def _shaping_budget(problem: _Problem, total: int) -> float:
 
 def _roles(problem: _Problem, blocks: int, starters: int) -> Array:
     bob, eve, law, length, errors, leakage = problem
-    total, share = blocks + starters, 1.0 if law.is_uniform else 0.89
+    total, share = blocks + starters, 1.0 if law.is_uniform else _LEFT_BY_SHAPING
     uniform: Array = np.ones(length, bool)
     determined: Array = np.zeros(length, bool)
     if not law.is_uniform:
@@ -142,12 +144,12 @@ def design_polar(
     rates = {each: secrecy_rate(each, channels[:1], channels[1]) for each in laws}
     scope = "with this input" if law else "at all"
     require(
-        max(rates.values()) > 1e-6,
+        max(rates.values()) > NO_CAPACITY,
         f"Eve hears as well as Bob: these channels have no secrecy capacity {scope}",
     )
 
     codes, reason = [], ""
-    for each in (each for each in laws if rates[each] > 1e-6):
+    for each in (each for each in laws if rates[each] > NO_CAPACITY):
         progress(f"constructing for {each}")
         try:
             chain = _chain(_Problem(*channels, each, length, errors, leakage), blocks)

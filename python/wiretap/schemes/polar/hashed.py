@@ -20,6 +20,9 @@ from ..hashed.code import HashedCode
 from ..hashed.sizing import size_hash
 from .code import memoryless
 
+# A list decoder copes with a Bhattacharyya sum far above its error rate. Start high, back off.
+_FIRST_BUDGET = 16.0
+
 
 @public
 def design_hashed_polar(
@@ -45,8 +48,7 @@ def design_hashed_polar(
         require(count > crc_bits, f"a block of {length:,} symbols is too short for Bob's channel")
         return PolarCode(length, np.sort(order[:count]), crc_bits, list_size)
 
-    # A list decoder copes with a Bhattacharyya sum far above its error rate. Start high, back off.
-    budget = 16.0
+    budget = _FIRST_BUDGET
     size_hash(linear(budget).dimension, design, modulator, target)
     while (found := measure(linear(budget), modulator, model, frames, noise, 0)).errors:
         progress(f"{linear(budget).dimension:,} bits are too many: {found}")

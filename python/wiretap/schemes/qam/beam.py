@@ -24,7 +24,10 @@ from ..hashed.fitting import CODE_GAP, expected_bits, hashed_over
 from ..hashed.sizing import density_of
 from .single import MAX_LENGTH
 
+# The message's shares of the power to try. They lie closer where a step changes it most.
 _SHARES = (0.003, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.13, 0.16, 0.2, 0.25, 0.3, 0.4, 0.5, 0.7, 0.9)
+# A larger constellation decodes more slowly: each bit of depth must gain this share of the secret.
+_DEPTH_COST = 0.02
 
 
 def expected_sizes(beam: Beam, design: Design, errors: float, target: float) -> tuple[float, float]:
@@ -42,9 +45,9 @@ def expected_sizes(beam: Beam, design: Design, errors: float, target: float) -> 
 
 
 def _merit(beam: Beam, design: Design, errors: float, target: float) -> float:
-    """The secret bits, less a little for a larger constellation, which decodes more slowly."""
+    """The secret bits, less a little for a larger constellation."""
     carried, random = expected_sizes(beam, design, errors, target)
-    return carried - random - 0.02 * beam.qam.depth * abs(carried - random)
+    return carried - random - _DEPTH_COST * beam.qam.depth * abs(carried - random)
 
 
 @public
@@ -90,13 +93,5 @@ def design_beam(
         design = Design.of(bob, [replace(each, snr=MAX_SNR) for each in parts])
     modulator = max(beams, key=lambda beam: _merit(beam, design, errors, target))
     progress(f"{modulator.qam.points}-QAM, with {1 - modulator.share:.1%} of the power in noise")
-    return hashed_over(
-        modulator,
-        design,
-        errors=errors,
-        target=target,
-        rate=rate,
-        slack_db=slack_db,
-        rng=rng,
-        progress=progress,
-    ).knowing(eves)
+    code = hashed_over(modulator, design, errors, target, rate, slack_db, rng, progress)
+    return code.knowing(eves)

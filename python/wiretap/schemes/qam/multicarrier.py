@@ -20,8 +20,17 @@ from .single import MAX_LENGTH, gaussian_design
 
 # Leaves room for the echoes that a radio's filters add.
 _LEAST_PREFIX = 8
-_LEAST_BLOCK = 8192
+# A block is at least this long, and so many times its edges, which then take 0.2% of it.
+_LEAST_BLOCK, _BLOCK_TO_EDGES = 8192, 512
+# One carrier in so many may be given up, for a size whose transform is quick.
+_SPARED = 500
+# Neighbouring carriers are alike, so a long block is loaded in at most so many bands.
 _BANDS = 4096
+# The code keeps this share of what Bob hears. A bit that says next to nothing still lengthens it,
+# and lowers its efficiency, so each bit of depth is charged a little too.
+_KEPT_SHARE, _DEPTH_COST = 0.98, 0.01
+# The best Chernoff slope falls as the root of the length. This guess at it only steers the loading.
+_SLOPE_SCALE = 14
 
 
 def _is_quick(size: int) -> bool:
@@ -34,12 +43,12 @@ def _is_quick(size: int) -> bool:
 
 def _layout(length: int, prefix: int, memory: int) -> tuple[int, int, int]:
     """Carriers, prefix and blocks. Blocks are long enough to make their edges cheap."""
-    most = max(1, length // max(_LEAST_BLOCK, 512 * (prefix + memory)))
+    most = max(1, length // max(_LEAST_BLOCK, _BLOCK_TO_EDGES * (prefix + memory)))
     found = []
     for blocks in range(max(1, most // 2), most + 1):
         span = length // blocks
         require(span >= 2 * prefix + 2, f"a prefix of {prefix} needs more than {length} symbols")
-        sizes = range(span - prefix, span - prefix - span // 500 - 1, -1)
+        sizes = range(span - prefix, span - prefix - span // _SPARED - 1, -1)
         carriers = next(filter(_is_quick, sizes), span - prefix)
         found.append((length % blocks > 0, -blocks, (carriers, span - carriers, blocks)))
     return min(found)[2]
@@ -57,8 +66,7 @@ def load_carriers(at_bob: Array, at_eve: Array, slope: float) -> tuple[Array, Ar
         table = constellation.log_moments(depth, constellation.table_snrs(), np.array([slope]))
         cost = constellation.interpolated(table[:, 0] / slope / np.log(2), np.outer(at_eve, powers))
         heard = constellation.capacity(depth, CODE_GAP * np.outer(at_bob, powers)).bitwise
-        # A bit that says next to nothing still lengthens the code, and lowers its efficiency.
-        worth[:, depth - 1] = 0.98 * heard - cost - 0.01 * depth * min(1, top)
+        worth[:, depth - 1] = _KEPT_SHARE * heard - cost - _DEPTH_COST * depth * min(1, top)
     depths, worth = worth.argmax(axis=1) + 1, worth.max(axis=1)
     rows, low, high = np.arange(len(worth)), 1e-6, 1e12
 
@@ -101,23 +109,13 @@ def design_ofdm(
         max(least, _LEAST_PREFIX) if prefix is None else as_count(prefix, least, 4096, "the prefix")
     )
     carriers, prefix, blocks = _layout(length, prefix, design.eve_set.memory)
-    # Neighbouring carriers are alike, so a long block is loaded in bands.
     firsts = np.arange(0, carriers, -(-carriers // _BANDS))
     at_eve = np.max([cover.gains(carriers) for cover in covers], axis=0)[firsts]
     at_bob = as_isi(design.bob).gain_to_noise(firsts / carriers)
-    loading = load_carriers(at_bob, at_eve, min(1.0, 14 / np.sqrt(length)))
+    loading = load_carriers(at_bob, at_eve, min(1.0, _SLOPE_SCALE / np.sqrt(length)))
     depths, powers = (each.repeat(np.diff(firsts, append=carriers)) for each in loading)
     with blaming(design):
         require(depths.any(), "on no carrier does Bob hear enough more than Eve")
     modulator = Ofdm(depths, powers / max(powers.mean(), 1), prefix, blocks)
     progress(f"{np.count_nonzero(depths):,} of {carriers:,} carriers, and a prefix of {prefix}")
-    return hashed_over(
-        modulator,
-        design,
-        errors=errors,
-        target=target,
-        rate=rate,
-        slack_db=slack_db,
-        rng=rng,
-        progress=progress,
-    )
+    return hashed_over(modulator, design, errors, target, rate, slack_db, rng, progress)

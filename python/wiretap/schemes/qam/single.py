@@ -22,6 +22,10 @@ from ..hashed.code import HashedCode
 from ..hashed.fitting import CODE_GAP, expected_bits, hashed_over
 
 MAX_LENGTH = 500_000
+# Powers are tried in these steps, until Bob's SNR is this far below 0 dB, or to the most cut.
+_STEP_DB, _FAINT_DB, _MOST_CUT_DB = 0.5, 10, 119
+# A larger constellation decodes more slowly: each bit of depth must gain this share of the secret.
+_DEPTH_COST = 0.01
 
 
 def gaussian_design(bob: ChannelLike, eve: EvesLike, errors: float, target: float) -> Design:
@@ -44,7 +48,8 @@ def _best(
     """Tries each constellation at each power, down to where Bob hears next to nothing."""
     at_bob = as_isi(design.bob).gain_to_noise(np.arange(256) / 256)
     at_eve = max(cover.peak_gain() for cover in gaussian_covers(design.eve_set))
-    powers = 10 ** (-np.arange(0, min(max(10 * np.log10(at_bob.max()), 0) + 10, 119), 0.5) / 10)
+    deepest = min(max(10 * np.log10(at_bob.max()), 0) + _FAINT_DB, _MOST_CUT_DB)
+    powers = 10 ** (-np.arange(0, deepest, _STEP_DB) / 10)
     # What a linear equaliser leaves; without echoes, the SNR itself.
     snrs = 1 / (1 / (1 + np.outer(powers, at_bob))).mean(axis=1) - 1
     slopes, found = slopes_for(length)[::2], []
@@ -55,10 +60,8 @@ def _best(
         carried = expected_bits(size, length * heard.bitwise, length * heard.variance, errors)
         moments = length * constellation.log_moments(depth, powers * at_eve, slopes)
         secret = carried - chernoff_bits(slopes, moments, target)
-        # A larger constellation decodes more slowly, so it must earn its place.
-        found.append(
-            (secret.max() - 0.01 * depth * abs(secret.max()), points, powers[secret.argmax()])
-        )
+        merit = secret.max() - _DEPTH_COST * depth * abs(secret.max())
+        found.append((merit, points, powers[secret.argmax()]))
     _, points, power = max(found)
     return Qam(points, length, float(power))
 
@@ -91,13 +94,4 @@ def design_qam(
     )
     modulator = modulator if power is None else replace(modulator, power=power)
     progress(f"{modulator.points}-QAM, at {10 * np.log10(modulator.power):.1f} dB of full power")
-    return hashed_over(
-        modulator,
-        design,
-        errors=errors,
-        target=target,
-        rate=rate,
-        slack_db=slack_db,
-        rng=rng,
-        progress=progress,
-    )
+    return hashed_over(modulator, design, errors, target, rate, slack_db, rng, progress)

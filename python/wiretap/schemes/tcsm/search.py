@@ -25,6 +25,10 @@ TARGET_BER = 1e-4
 _CRAIG = np.sin((np.arange(12) + 0.5) * np.pi / 24) ** 2
 _DIGITS = 9
 _ROUNDS, _STEPS = 8, 600
+# Annealing at first takes a bound that is e times worse, and at last one that is 3% worse.
+_HOTTEST, _COLDEST = 1.0, 0.03
+# The share of its moves that swap two subsets. The others change taps.
+_SWAPS = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -236,7 +240,7 @@ def _outputs(trellis: TcsmTrellis) -> int:
 
 def _neighbour(trellis: TcsmTrellis, rng: Rng) -> TcsmTrellis:
     """The code with two subsets swapped, or with other taps at one delay of one input."""
-    if rng.random() < 0.3:
+    if rng.random() < _SWAPS:
         base_points = trellis.base_points.copy()
         swap = rng.choice(trellis.antennas, 2, replace=False)
         base_points[swap] = base_points[swap[::-1]]
@@ -261,7 +265,7 @@ def _anneal(trellis: TcsmTrellis, pairs: _Pairs, snr: float, rng: Rng) -> TcsmTr
     exponent = 10 ** ((snr + 0.5) / 10) / 4
     best = trellis
     least = current = cost(trellis)
-    for temperature in np.geomspace(1.0, 0.03, _STEPS):
+    for temperature in np.geomspace(_HOTTEST, _COLDEST, _STEPS):
         candidate = _neighbour(trellis, rng)
         value = cost(candidate)
         if value <= current + temperature * rng.exponential():

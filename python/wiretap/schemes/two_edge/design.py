@@ -18,8 +18,19 @@ from ..common.several_eves import for_worst_eve
 from .code import DEFAULT_EQUIVOCATION, TwoEdgeCode, erasure_rate
 from .optimize import optimize_two_edge
 
+# Bob's checks are made for more erasures than he has: so many standard deviations of a frame's
+# share of them, and a fixed share more if his channel only stands in for an erasure channel.
+_DEVIATIONS, _NOISY_MARGIN = 5, 0.02
+# The designs need some erasures to work on, and some bits that are not erased.
+_LEAST_ERASURE, _MOST_AT_EVE, _MOST_AT_BOB = 0.02, 0.97, 0.99
+# Well below 1, for a low error floor: see `optimize_for_erasures`.
 _STABILITY = 0.65
-_ATTEMPTS = 8
+# A failure may be too high a rate or an error floor, so each retry scales margin and stability.
+_ATTEMPTS, _RETRY_MARGIN, _RETRY_STABILITY = 8, 1.35, 0.85
+# Eve reads a secret bit whenever she gets all the bits of its check. So a check has this many of
+# her erasures on average, and is whole by chance for at most a fifth of the leakage allowed.
+_ERASED_IN_CHECK, _LEAKAGE_PARTS = 3.4, 5
+# Each round of trimming drops at least 1% of the secret bits.
 _TRIMS = 20
 
 
@@ -70,15 +81,17 @@ def design_two_edge(
         f"Eve's erasure rate, {at_eve:.3g}, must exceed the share that Bob misses, {at_bob:.3g}",
     )
 
-    # Eve reads a secret bit whenever she gets all the bits of its check, so checks cannot be small.
-    aim = min(at_eve, 0.97)
-    check_degree = float(max(3.4 / aim, np.log((1 - equivocation) / 5) / np.log1p(-aim)))
-    spread = np.sqrt(max(at_bob * (1 - at_bob), 0.02) / length)
-    margin = 5 * spread + (0 if isinstance(design.bob, Bec) else 0.02)
+    aim = min(at_eve, _MOST_AT_EVE)
+    seldom_whole = np.log((1 - equivocation) / _LEAKAGE_PARTS) / np.log1p(-aim)
+    check_degree = float(max(_ERASED_IN_CHECK / aim, seldom_whole))
+    spread = np.sqrt(max(at_bob * (1 - at_bob), _LEAST_ERASURE) / length)
+    margin = _DEVIATIONS * spread + (0 if isinstance(design.bob, Bec) else _NOISY_MARGIN)
+    # A short code has no room for large degrees without short cycles.
+    largest = int(np.clip(np.sqrt(length) / 5, 6, 31))
     for attempt in range(_ATTEMPTS):
-        threshold = max(at_bob + margin * 1.35**attempt, 0.02)
-        largest = int(np.clip(np.sqrt(length) / 5, 6, 31))
-        fine = optimize_for_erasures(min(threshold, 0.99), largest, _STABILITY * 0.85**attempt)
+        threshold = max(at_bob + margin * _RETRY_MARGIN**attempt, _LEAST_ERASURE)
+        stability = _STABILITY * _RETRY_STABILITY**attempt
+        fine = optimize_for_erasures(min(threshold, _MOST_AT_BOB), largest, stability)
         require(
             1 - fine.rate < aim,
             f"{length:,} symbols are too few: Bob's checks take {1 - fine.rate:.3f} of the bits, "
