@@ -7,7 +7,9 @@ import numpy as np
 from gnuradio import blocks, fec
 from gnuradio.wiretap.core.arrays import Array, random_bits
 from gnuradio.wiretap.polar.decoder import PolarDecoder, polar_transform
-from gnuradio.wiretap.polar.narrow import NarrowDecoder, quantise
+from gnuradio.wiretap.polar.narrow import NarrowDecoder
+
+from tests.twins.polar import quantise
 
 from .harness import Result, compare, graph_speed, speed, wide_targets
 

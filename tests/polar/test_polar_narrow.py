@@ -6,7 +6,7 @@ from gnuradio.wiretap import InputError, InputLaw, _kernels, parse_channel
 from gnuradio.wiretap.channels.noise import Noise
 from gnuradio.wiretap.core.arrays import random_bits
 from gnuradio.wiretap.polar.decoder import PolarDecoder, polar_transform
-from gnuradio.wiretap.polar.narrow import NarrowDecoder, quantise
+from gnuradio.wiretap.polar.narrow import NarrowDecoder
 from gnuradio.wiretap.polar.places import Move, Places
 from gnuradio.wiretap.polar.reception import BlockReceiver
 from hypothesis import given, strategies as st
@@ -46,7 +46,7 @@ def test_floats_are_rounded_and_a_frame_ignores_its_neighbours(simd, rng):
     llrs[:, ::7] = rng.choice([np.nan, np.inf, -np.inf, 3e38, 0.25, -0.75], size=(67, 74))
     for values in (None, random_bits(1, 512, rng)[0]):
         bits, ok = decoder.decode(llrs, values)
-        np.testing.assert_equal(decoder.decode(quantise(llrs), values), (bits, ok))
+        np.testing.assert_equal(decoder.decode(twin.quantise(llrs), values), (bits, ok))
         np.testing.assert_equal(decoder.decode(llrs[65:], values), (bits[65:], ok[65:]))
     assert decoder.decode(llrs[:0]).bits.shape == (0, 512)
 
@@ -125,3 +125,7 @@ def test_chances_are_those_of_numpys_generator():
     assert ours.uniform(1) == plain.uniform(1)
     edge = Noise(6).uniform(1)[0]
     assert [Noise(6).chances(1, p)[0] for p in (edge, np.nextafter(edge, 1))] == [0, 1]
+
+
+def test_quantising_rounds_saturates_and_erases():
+    assert twin.quantise([-0.3, 1.0, 50.0, np.nan]).tolist() == [-2, 6, 127, 0]

@@ -8,10 +8,10 @@ from gnuradio import wiretap
 from gnuradio.wiretap.channels.fading import Rayleigh
 from gnuradio.wiretap.channels.noise import Noise
 from gnuradio.wiretap.schemes.tcsm import alphabets, leakage
-from gnuradio.wiretap.schemes.tcsm.search import union_bound
 from scipy import optimize
 from scipy.special import logsumexp
 from support import all_words
+from twins.spectrum import union_bound
 
 TRELLIS = wiretap.TcsmTrellis.general(2, 16, qam=True)
 CODE = replace(wiretap.load_code("tcsm-2"), mapper=wiretap.Mapper(TRELLIS), attack="naive")

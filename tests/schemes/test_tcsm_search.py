@@ -9,6 +9,7 @@ from gnuradio.wiretap.schemes.tcsm import search
 from gnuradio.wiretap.schemes.tcsm.signal_set import TcsmTrellis
 from gnuradio.wiretap.trellis.sova import sova_frames
 from scipy.special import erfc
+from twins.spectrum import distance_spectrum, required_snr, union_bound
 
 PAPER = TcsmTrellis.paper(4)
 
@@ -54,7 +55,7 @@ def test_the_papers_code_has_the_reference_error_rates(rng, snr, ber):
 @pytest.mark.parametrize("antennas", [2, 4, 8])
 def test_the_spectrum_against_enumeration(antennas):
     code = TcsmTrellis.paper(antennas)
-    found = search.distance_spectrum(code, 3)
+    found = distance_spectrum(code, 3)
     expected = enumerated_spectrum(code, found.squared_distances[-1] + 1e-6)
     lines = np.column_stack([found.squared_distances, found.events, found.bit_errors])
     np.testing.assert_allclose(lines, expected, atol=1e-6)
@@ -62,16 +63,20 @@ def test_the_spectrum_against_enumeration(antennas):
 
 @pytest.mark.parametrize("code", [PAPER, TcsmTrellis.paper(8), TcsmTrellis([[1, 0]], [1, 2], 2)])
 def test_the_bound_is_the_sum_over_the_spectrum(code):
-    found = search.distance_spectrum(code, 30)
+    found = distance_spectrum(code, 30)
     tails = erfc(np.sqrt(found.squared_distances * 10**1.5 / 4)) / 2
     expected = found.bit_errors @ tails / code.input_bits
-    assert search.union_bound(code, 15) == pytest.approx(expected, rel=1e-3)
+    assert union_bound(code, 15) == pytest.approx(expected, rel=1e-3)
+
+
+def test_the_papers_free_distance():
+    assert distance_spectrum(PAPER, 1).squared_distances.round(3).tolist() == [1.2]
 
 
 def test_the_bound_is_tight_at_high_snr_and_void_at_low():
-    assert search.union_bound(PAPER, 12) == pytest.approx(2.3e-4, rel=0.1)
-    assert search.union_bound(PAPER, -5) == 0.5
-    assert search.union_bound(PAPER, search.required_snr(PAPER)) == pytest.approx(1e-4, rel=0.01)
+    assert union_bound(PAPER, 12) == pytest.approx(2.3e-4, rel=0.1)
+    assert union_bound(PAPER, -5) == 0.5
+    assert union_bound(PAPER, required_snr(PAPER)) == pytest.approx(1e-4, rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -83,7 +88,7 @@ def test_catastrophic_codes_are_rejected(generator):
     code = replace(PAPER, generator=generator)
     assert search.is_catastrophic(code)
     with pytest.raises(InputError, match="catastrophic"):
-        search.distance_spectrum(code)
+        distance_spectrum(code)
 
 
 @pytest.mark.parametrize("antennas, psk", [(2, 2), (2, 4), (4, 4), (4, 8), (16, 8)])

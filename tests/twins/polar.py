@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+from gnuradio.wiretap.polar.narrow import SCALE
 
 
 @cache
@@ -78,3 +79,9 @@ def cancel_narrow(llrs, free, values):
     of_both = np.where(transform(left), -a, a) + b
     right, right_ok = cancel_narrow(of_both, free[half:], values[:, half:])
     return np.hstack([left, right]), left_ok & right_ok
+
+
+def quantise(llrs):
+    """The integers that `NarrowDecoder` makes of true LLRs."""
+    limited = np.clip(np.asarray(llrs, np.float32), -127 / SCALE, 127 / SCALE)
+    return np.rint(SCALE * np.nan_to_num(limited)).astype(np.int8)

@@ -4,17 +4,3 @@ from .base import Channel, ChannelStream, Memoryless
 from .discrete import Bec, Bsc, Discrete, Dmc
 from .gaussian import Awgn, Isi
 from .text import ChannelLike, parse_channel
-
-__all__ = [
-    "Awgn",
-    "Bec",
-    "Bsc",
-    "Channel",
-    "ChannelLike",
-    "ChannelStream",
-    "Discrete",
-    "Dmc",
-    "Isi",
-    "Memoryless",
-    "parse_channel",
-]

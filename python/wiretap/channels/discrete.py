@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import _kernels
 from ..core.arrays import Array, settle
-from ..core.errors import InputError, require
+from ..core.errors import naming, require
 from ..core.inputs import PathLike
 from ..core.linear import CERTAIN
 from .base import Memoryless, number_text
@@ -117,10 +117,8 @@ class Dmc(Discrete):
     def from_file(cls, path: PathLike) -> "Dmc":
         """Reads a table of two rows, for bit 0 and bit 1 unless their labels say otherwise."""
         rows = read_transitions(path)
-        try:
+        with naming(path):
             return cls(*rows)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
 
     def __str__(self) -> str:
         zero, one = (",".join(map(number_text, row)) for row in (self.zero, self.one))

@@ -2,7 +2,7 @@
 
 import re
 
-from ..core.errors import InputError, require
+from ..core.errors import InputError, naming, require
 from ..core.numbers import UNSIGNED, plain
 
 _EXAMPLE = "write it like 1,0.5-0.2j"
@@ -160,10 +160,8 @@ def parse_list(text: str) -> tuple[complex, ...]:
 
 def read_list(text: str, name: str) -> tuple[complex, ...]:
     """As `parse_list`, with errors that begin with `name`."""
-    try:
+    with naming(name):
         return parse_list(text)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
 
 
 def read_complex_list(text: str, name: str) -> tuple[complex, ...]:

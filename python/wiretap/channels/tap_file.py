@@ -2,13 +2,11 @@
 
 import json
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import pairwise
 from typing import BinaryIO
 
 from ..core import npy
-from ..core.errors import InputError, require
+from ..core.errors import InputError, naming, require
 from ..core.files import open_input, read_text
 from ..core.inputs import PathLike
 from ..core.matlab import HDF5_MAGIC, HEAD_BYTES, is_matlab, run_reader
@@ -223,21 +221,13 @@ def _read_filter_design(table: Table) -> tuple[complex, ...]:
     return taps
 
 
-@contextmanager
-def _naming(path: PathLike) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
 def read_taps(path: PathLike) -> tuple[complex, ...]:
     with open_input(path, "taps") as file:
         # A pipe can be read only once, so it is taken for text.
         if file.seekable():
             head = file.read(HEAD_BYTES)
             file.seek(0)
-            with _naming(path):
+            with naming(path):
                 if head.startswith(npy.MAGIC):
                     return _read_array(file)
                 if is_matlab(head):
@@ -245,7 +235,7 @@ def read_taps(path: PathLike) -> tuple[complex, ...]:
                 require(not head.startswith(_UNREAD_MARKS), "save it as text, .npy, or .mat by -v7")
         text = read_text(path, "taps", _MAX_BYTES)
     if is_octave(text):
-        with _naming(path):
+        with naming(path):
             return _by_name(parse_octave(text))
     text = re.sub(r"^([ \t]*)%", r"\1#", text, flags=re.MULTILINE)
     bare = re.sub(r"#.*", "", text)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..core.errors import InputError, require
+from ..core.errors import InputError, naming, require
 from ..core.numbers import real_number, whole_number
 from ..core.public import public
 from .base import Channel, number_text
@@ -156,14 +156,12 @@ def reading(text: str, allow_files: bool = True) -> Iterator[Reading]:
     """Reads a channel's text. An error, here or in the body, quotes that text."""
     require(isinstance(text, str), f"a channel is text such as awgn:snr=2, not {text!r}")
     shown = repr(text if len(text) <= 90 else text[:87] + "...")
-    try:
+    with naming(f"bad channel {shown}"):
         require(len(text) <= _MAX_TEXT, f"it is longer than {_MAX_TEXT:,} characters")
         name, _, rest = (piece.strip() for piece in text.partition(":"))
         name = name.lower()
         require(name in _MODELS, f"its model must be one of {', '.join(_MODELS)}")
         yield _read(name, split_parts(name, rest) if rest else [], allow_files)
-    except InputError as error:
-        raise InputError(f"bad channel {shown}: {error}") from None
 
 
 def _one(text: ChannelLike, allow_files: bool, ignoring: str = "") -> Channel:

@@ -1,6 +1,8 @@
 """The one exception that means "bad input", and the log for warnings."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 log = logging.getLogger("gnuradio.wiretap")
 
@@ -12,3 +14,12 @@ class InputError(ValueError):
 def require(condition: object, message: str) -> None:
     if not condition:
         raise InputError(message)
+
+
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Puts `source`, such as a file's name, before any refusal from within."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None

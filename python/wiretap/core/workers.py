@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextvars import ContextVar
 from functools import cache
@@ -87,3 +87,9 @@ def seeded_batches(total: int, size: int, seed: int | None) -> Iterator[tuple[in
 
 def batch_rng(seed: Any, index: int) -> Rng:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index,)))
+
+
+def seeded_map(job: Callable[[Item, Rng], Result], items: Sequence[Item], rng: Rng) -> list[Result]:
+    """`parallel_map` that gives each item a generator of its own, all from one draw of `rng`."""
+    seed = int(rng.integers(2**63))
+    return list(parallel_map(lambda n: job(items[n], batch_rng(seed, n)), range(len(items))))

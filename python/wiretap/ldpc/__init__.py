@@ -3,5 +3,3 @@
 from .code import LdpcCode
 from .ensemble import Ensemble
 from .matrix import ParityChecks
-
-__all__ = ["Ensemble", "LdpcCode", "ParityChecks"]

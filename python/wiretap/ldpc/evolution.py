@@ -14,7 +14,7 @@ from ..core.public import public
 from ..core.workers import checkpoint
 from .ensemble import Ensemble, drawn, node_fractions
 
-_ITERATIONS = 8
+_ROUNDS, _ITERATIONS = 80, 8
 # It stands still when so many rounds leave more than this share of the errors.
 _PATIENCE, _STILL = 4, 0.995
 
@@ -63,7 +63,7 @@ def density_evolution(
     *,
     punctured: float = 0.0,
     told: bool = False,
-    rounds: int = 80,
+    rounds: int = _ROUNDS,
 ) -> Array:
     """The bit error probability after each turbo round, until it is zero or stands still.
 
@@ -94,7 +94,6 @@ def layered_evolution(
     checks: Sequence[Mapping[int, float]],
     detector: Detector,
     rng: Rng,
-    rounds: int = 80,
 ) -> Array:
     """The same for checks in layers. Shares are of nodes; a variable has a degree in each layer."""
     size, layers = detector.size, np.arange(len(checks))
@@ -112,7 +111,7 @@ def layered_evolution(
     def heard(counts: Array) -> Array:
         return np.sum([_sums(to_variables[own], counts[:, own], rng) for own in layers], axis=0)
 
-    for _ in range(rounds):
+    for _ in range(_ROUNDS):
         checkpoint()
         seen = rng.permutation(detector(heard(nodes)))
         for own in np.tile(layers, _ITERATIONS):

@@ -8,12 +8,10 @@ import numpy as np
 from ..core.arrays import Array, all_in_rows, as_bits, as_count, frozen_indices, settle
 from ..core.errors import require
 from ..core.linear import Decoded, Evidence, LinearCode
-from ..core.public import public
 from .code import LdpcCode
 from .matrix import MAX_COLUMNS
 
 
-@public
 @dataclass(frozen=True, eq=False)
 class SpanningCode(LinearCode):
     """`codewords` words of `code` back to back. With an `order`, sent bit j is their bit order[j].

@@ -4,5 +4,3 @@ from .base import Modulation
 from .density import Density
 from .steering import Steering
 from .trellis import Modulator
-
-__all__ = ["Density", "Modulation", "Modulator", "Steering"]

@@ -17,21 +17,12 @@ SCALE = 6.0
 _SHORTEST = 512
 
 
-def quantise(llrs: ArrayLike) -> Array:
-    """The integers that `NarrowDecoder` makes of true LLRs.
-
-    >>> quantise([-0.3, 1.0, 50.0, np.nan])
-    array([ -2,   6, 127,   0], dtype=int8)
-    """
-    limited = np.clip(np.asarray(llrs, np.float32), -127 / SCALE, 127 / SCALE)
-    return np.rint(SCALE * np.nan_to_num(limited)).astype(np.int8)
-
-
 @dataclass(frozen=True, eq=False)
 class NarrowDecoder(Immutable):
     """As a `PolarDecoder` without a list, for batches: one frame costs as much as 32 or 64.
 
-    It is not blind to scale, so floats must be true LLRs. An `int8` array is taken as it is.
+    It is not blind to scale, so floats must be true LLRs. An `int8` array is taken as it is:
+    as LLRs times `SCALE`, rounded and held within 127.
 
     >>> NarrowDecoder([False, False, True, True]).decode([[3, -2, 0, 1]]).bits
     array([[0, 0, 1, 0]], dtype=uint8)

@@ -6,14 +6,3 @@ from .common.design import Design
 from .common.link import Link, Sent
 from .hashed import HashedCode
 from .isi.punctured import PuncturedCode
-
-__all__ = [
-    "BobsLike",
-    "CosetCode",
-    "Design",
-    "HashedCode",
-    "Link",
-    "PuncturedCode",
-    "Sent",
-    "WiretapCode",
-]

@@ -1,5 +1,3 @@
 """Bounds on what Eve learns, and the reports that state them. See docs/secrecy.md."""
 
 from .report import Extra, Figure, SecrecyReport
-
-__all__ = ["Extra", "Figure", "SecrecyReport"]

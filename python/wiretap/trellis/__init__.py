@@ -3,11 +3,3 @@
 from .machine import MarkovSource, TrellisCode, uncoded
 from .rates import information_rate
 from .superchannel import Superchannel
-
-__all__ = [
-    "MarkovSource",
-    "Superchannel",
-    "TrellisCode",
-    "information_rate",
-    "uncoded",
-]

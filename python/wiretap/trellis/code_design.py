@@ -10,7 +10,7 @@ from ..channels import Channel
 from ..core.arrays import Array, Rng, RngLike
 from ..core.errors import InputError, require
 from ..core.public import public
-from ..core.workers import checkpoint, parallel_map, seeded_batches
+from ..core.workers import checkpoint, seeded_map
 from .machine import MarkovSource, TrellisCode
 from .source_design import stationary
 from .superchannel import Superchannel
@@ -117,19 +117,15 @@ def search_connections(
     bob_weight: float = 1.0,
 ) -> TrellisCode:
     """Criterion 2, by ordinal optimisation: the better half goes on, to twice as many symbols."""
-
-    def batches(count: int) -> list[Rng]:
-        return [own for _, own in seeded_batches(count, 1, int(rng.integers(2**63)))]
-
     codes = [connect(source, counts, rng) for _ in range(tries)]
     symbols = 2**20
     totals: Array = np.zeros(tries)
 
-    def measured(job: tuple[TrellisCode, Rng]) -> float:
-        return symbols * score(job[0], bob, eve, symbols, job[1], bob_weight)
+    def measured(code: TrellisCode, own: Rng) -> float:
+        return symbols * score(code, bob, eve, symbols, own, bob_weight)
 
     while len(codes) > 1:
-        totals += list(parallel_map(measured, zip(codes, batches(len(codes)), strict=True)))
+        totals += seeded_map(measured, codes, rng)
         kept = np.argsort(-totals)[: len(codes) // 2]
         codes, totals, symbols = [codes[i] for i in kept], totals[kept], min(2 * symbols, 2**22)
     return codes[0]

@@ -11,7 +11,7 @@ from ..channels import Channel
 from ..core.arrays import Array, Rng, RngLike, as_count
 from ..core.errors import require
 from ..core.public import public
-from ..core.workers import checkpoint, parallel_map, seeded_batches
+from ..core.workers import checkpoint, seeded_map
 from .alphabets import symbol_bits
 from .machine import MAX_INPUT_BITS, MarkovSource
 from .rates import information_rate
@@ -130,13 +130,12 @@ def optimize_source(
             source = MarkovSource.of_blocks(_within_limits(table, most), alphabet)
         return source
 
-    def attempt(batch: tuple[int, Rng]) -> tuple[float, MarkovSource]:
-        own = batch[1]
+    def attempt(_: int, own: Rng) -> tuple[float, MarkovSource]:
         source = climb(own.dirichlet([4] * shape[1], shape[0]), steps // 2, own, settle=False)
         at_bob, at_eve = (
             information_rate(c, source, symbols=2**19, seed=1).value for c in (bob, eve)
         )
         return bob_weight * at_bob - at_eve, source
 
-    tries = parallel_map(attempt, seeded_batches(starts, 1, int(rng.integers(2**63))))
+    tries = seeded_map(attempt, range(starts), rng)
     return climb(max(tries, key=lambda found: found[0])[1].probabilities, steps, rng, settle=True)

@@ -8,7 +8,7 @@ from itertools import chain, dropwhile, islice
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.errors import InputError, log, require
+from ...core.errors import InputError, log, naming, require
 from ...core.inputs import PathLike
 from ...core.remarks import remarks_column
 from ...core.tables import Row, find_delimiter, split_cells, table_number
@@ -212,8 +212,6 @@ def parse_dense(text: str, path: PathLike) -> ParityChecks:
             not lost, f"{path} holds only ones; spaces cannot mark blank cells, so write the zeros"
         )
     step = max(PIECE_BYTES // width, 1)
-    try:
+    with naming(path):
         blocks = ((top, 0, kinds[top : top + step] == 1) for top in range(0, height, step))
         return gather(blocks, kinds.shape)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None

@@ -1,14 +1,13 @@
 """Reading a parity-check matrix in whichever format its content shows."""
 
 import json
-from collections.abc import Callable
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
 from ...core import npy
 from ...core.arrays import Array, as_count
-from ...core.errors import InputError, require
+from ...core.errors import naming, require
 from ...core.files import open_input, read_text
 from ...core.inputs import PathLike
 from ...core.matlab import HDF5_MAGIC, HEAD_BYTES, is_matlab, run_reader
@@ -28,13 +27,6 @@ MAX_TEXT_BYTES = 256 << 20
 class _Contents(NamedTuple):
     checks: ParityChecks
     sent: Array | None = None
-
-
-def _named(path: PathLike, read: Callable[[], ParityChecks]) -> _Contents:
-    try:
-        return _Contents(read())
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def _read_matlab(file: BinaryIO, variable: str | None) -> ParityChecks:
@@ -71,13 +63,16 @@ def _read(
             )
             if head.startswith(npy.MAGIC):
                 found("a NumPy array")
-                return _named(path, lambda: read_npy(file))
+                with naming(path):
+                    return _Contents(read_npy(file))
             if head.startswith(MAGIC):
                 found("a NumPy or SciPy archive", named=True)
-                return _named(path, lambda: read_npz(file, variable))
+                with naming(path):
+                    return _Contents(read_npz(file, variable))
             if is_matlab(head):
                 found("a MATLAB file", named=True)
-                return _named(path, lambda: _read_matlab(file, variable))
+                with naming(path):
+                    return _Contents(_read_matlab(file, variable))
         text = read_text(path, "matrix", MAX_TEXT_BYTES)
     # Octave's own text parts its variables by comments, so they would run together.
     require(

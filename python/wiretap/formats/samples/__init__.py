@@ -7,18 +7,3 @@ from .opening import open_samples
 from .pipe import STDIN, Pipe, is_pipe
 from .stream import Samples
 from .writing import SampleWriter
-
-__all__ = [
-    "STDIN",
-    "Pipe",
-    "SampleWriter",
-    "Samples",
-    "hertz",
-    "is_archive_name",
-    "is_pipe",
-    "open_samples",
-    "recording_paths",
-    "recording_stem",
-    "type_advice",
-    "whole_number",
-]

@@ -3,5 +3,3 @@
 from .code import BroadcastCode
 from .design import design_broadcast
 from .sets import SourceSets
-
-__all__ = ["BroadcastCode", "SourceSets", "design_broadcast"]

@@ -1,5 +1,3 @@
 """The hashing layer, which makes a wiretap code of any linear code."""
 
 from .code import HashedCode
-
-__all__ = ["HashedCode"]

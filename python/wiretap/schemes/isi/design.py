@@ -109,9 +109,10 @@ def design_isi(
     guard = 0 if punctured else max(design.bob.memory, design.eve_set.memory)
     sections = (length - guard) // n
     modulator = Modulator(trellis, sections, 0 if punctured else length - sections * n)
-    levels = measure_levels(trellis, design.bob, design.eve, rng, 60_000 if quick else 400_000)
+    measured = _QUICK_SECTIONS if quick else _SECTIONS
+    levels = measure_levels(trellis, design.bob, design.eve, rng, measured)
 
-    margin = margin or (0.03 if quick else 0.012)
+    margin = margin or (_QUICK_MARGIN if quick else _MARGIN)
     deviations, most_twos = -float(special.ndtri(errors)), MOST_TWOS
     plan = PuncturedPlan(wishes, levels, modulator, design.eve, rng) if punctured else None
 

@@ -1,6 +1,7 @@
 """The inner code for a pair of channels: its rate m/n, its source and its trellis."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from ...core.arrays import Rng, RngLike
 from ...core.errors import InputError, require
 from ...core.public import public
 from ...core.statistics import Rates
-from ...core.workers import parallel_map, seeded_batches
+from ...core.workers import seeded_map
 from ...trellis import MarkovSource, TrellisCode, information_rate, uncoded
 from ...trellis.alphabets import alphabet_points, symbol_bits
 from ...trellis.code_design import assign_bits, connect, match_counts, score, search_connections
@@ -110,26 +111,16 @@ def design_inner(
     memory = min(max(echoes, 2), source_memory(alphabet), int(np.log2(states or 64)) // bits)
     budget = MAX_STATES >> bits * max(0, echoes - memory)
 
-    def source_for(m: int, n: int, own: Rng, starts: int, steps: int) -> MarkovSource:
-        return optimize_source(
-            at_bob,
-            at_eve,
-            n,
-            m,
-            memory=memory,
-            alphabet=alphabet,
-            bob_weight=bob_weight,
-            starts=starts,
-            steps=steps,
-            rng=own,
-        )
+    search = partial(
+        optimize_source, at_bob, at_eve, memory=memory, alphabet=alphabet, bob_weight=bob_weight
+    )
 
     def states_for(m: int) -> int:
         return states or min(default_states(m), budget)
 
-    def attempt(job: tuple[tuple[int, int], tuple[int, Rng]]) -> tuple[float, MarkovSource, int]:
-        (m, n), (_, own) = job
-        source = source_for(m, n, own, 1 if quick else 2, 16 if quick else 30)
+    def attempt(rate: tuple[int, int], own: Rng) -> tuple[float, MarkovSource, int]:
+        m, n = rate
+        source = search(n, m, starts=1 if quick else 2, steps=16 if quick else 30, rng=own)
         try:
             code = connect(source, match_counts(source, m, states_for(m)), own)
         except InputError:
@@ -137,13 +128,12 @@ def design_inner(
         merit = score(code, at_bob, at_eve, 2**20 if quick else 2**22, own, bob_weight)
         return merit - _BIT_COST * m * abs(merit), source, m
 
-    free = source_for(0, max(memory, 2), rng, 2, 20)
+    free = search(max(memory, 2), 0, starts=2, steps=20, rng=rng)
     bob_rate = information_rate(at_bob, free, symbols=2**20, seed=int(rng.integers(2**63))).value
     pairs = candidate_rates(bob_rate, memory, 2 if quick else 4, bits)
     tried = ", ".join(f"{m}/{n}" for m, n in pairs)
     progress(f"with no limit on the source Bob would get {bob_rate:.3f}; trying rates {tried}")
-    jobs = zip(pairs, seeded_batches(len(pairs), 1, int(rng.integers(2**63))), strict=True)
-    merit, source, m = max(parallel_map(attempt, jobs), key=lambda found: found[0])
+    merit, source, m = max(seeded_map(attempt, pairs, rng), key=lambda found: found[0])
 
     if merit <= score(uncoded(alphabet), at_bob, at_eve, 2**22, rng, bob_weight):
         progress(f"no trellis code beats plain {alphabet.upper()}")
@@ -151,7 +141,7 @@ def design_inner(
         source = MarkovSource.of_blocks(code.input_probabilities(), alphabet)
     else:
         n = source.section_symbols
-        source = source if quick else source_for(m, n, rng, 4, 80)
+        source = source if quick else search(n, m, starts=4, steps=80, rng=rng)
         progress(f"searching the connections of a rate {m}/{n} trellis with {states_for(m)} states")
         counts = match_counts(source, m, states_for(m))
         code = search_connections(

@@ -9,7 +9,7 @@ from ...channels import Channel
 from ...core.arrays import Array, Rng, RngLike
 from ...core.errors import InputError
 from ...core.public import public
-from ...core.workers import parallel_map, seeded_batches
+from ...core.workers import seeded_map
 from ...ldpc import Ensemble, LdpcCode
 from ...ldpc.evolution import Detector, density_evolution
 from ...ldpc.exit_design import MOST_TWOS, ExitCurve, Receiver, optimize_degrees
@@ -61,16 +61,12 @@ def measure_levels(
 ) -> list[Level]:
     """For each input bit of the code, the detector's EXIT curves at Bob and at Eve."""
 
-    def curve(job: tuple[tuple[int, Channel], tuple[int, Rng]]) -> ExitCurve:
-        (level, channel), (_, own) = job
+    def curve(job: tuple[int, Channel], own: Rng) -> ExitCurve:
+        level, channel = job
         return ExitCurve.measure(LevelDetector(code, channel, level, sections, own), own)
 
     jobs = [(level, channel) for level in range(code.input_bits) for channel in (bob, eve)]
-    curves = list(
-        parallel_map(
-            curve, zip(jobs, seeded_batches(len(jobs), 1, int(rng.integers(2**63))), strict=True)
-        )
-    )
+    curves = seeded_map(curve, jobs, rng)
     return [Level(*pair) for pair in zip(curves[::2], curves[1::2], strict=True)]
 
 

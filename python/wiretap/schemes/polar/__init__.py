@@ -5,12 +5,3 @@ from .compound import CompoundCode, design_compound
 from .design import design_polar
 from .hashed import design_hashed_polar
 from .layout import Chain
-
-__all__ = [
-    "Chain",
-    "ChainedPolarCode",
-    "CompoundCode",
-    "design_compound",
-    "design_hashed_polar",
-    "design_polar",
-]

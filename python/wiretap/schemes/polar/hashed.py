@@ -54,9 +54,8 @@ def design_hashed_polar(
         progress(f"{linear(budget).dimension:,} bits are too many: {found}")
         budget /= 2
     # Passing once may have been luck, so the step after it is taken, and measured afresh.
-    while True:
+    budget /= 2
+    while (found := measure(linear(budget), modulator, model, frames, noise, 0)).errors:
         budget /= 2
-        if not (found := measure(linear(budget), modulator, model, frames, noise, 0)).errors:
-            break
     progress(f"with {linear(budget).dimension:,} bits, {found}")
     return HashedCode.around(linear(budget), design, modulator, target=target, rng=rng)

@@ -6,13 +6,3 @@ from .code import TcsmCode
 from .mapper import Mapper
 from .signal_set import TcsmTrellis
 from .waiting import WaitingMapper
-
-__all__ = [
-    "Mapper",
-    "PlainMapper",
-    "SmTcCode",
-    "TcsmCode",
-    "TcsmTrellis",
-    "WaitingMapper",
-    "tcsm_power",
-]

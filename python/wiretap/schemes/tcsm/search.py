@@ -1,12 +1,11 @@
-"""Distance spectra, union bounds, and a search for better generators and subset orders.
+"""Union bounds, and a search for better generators and subset orders.
 
 These codes are not geometrically uniform: distances depend on the path that was sent. So every
 figure here follows pairs of states, the sender's and the decoder's, averaged over all data.
 """
 
-import heapq
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -23,7 +22,6 @@ TARGET_BER = 1e-4
 
 # Craig's form: Q(x) is half the mean of exp(-x^2 / (2 sin^2 t)) over t in (0, pi/2).
 _CRAIG = np.sin((np.arange(12) + 0.5) * np.pi / 24) ** 2
-_DIGITS = 9
 _ROUNDS, _STEPS = 8, 600
 # Annealing at first takes a bound that is e times worse, and at last one that is 3% worse.
 _HOTTEST, _COLDEST = 1.0, 0.03
@@ -31,19 +29,7 @@ _HOTTEST, _COLDEST = 1.0, 0.03
 _SWAPS = 0.3
 
 
-@dataclass(frozen=True, eq=False)
-class Spectrum:
-    """The error events that can begin in a section, by ascending squared Euclidean distance.
-
-    `events` is their mean number at each distance, and `bit_errors` their wrong bits in all.
-    """
-
-    squared_distances: Array
-    events: Array
-    bit_errors: Array
-
-
-class _Pairs:
+class Pairs:
     """Every pair of branches. Node 0 stands for all equal states, where events begin and end.
 
     Swapping the two paths changes no distance, so a pair of states and its mirror share a node.
@@ -115,69 +101,10 @@ class _Pairs:
         return high
 
 
-def _analysed(trellis: TcsmTrellis) -> tuple[_Pairs, Array]:
-    pairs = _Pairs(trellis)
-    distances = pairs.distances(trellis)
-    require(
-        not pairs.catastrophic(distances),
-        f"the generator {trellis.generator.tolist()} is catastrophic",
-    )
-    return pairs, distances
-
-
 def is_catastrophic(trellis: TcsmTrellis) -> bool:
     """Whether two paths can differ without end, or from start to end, and send the same points."""
-    pairs = _Pairs(trellis)
+    pairs = Pairs(trellis)
     return pairs.catastrophic(pairs.distances(trellis))
-
-
-def distance_spectrum(trellis: TcsmTrellis, terms: int = 8) -> Spectrum:
-    """The first `terms` lines of the spectrum, at unit symbol energy.
-
-    >>> distance_spectrum(TcsmTrellis.paper(4), 1).squared_distances.round(3).tolist()
-    [1.2]
-    """
-    terms = as_count(terms, 1, 64, "the number of terms")
-    pairs, distances = _analysed(trellis)
-    leaving = [np.flatnonzero(pairs.source == node) for node in range(pairs.nodes)]
-    # Open paths as (distance, node): [exact distance, events, bit errors], shortest first.
-    paths: dict[tuple[float, int], list[float]] = {}
-    queue: list[tuple[float, bool, int]] = []
-    lines: list[list[float]] = []
-
-    def extend(node: int, distance: float, events: float, errors: float) -> None:
-        for pair in leaving[node]:
-            total, target = distance + distances[pair], int(pairs.target[pair])
-            key = round(float(total), _DIGITS), target
-            if key not in paths:
-                paths[key] = [total, 0, 0]
-                heapq.heappush(queue, (key[0], target == 0, target))
-            paths[key][1] += events * pairs.share[pair]
-            paths[key][2] += (errors + events * pairs.errors[pair]) * pairs.share[pair]
-
-    extend(0, 0, 1, 0)
-    while queue and len(lines) < terms:
-        distance, ended, node = heapq.heappop(queue)
-        path = paths.pop((distance, node))
-        if ended:
-            lines.append(path)
-        else:
-            extend(node, *path)
-    return Spectrum(*np.array(lines).T)
-
-
-def union_bound(trellis: TcsmTrellis, snr: float) -> float:
-    """The union bound over all error events on the BER in AWGN at Es/N0 = `snr` dB; at most 1/2."""
-    require(-100 <= snr <= 100, f"the SNR must be from -100 to 100 dB, not {snr}")
-    pairs, distances = _analysed(trellis)
-    return min(pairs.bound(distances, snr), 0.5)
-
-
-def required_snr(trellis: TcsmTrellis, ber: float = TARGET_BER) -> float:
-    """The Es/N0 in dB at which the union bound falls to `ber`."""
-    require(0 < ber < 0.5, f"the BER must lie between 0 and 0.5, not {ber}")
-    pairs, distances = _analysed(trellis)
-    return pairs.required_snr(distances, ber)
 
 
 def search_trellis(
@@ -214,7 +141,7 @@ def search_trellis(
         coded = min(bits, memory) - attempt % min(bits, memory, 2)
         memories = np.bincount(np.arange(memory) % coded, minlength=bits)[::-1]
         trellis = _random_code(start, memories, rng)
-        pairs = _Pairs(trellis)
+        pairs = Pairs(trellis)
         snr = min(least, pairs.required_snr(pairs.distances(trellis), TARGET_BER))
         trellis = _anneal(trellis, pairs, snr, rng)
         snr = pairs.required_snr(pairs.distances(trellis), TARGET_BER)
@@ -225,17 +152,14 @@ def search_trellis(
 
 
 def _random_code(start: TcsmTrellis, memories: Array, rng: Rng) -> TcsmTrellis:
+    outputs = start.generator.shape[1]
     for _ in range(1000):
-        generator = rng.integers(2 << memories[:, None], size=(len(memories), _outputs(start)))
+        generator = rng.integers(2 << memories[:, None], size=(len(memories), outputs))
         if (generator.max(axis=1) >> memories).all():
             trellis = replace(start, generator=generator)
             if not is_catastrophic(trellis):
                 return trellis
     raise InputError("found no generator of this size that is not catastrophic")
-
-
-def _outputs(trellis: TcsmTrellis) -> int:
-    return int(trellis.generator.shape[1])
 
 
 def _neighbour(trellis: TcsmTrellis, rng: Rng) -> TcsmTrellis:
@@ -253,7 +177,7 @@ def _neighbour(trellis: TcsmTrellis, rng: Rng) -> TcsmTrellis:
     return replace(trellis, generator=generator) if row.max() >> length - 1 else trellis
 
 
-def _anneal(trellis: TcsmTrellis, pairs: _Pairs, snr: float, rng: Rng) -> TcsmTrellis:
+def _anneal(trellis: TcsmTrellis, pairs: Pairs, snr: float, rng: Rng) -> TcsmTrellis:
     """Lowers the Chernoff form of the bound, which takes one solve and ranks codes much alike."""
 
     def cost(code: TcsmTrellis) -> float:

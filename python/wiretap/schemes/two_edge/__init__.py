@@ -4,5 +4,3 @@ from .code import TwoEdgeCode
 from .design import design_two_edge
 from .ensemble import TwoEdgeEnsemble
 from .optimize import optimize_two_edge
-
-__all__ = ["TwoEdgeCode", "TwoEdgeEnsemble", "design_two_edge", "optimize_two_edge"]

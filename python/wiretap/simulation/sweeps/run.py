@@ -196,11 +196,9 @@ def compare(
     try:
         for index, code in enumerate(loaded):
             with open_pool(code, scheduler) as pool:
-                if (results[index].max_frames, results[index].max_errors) != (
-                    max_frames,
-                    max_errors,
-                ):
-                    results[index] = _extended(results[index], code, pool, max_frames, max_errors)
+                old = results[index]
+                if (old.max_frames, old.max_errors) != (max_frames, max_errors):
+                    results[index] = _extended(old, code, pool, max_frames, max_errors)
                     changed = True
                 for point in _advance(results[index], code, pool):
                     changed = True
