@@ -1,4 +1,20 @@
-"""The boundary of the package: what every public function and class does with its arguments."""
+"""`@public`: the checks at the boundary between a user's program and this package.
+
+On a function, or on a class's constructor and its methods without a leading underscore, it does
+three things:
+
+1. An argument named `rng` may be a whole number. The function gets a generator, or None if that is
+   both its default and what was given.
+2. If the call fails and an argument does not fit its annotation, the failure becomes an
+   `InputError` that names that argument. Types are looked at only after a failure, so whatever
+   works is let through, at no cost.
+3. Inside GNU Radio Companion, an `InputError` is also shown on the block being evaluated.
+
+Put it on each function and class that `__init__.pyi` offers, above `@dataclass`, and on nothing
+else. It does not make a name public; the stub does. It covers only a class's own methods, so a
+base class that lends methods to a public one needs it too. Blocks get it from their base class,
+for the constructor and each `set_` method.
+"""
 
 import collections.abc
 import inspect
@@ -97,11 +113,7 @@ def _guarded(function: Any) -> Any:
 
 
 def public(thing: Public) -> Public:
-    """Lets a function, or a class's constructor and methods, take a whole number as `rng`.
-
-    A failure that an argument of the wrong type explains becomes an InputError that names it. Types
-    are looked at only then, so whatever works is let through, at no cost.
-    """
+    """Guards a function, or a class's constructor and methods, as the top of this file says."""
     if not isinstance(thing, type):
         return typing.cast(Public, _guarded(thing))
     for name, member in list(vars(thing).items()):
