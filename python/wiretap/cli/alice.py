@@ -49,7 +49,6 @@ def command(
     **settings: Any,
 ) -> int:
     """Send FILE, or stdin, as channel symbols or with a radio."""
-    from ..catalog.codes import load_code
     from ..core.files import open_input
     from ..core.inputs import note_input
     from ..flowgraphs.radio.parties import alice_on_air
@@ -69,7 +68,7 @@ def command(
     else:
         radio.refuse(("rate", "symbol_rate"), "needs --device or --record")
         send = partial(alice_over_zmq, address=to, tags=tags, pace=pace, reveal_bits=reveal_bits)
-    loaded = load_code(code)
+    loaded = shared.load(code)
     shared_key = loaded.checked_key(key)
     if file == "-":
         note_input("/dev/stdin")

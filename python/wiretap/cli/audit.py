@@ -46,11 +46,11 @@ def command(
     as_json: bool,
 ) -> None:
     """Work out what Eve learns from one frame of CODE."""
-    from ..catalog.codes import bundled_names, load_code
+    from ..catalog.codes import bundled_names
     from ..channels.text import array_among
     from ..core.files import write_whole
 
-    loaded, form = load_code(code).heard_by(bobs), os.path.splitext(plot or "")[1][1:].lower()
+    loaded, form = shared.load(code).heard_by(bobs), os.path.splitext(plot or "")[1][1:].lower()
     require(form in ("png", "pdf", "svg") or plot is None, "a plot is a .png, .pdf or .svg file")
     with ExitStack() as files, shared.progress_bar("Auditing") as update:
         picture = None if plot is None else files.enter_context(write_whole(plot))

@@ -15,11 +15,10 @@ def command(code: str, eve: str | None, frames: int, seed: int | None, as_json: 
 
     CODE is a chained polar code. This is the check behind the paper's weak secrecy.
     """
-    from ..catalog.codes import load_code
     from ..schemes.polar import ChainedPolarCode
     from ..schemes.polar.backward import check_backward
 
-    loaded = load_code(code)
+    loaded = shared.load(code)
     if not isinstance(loaded, ChainedPolarCode):
         raise InputError(f"the backward decoder is for polar codes, not a {loaded.scheme} code")
     with shared.progress_bar("Decoding") as update:

@@ -19,9 +19,7 @@ def _describe(figures: dict[str, Any]) -> str:
 @shared.code
 @shared.key
 @shared.receiver
-@click.option(
-    "--channel", metavar="CH", type=shared.CHANNEL, help="Bob's channel; by default the code's own."
-)
+@shared.channel("Bob")
 @party.address("--from", "source", party.BOBS_SAMPLES, "Where to connect for the samples.")
 @radio.listening_options
 @party.idle("no sound frame has come")

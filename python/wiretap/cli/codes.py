@@ -7,13 +7,13 @@ from .options import shared
 @shared.as_json
 def command(as_json: bool) -> None:
     """List the bundled codes."""
-    from ..catalog.codes import bundled_names, load_code
+    from ..catalog.codes import bundled_names
     from ..formats.codefile import fingerprint
 
     entries = []
     lines = [f"{'name':24}{'symbols':>9}{'secret bits':>13}{'rate':>8}  leakage, bits a frame"]
     for name in bundled_names():
-        code = load_code(name)
+        code = shared.load(name)
         report = code.report()
         about = {"name": name, "scheme": code.scheme, "fingerprint": fingerprint(code)}
         origin = {"bob": str(code.design.bob), "command": code.design.command}

@@ -1,3 +1,5 @@
+from typing import Any
+
 import click
 
 from .options import private, shared
@@ -17,23 +19,12 @@ from .options import private, shared
 @shared.receiver
 @shared.as_json
 @private.options(receives=True)
-def command(
-    recording: str,
-    out: str,
-    code: str | None,
-    channel: str | None,
-    datatype: str | None,
-    key: str | None,
-    receiver: int,
-    as_json: bool,
-) -> int:
+def command(recording: str, out: str, as_json: bool, **options: Any) -> int:
     """Recover a file from a RECORDING of clean or noisy symbols: SigMF, WAV or raw."""
     from ..link.offline import decode_file
 
     with shared.progress_bar("Decoding") as update:
-        delivery = decode_file(
-            recording, out, code, channel, update, key=key, receiver=receiver, datatype=datatype
-        )
+        delivery = decode_file(recording, out, progress=update, **options)
     summary = {
         "received_bytes": delivery.received_bytes,
         "repaired_frames": delivery.repaired,

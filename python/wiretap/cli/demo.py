@@ -72,7 +72,7 @@ def command(
         radios = _radios(**tuning)
         return show(code if given("code") else _LIVE_CODE, bobs, eves, radios)
     require(not (flags := given(*tuning)), f"{' and '.join(flags)}: only with --live")
-    loaded = shared.attacked(code, eve_attack)
+    loaded = shared.load(code).attacked_by(eve_attack)
     with write_whole(out) as png, tempfile.TemporaryDirectory() as folder:
         picture, sent = postcard(loaded), Path(folder, "postcard")
         sent.write_bytes(picture.tobytes())

@@ -22,10 +22,9 @@ def _describe(figures: dict[str, Any]) -> str:
 
 
 def _on_air(listening: "Listening", code: str, idle: float, figures: str, details: bool) -> int:
-    from ..catalog.codes import load_code
     from ..flowgraphs.radio.listeners import eve_on_air
 
-    loaded = load_code(code)
+    loaded = shared.load(code)
     report: SecrecyReport | None = None
 
     def job(progress: "Progress") -> "Outcome":
@@ -46,9 +45,7 @@ def _on_air(listening: "Listening", code: str, idle: float, figures: str, detail
 @click.command()
 @shared.code
 @shared.eve_attack
-@click.option(
-    "--channel", metavar="CH", type=shared.CHANNEL, help="Eve's channel; by default the code's own."
-)
+@shared.channel("Eve")
 @party.address("--from", "source", party.EVES_SAMPLES, "Where to connect for the samples.")
 @click.option("--bits", metavar="ADDR", help="Count errors against `alice --reveal-bits ADDR`.")
 @radio.listening_options
@@ -72,7 +69,7 @@ def command(
     if listening := radio.listening(**settings):
         radio.refuse(("source", "channel", "bits", "eve_attack"), "is for sockets, not for a radio")
         return _on_air(listening, code, idle, figures, details)
-    loaded = shared.attacked(code, eve_attack)
+    loaded = shared.load(code).attacked_by(eve_attack)
     report = loaded.report(channel)
     return party.play(
         "eve",

@@ -58,7 +58,6 @@ def command(
     **settings: Any,
 ) -> int:
     """Listen to Alice's bursts, and print their channel as `design` takes it."""
-    from ..catalog.codes import load_code
     from ..flowgraphs.radio.listeners import measure
 
     if flat:
@@ -66,7 +65,7 @@ def command(
     if not (listening := radio.listening(**settings)):
         raise InputError("give --device or --replay")
     with party.data_only():
-        outcome = measure(listening, load_code(code), bursts=bursts, taps=taps, idle=idle)
+        outcome = measure(listening, shared.load(code), bursts=bursts, taps=taps, idle=idle)
     if outcome.problem:
         shared.say(outcome.problem)
         return 1

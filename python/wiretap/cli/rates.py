@@ -50,7 +50,6 @@ def command(
 
     Over more taps than a trellis can hold, the input is complex Gaussian instead of BPSK.
     """
-    from ..catalog.codes import load_code
     from ..channels import parse_channel
     from ..formats.source_file import paper_source, read_source
     from ..schemes.common.best_input import optimize_input
@@ -63,7 +62,7 @@ def command(
     if not optimize:
         warn_unused(("order", "input_bits"), "without --optimize")
     if code:
-        loaded = load_code(code)
+        loaded = shared.load(code)
         heard, overheard = loaded.bob_channels(bobs), loaded.eve_channel(eve)
         _show(as_json, loaded.rates(heard, overheard, seed), heard, overheard)
         return

@@ -1,8 +1,6 @@
-import shlex
-from dataclasses import replace
-
 import click
 
+from .design import common as design
 from .options import shared
 
 
@@ -15,17 +13,15 @@ def command(code: str, out: str, as_json: bool) -> None:
 
     A file is audited again too, since the report that it keeps may be anyone's.
     """
-    from ..catalog.codes import bundled_names, load_code
+    from ..catalog.codes import bundled_names
     from ..core.files import Draft
-    from ..formats.codefile import fingerprint, save_code
+    from ..formats.codefile import fingerprint
 
-    fresh = load_code(code).reseeded()
+    fresh = shared.load(code).reseeded()
     if code not in bundled_names():
         with Draft(out), shared.progress_bar("Auditing"):
             fresh = fresh.audited()
-    step = shlex.join(["gr-wiretap", "reseed", code, "--out", out])
-    history = "; ".join(filter(None, (fresh.design.command, step)))
-    save_code(replace(fresh, design=replace(fresh.design, command=history)), out)
+    design.save(fresh, out, ["gr-wiretap", "reseed", code, "--out", out], fresh.design.command)
     summary = {"output": out, "fingerprint": fingerprint(fresh)}
     shared.show(as_json, summary, f"wrote {out}, fingerprint {summary['fingerprint']}")
     shared.warn(fresh.report())

@@ -1,5 +1,3 @@
-import shlex
-from dataclasses import replace
 from typing import Any
 
 import click
@@ -16,9 +14,7 @@ from .options import shared
 @design.margin_db
 @design.estimate
 @shared.out("the new code file")
-@design.seed
-@shared.details
-@shared.as_json
+@design.reporting
 def command(
     code: str,
     eves: tuple[str, ...],
@@ -29,19 +25,16 @@ def command(
     **options: Any,
 ) -> None:
     """Size the hash of CODE anew, for other Eves or another target."""
-    from ..catalog.codes import load_code
     from ..core.files import Draft
-    from ..formats.codefile import save_code
     from ..schemes import HashedCode
 
-    old = load_code(code)
+    old = shared.load(code)
     if not isinstance(old, HashedCode):
         raise InputError(f"a {old.scheme} code has no hash to resize; design a new one")
     with Draft(out), shared.progress_bar("Resizing"):
         new = old.resized(eves, rng=seed, **options)
-    step = shlex.join(["gr-wiretap", "resize", code, *design.options_given()])
-    history = "; ".join(filter(None, (old.design.command, step)))
-    save_code(replace(new, design=replace(new.design, command=history)), out)
+    words = ["gr-wiretap", "resize", code, *design.options_given()]
+    design.save(new, out, words, old.design.command)
     report = new.report()
     shared.show(as_json, report.to_json(), report.describe(details))
     shared.warn(report)

@@ -29,7 +29,7 @@ def command(
 ) -> int:
     """Send FILE through the flowgraph of Alice, Bob and Eve."""
     transfer = shared.send_with_progress(
-        file, out, shared.attacked(code, eve_attack), bobs, eves, key=key, repair=repair
+        file, out, shared.load(code).attacked_by(eve_attack), bobs, eves, key=key, repair=repair
     )
     shared.show(as_json, transfer.to_json(), shared.describe_transfer(transfer, details))
     if not transfer.delivery.complete:

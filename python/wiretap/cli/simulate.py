@@ -53,12 +53,11 @@ def command(code: tuple[str, ...], bobs: tuple[str, ...], as_json: bool, **optio
     Any number in a channel may be a range, FIRST..LAST/STEP, as in awgn:snr=0..10/2. Several codes
     share one table and one plot.
     """
-    from ..catalog.codes import load_code
     from ..formats.sweeps.results import record_of
     from ..schemes.isi.multistage import multistage
     from ..simulation.sweeps.run import compare
 
-    codes = [multistage(load_code(each)) for each in code] if options.pop("multistage") else code
+    codes = [multistage(shared.load(each)) for each in code] if options.pop("multistage") else code
 
     with shared.progress_bar("Simulating") as update:
 

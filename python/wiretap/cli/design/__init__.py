@@ -1,23 +1,32 @@
-from importlib import import_module
+"""`design`, with a command for each scheme. One module holds a family of them."""
+
+from typing import Any
 
 import click
 
 from ..options.parsing import Group
+from . import common, isi, ldpc, polar, qam, tcsm
 
-SCHEMES = (
-    "auto",
-    "qam",
-    "ofdm",
-    "beam",
-    "isi",
-    "polar",
-    "compound",
-    "broadcast",
-    "two-edge",
-    "tcsm",
-    "hashed",
+
+@click.command()
+@click.option(
+    "--bob", metavar="CH", required=True, multiple=True, help="Bob's channel; twice for two."
 )
-"""Each has a module here, with a `command`."""
+@common.eve
+@common.length
+@common.out
+@common.errors
+@common.target
+@common.reporting
+def auto(**options: Any) -> None:
+    """Pick a scheme, and say why. This is the default."""
+    from ...schemes.choice import design_any
+
+    common.deliver(design_any, **options)
+
+
+_COMMANDS = [auto, qam.qam, qam.ofdm, qam.beam, isi.isi, polar.polar, polar.compound]
+_COMMANDS += [polar.broadcast, ldpc.two_edge, tcsm.tcsm, ldpc.hashed]
 
 
 class _Schemes(Group):
@@ -26,15 +35,14 @@ class _Schemes(Group):
         return super().parse_args(ctx, ["auto", *args] if unnamed else args)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(SCHEMES)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in SCHEMES:
-            return None
-        return import_module(f".{cmd_name.replace('-', '_')}", __package__).command
+        return list(self.commands)
 
 
-@click.group(cls=_Schemes, no_args_is_help=False)
+@click.group(
+    cls=_Schemes,
+    commands=_COMMANDS,
+    no_args_is_help=False,
+)
 def command() -> None:
     """Design a code for your own channels.
 

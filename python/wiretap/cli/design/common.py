@@ -17,25 +17,22 @@ _OF_OUTPUT = ("as_json", "details")
 
 
 bob = click.option("--bob", metavar="CH", required=True, help="Bob's channel.")
-_eve = click.option(
-    "--eve",
-    metavar="SET",
-    required=True,
-    multiple=True,
-    help="Eve's channel, or a set of them. Repeat it for any one of several.",
-)
 margin_db = click.option(
     "--margin-db", default=0.0, help="Meet the target against an Eve this much stronger."
 )
 estimate = click.option(
     "--estimate", is_flag=True, help="Size the hash by a simulated tail, not by the proved one."
 )
-
-
-def eve(function: Any) -> Any:
-    return _eve(margin_db(function))
-
-
+eve = shared.together(
+    click.option(
+        "--eve",
+        metavar="SET",
+        required=True,
+        multiple=True,
+        help="Eve's channel, or a set of them. Repeat it for any one of several.",
+    ),
+    margin_db,
+)
 length = click.option("--length", type=int, required=True, help="Symbols in a block.")
 out = shared.out("the code file")
 errors = click.option(
@@ -44,16 +41,14 @@ errors = click.option(
 target = click.option(
     "--target", default=1e-9, show_default=True, help="A hashed code's distance, for a frame."
 )
-points = click.option("--points", type=int, help="4, 16, 64 or 256; by default the best.")
-rate = click.option(
-    "--rate", type=float, help="Of the linear code; by default the most that Bob decodes."
-)
-slack = click.option(
-    "--slack-db", default=0.0, help="How much weaker Bob may be. It also makes him decode faster."
-)
 seed = click.option(
     "--seed", type=click.IntRange(min=1), help="Repeats a design, its public seed included."
 )
+
+problem = shared.together(bob, eve, length, out)
+"""What most schemes begin with."""
+reporting = shared.together(seed, shared.details, shared.as_json)
+"""What every scheme ends with."""
 
 
 def options_given() -> list[str]:
@@ -68,13 +63,20 @@ def options_given() -> list[str]:
     return words
 
 
+def save(code: "WiretapCode", out: str, words: list[str], history: str = "") -> None:
+    """Writes the code with the command that made it, after those in `history`."""
+    from ...formats.codefile import save_code
+
+    command = "; ".join(filter(None, (history, shlex.join(words))))
+    save_code(replace(code, design=replace(code.design, command=command)), out)
+
+
 def deliver(
     make: Callable[..., "WiretapCode"], out: str, details: bool, as_json: bool, **options: Any
 ) -> None:
     """Runs a scheme's design function on the command's options, saves the code and reports."""
     from ...channels.sets import parse_eves
     from ...core.files import Draft
-    from ...formats.codefile import save_code
     from ...secrecy.water_filling import capacity_of
 
     eves, seed = parse_eves(options.pop("eve")), options.pop("seed")
@@ -83,9 +85,7 @@ def deliver(
     with Draft(out):
         code = make(**options, eve=stronger.only or stronger, rng=seed, progress=shared.say)
         code = code if stronger is eves else code.knowing(eves)
-    path = click.get_current_context().command_path.split()
-    line = shlex.join([*path, *options_given()])
-    save_code(replace(code, design=replace(code.design, command=line)), out)
+    save(code, out, [*click.get_current_context().command_path.split(), *options_given()])
     report = code.report(eves)
     figures, text = report.to_json(), report.describe(details)
     if capacity := capacity_of(code.design.bob, report.eve):

@@ -1,19 +1,19 @@
+"""The concatenated code for channels with echoes."""
+
 import os
 from contextlib import ExitStack
 from typing import Any
 
 import click
 
+from ...core.errors import require
 from ..options import shared
 from ..options.parsing import warn_unused
 from . import common
 
 
 @click.command()
-@common.bob
-@common.eve
-@common.length
-@common.out
+@common.problem
 @click.option("--punctured", is_flag=True, help="The paper's form, with weak secrecy; not hashed.")
 @click.option("--rate", type=float, help="With --punctured: secret bits a symbol.")
 @click.option(
@@ -34,12 +34,9 @@ from . import common
     flag_value="",
     help="Draw the design; by default to F.png.",
 )
-@common.seed
-@shared.details
-@shared.as_json
-def command(out: str, effort: str, plot: str | None, **options: Any) -> None:
+@common.reporting
+def isi(out: str, effort: str, plot: str | None, **options: Any) -> None:
     """A trellis and LDPC code for channels with echoes."""
-    from ...core.errors import require
     from ...core.files import write_whole
     from ...figures.isi_design import draw_design
     from ...schemes import WiretapCode

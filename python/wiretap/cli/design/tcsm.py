@@ -1,18 +1,16 @@
+"""The trellis code for spatial modulation."""
+
 import secrets
 from typing import Any
 
 import click
 
-from ..options import shared
 from ..options.parsing import warn_unused
 from . import common
 
 
 @click.command()
-@common.bob
-@common.eve
-@common.length
-@common.out
+@common.problem
 @click.option("--antennas", default=4, show_default=True, help="A power of two.")
 @click.option("--psk", default=4, show_default=True, help="Points in each antenna's subset.")
 @click.option("--qam", type=int, help="16 or 64: Alice sends QAM of so many points, not PSK.")
@@ -22,10 +20,8 @@ from . import common
 @click.option("--silence", is_flag=True, help="Keep silent in deep fades, instead of clipping.")
 @click.option("--per-symbol", is_flag=True, help="The paper's rule for --silence, which leaks.")
 @click.option("--sm-tc", is_flag=True, help="Make the baseline, SM-TC, which adapts nothing.")
-@common.seed
-@shared.details
-@shared.as_json
-def command(seed: int | None, **options: Any) -> None:
+@common.reporting
+def tcsm(seed: int | None, **options: Any) -> None:
     """Search for an SO-TCSM trellis code. The scheme has no secrecy proof."""
     from ...schemes.tcsm.design import design_tcsm
 

@@ -1,6 +1,5 @@
 """The options with which a command uses a radio, or a recording of one."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -8,12 +7,13 @@ import click
 from ...core.errors import InputError, require
 from .parsing import given
 from .party import positive
+from .shared import together
 
 if TYPE_CHECKING:
     from ...flowgraphs.radio.antenna import Listening
     from ...flowgraphs.radio.device import Radio
 
-_RATES = (
+rates = together(
     click.option(
         "--rate",
         metavar="N",
@@ -29,7 +29,7 @@ _RATES = (
         help="Symbols a second, the same at both ends; by default half of --rate, or 500,000.",
     ),
 )
-_OPTIONS = (
+options = together(
     click.option(
         "--device",
         metavar="ARGS",
@@ -38,7 +38,7 @@ _OPTIONS = (
     click.option(
         "--frequency", metavar="HZ", type=positive(10**12), help="Needed by a real radio."
     ),
-    *_RATES,
+    rates,
     click.option(
         "--ppm", metavar="N", type=float, default=0, help="How fast this radio's crystal runs."
     ),
@@ -57,22 +57,11 @@ _OPTIONS = (
     click.option("--antenna", metavar="NAME", help="By default the driver's own."),
     click.option("--record", metavar="X.sigmf-meta", help="Write the radio's samples as SigMF."),
 )
-_REPLAY = (
+listening_options = together(
+    options,
     click.option("--replay", metavar="FILE", help="Listen to a recording of a radio's samples."),
     click.option("--type", "datatype", metavar="T", help="Of a raw file: cf32, ci16_be, cu8, etc."),
 )
-
-
-def _with(*chosen: Any) -> Callable[[Callable[..., int]], Callable[..., int]]:
-    def decorate(command: Callable[..., int]) -> Callable[..., int]:
-        for option in reversed(chosen):
-            command = option(command)
-        return command
-
-    return decorate
-
-
-rates, options, listening_options = _with(*_RATES), _with(*_OPTIONS), _with(*_OPTIONS, *_REPLAY)
 
 
 def refuse(names: tuple[str, ...], reason: str) -> None:

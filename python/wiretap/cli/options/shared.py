@@ -80,14 +80,31 @@ code = click.option(
 )
 
 
+def together(*options: Any) -> Callable[[Any], Any]:
+    """Several options as one decorator, in the order of the help."""
+
+    def decorate(command: Any) -> Any:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
 def out(what: str) -> Any:
     return click.option("--out", metavar="F", required=True, help=f"Where to write {what}.")
 
 
-def attacked(code: str, eve_attack: str | None) -> "WiretapCode":
+def channel(party: str) -> Any:
+    help = f"{party}'s channel; by default the code's own."
+    return click.option("--channel", metavar="CH", type=CHANNEL, help=help)
+
+
+def load(code: str) -> "WiretapCode":
+    """A command loads its code once, and hands the object on. Until then it needs no NumPy."""
     from ...catalog.codes import load_code
 
-    return load_code(code).attacked_by(eve_attack)
+    return load_code(code)
 
 
 def say(message: str) -> None:
