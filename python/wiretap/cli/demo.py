@@ -72,7 +72,7 @@ def command(
         radios = _radios(**tuning)
         return show(code if given("code") else _LIVE_CODE, bobs, eves, radios)
     require(not (flags := given(*tuning)), f"{' and '.join(flags)}: only with --live")
-    loaded = shared.attacked(code, eve_attack)
+    loaded = shared.load(code).attacked_by(eve_attack)
     with write_whole(out) as png, tempfile.TemporaryDirectory() as folder:
         picture, sent = postcard(loaded), Path(folder, "postcard")
         sent.write_bytes(picture.tobytes())
@@ -85,4 +85,4 @@ def command(
     if not delivery.complete:
         shared.say(f"Bob lost {transfer.lost_frames:,} of {transfer.point.frames:,} frames")
     shared.say(f"wrote {out}")
-    return int(not delivery.complete)
+    return 0 if delivery.complete else 1

@@ -50,21 +50,19 @@ def command(
 
     Over more taps than a trellis can hold, the input is complex Gaussian instead of BPSK.
     """
-    from ..catalog.codes import load_code
     from ..channels import parse_channel
     from ..formats.source_file import paper_source, read_source
     from ..schemes.common.best_input import optimize_input
     from ..schemes.common.gaussian_input import GaussianInput, outgrow_trellises
     from ..trellis.rates import source_rates
 
-    require(
-        bool(code) + bool(source) + optimize <= 1, "give one of --code, --source and --optimize"
-    )
+    inputs = [each for each in (code, source, optimize) if each]
+    require(len(inputs) <= 1, "give one of --code, --source and --optimize")
     require(code or (bobs and eve), "give --bob and --eve, or a --code that brings its own")
     if not optimize:
         warn_unused(("order", "input_bits"), "without --optimize")
     if code:
-        loaded = load_code(code)
+        loaded = shared.load(code)
         heard, overheard = loaded.bob_channels(bobs), loaded.eve_channel(eve)
         _show(as_json, loaded.rates(heard, overheard, seed), heard, overheard)
         return

@@ -14,8 +14,9 @@ from ..core.public import public
 from ..core.workers import checkpoint
 from .ensemble import Ensemble, drawn, node_fractions
 
-_ITERATIONS = 8
-_PATIENCE = 4
+_ROUNDS, _ITERATIONS = 80, 8
+# It stands still when so many rounds leave more than this share of the errors.
+_PATIENCE, _STILL = 4, 0.995
 
 
 class Detector(Protocol):
@@ -51,7 +52,7 @@ def _ended(errors: list[float], posterior: Array) -> bool:
     """Appends the round's error probability."""
     errors.append(float((1 - np.sign(posterior)).mean() / 2))
     recent, earlier = errors[-_PATIENCE:], errors[:-_PATIENCE]
-    return not errors[-1] or (len(errors) > 2 * _PATIENCE and min(recent) > 0.995 * min(earlier))
+    return not errors[-1] or (len(errors) > 2 * _PATIENCE and min(recent) > _STILL * min(earlier))
 
 
 @public
@@ -62,7 +63,7 @@ def density_evolution(
     *,
     punctured: float = 0.0,
     told: bool = False,
-    rounds: int = 80,
+    rounds: int = _ROUNDS,
 ) -> Array:
     """The bit error probability after each turbo round, until it is zero or stands still.
 
@@ -79,7 +80,7 @@ def density_evolution(
         checkpoint()
         # The message to the detector combines all of a variable's checks, not all but one.
         seen = rng.permutation(detector(_sums(to_variables, nodes, rng)))
-        seen = np.where(unsent, CERTAIN * told, seen)
+        seen = np.where(unsent, CERTAIN if told else 0, seen)
         for _ in range(_ITERATIONS):
             to_checks = seen + _sums(to_variables, edges - 1, rng)
             to_variables = _from_checks(to_checks, checks, rng)
@@ -93,7 +94,6 @@ def layered_evolution(
     checks: Sequence[Mapping[int, float]],
     detector: Detector,
     rng: Rng,
-    rounds: int = 80,
 ) -> Array:
     """The same for checks in layers. Shares are of nodes; a variable has a degree in each layer."""
     size, layers = detector.size, np.arange(len(checks))
@@ -111,7 +111,7 @@ def layered_evolution(
     def heard(counts: Array) -> Array:
         return np.sum([_sums(to_variables[own], counts[:, own], rng) for own in layers], axis=0)
 
-    for _ in range(rounds):
+    for _ in range(_ROUNDS):
         checkpoint()
         seen = rng.permutation(detector(heard(nodes)))
         for own in np.tile(layers, _ITERATIONS):

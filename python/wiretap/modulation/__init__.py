@@ -4,5 +4,3 @@ from .base import Constellation, Modulation
 from .density import Density
 from .steering import Steering
 from .trellis import Modulator
-
-__all__ = ["Constellation", "Density", "Modulation", "Modulator", "Steering"]

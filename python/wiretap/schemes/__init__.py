@@ -8,14 +8,3 @@ from .common.link import Link
 from .common.parties import BobsLike
 from .hashed import HashedCode
 from .isi.punctured import PuncturedCode
-
-__all__ = [
-    "BobsLike",
-    "CosetCode",
-    "Design",
-    "HashedCode",
-    "Link",
-    "PuncturedCode",
-    "Sent",
-    "WiretapCode",
-]

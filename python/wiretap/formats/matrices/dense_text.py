@@ -8,7 +8,7 @@ from itertools import chain, dropwhile, islice
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.errors import InputError, log, require
+from ...core.errors import InputError, log, naming, require
 from ...core.inputs import PathLike
 from ...core.remarks import remarks_column
 from ...core.tables import Row, find_delimiter, split_cells, table_number
@@ -18,6 +18,7 @@ from .matrix_text import content_lines, size_fault
 
 _BLANK, _NUMBER, _TEXT = 2, 3, 4
 _MOST_HEADINGS = 20
+_DEPTH_STEPS = {"[": 1, "]": -1, ";": 0}
 _OPENING = re.compile(r"\s*(?:\w+\s*=\s*)?(?:(?:np\.)?(?:array|matrix)\()?\[")
 _CLOSING = re.compile(r"(?:,\s*)?(?:dtype=[\w.]+)?\)?;?")
 _INDEX_NAME = re.compile(r"|index|rows?|checks?|unnamed: 0", re.IGNORECASE)
@@ -38,10 +39,10 @@ def _bracketed(lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
     depth, row = 0, ""
     for number, line in lines:
         for piece in re.split(r"([\[\];])", line):
-            if piece in ("[", "]", ";"):
+            if piece in _DEPTH_STEPS:
                 if row.strip(", \t"):
                     yield number, row.strip()
-                depth, row = depth + (piece == "[") - (piece == "]"), ""
+                depth, row = depth + _DEPTH_STEPS[piece], ""
             elif depth > 0 or not _CLOSING.fullmatch(piece.strip()):
                 row += piece + " "
         if depth < 2 and row.strip(", \t"):
@@ -175,7 +176,7 @@ def parse_dense(text: str, path: PathLike) -> ParityChecks:
     """Reads a text that `is_dense`. A blank cell is 0 in a table that never writes 0."""
     kinds, labels, heading = _read_kinds(text, path)
     height, width = kinds.shape
-    start = int(width > 1 and _has_index(heading, labels, width))
+    start = 1 if width > 1 and _has_index(heading, labels, width) else 0
 
     def fault(wrong: Array, cause: str) -> InputError:
         row, column = divmod(int(wrong.argmax()), wrong.shape[1])
@@ -211,8 +212,6 @@ def parse_dense(text: str, path: PathLike) -> ParityChecks:
             not lost, f"{path} holds only ones; spaces cannot mark blank cells, so write the zeros"
         )
     step = max(PIECE_BYTES // width, 1)
-    try:
+    with naming(path):
         blocks = ((top, 0, kinds[top : top + step] == 1) for top in range(0, height, step))
         return gather(blocks, kinds.shape)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None

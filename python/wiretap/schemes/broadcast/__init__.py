@@ -4,5 +4,3 @@ from . import eavesdropper  # noqa: F401  It registers the attack.
 from .code import BroadcastCode
 from .design import design_broadcast
 from .sets import SourceSets
-
-__all__ = ["BroadcastCode", "SourceSets", "design_broadcast"]

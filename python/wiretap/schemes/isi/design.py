@@ -27,8 +27,14 @@ from .outer import Level, Subcode, confirmed, design_subcode, measure_levels
 from .punctured import PuncturedCode
 from .punctured_design import PuncturedPlan, Wishes, asymptotic_leakage
 
-_ATTEMPTS = 12
+# How far the EXIT tunnel stays open at first, and the trellis sections that its curves are measured
+# on. A quick design has noisier curves, so it leaves more room.
+_MARGIN, _SECTIONS = 0.012, 400_000
+_QUICK_MARGIN, _QUICK_SECTIONS = 0.03, 60_000
 _QUICK_SYMBOLS = 2 * 10**7
+# A failure may be too high a rate or an error floor. So each retry both widens the margin, by a
+# factor and a step, and keeps only a share of the variables of degree 2.
+_ATTEMPTS, _RETRY_GROWTH, _RETRY_STEP, _RETRY_TWOS = 12, 1.3, 0.004, 0.6
 
 
 class IsiDesign(NamedTuple):
@@ -103,22 +109,22 @@ def design_isi(
     guard = 0 if punctured else max(design.bob.memory, design.eve_set.memory)
     sections = (length - guard) // n
     modulator = Modulator(trellis, sections, 0 if punctured else length - sections * n)
-    levels = measure_levels(trellis, design.bob, design.eve, rng, 60_000 if quick else 400_000)
+    measured = _QUICK_SECTIONS if quick else _SECTIONS
+    levels = measure_levels(trellis, design.bob, design.eve, rng, measured)
 
-    margin = margin or (0.03 if quick else 0.012)
+    margin = margin or (_QUICK_MARGIN if quick else _MARGIN)
     deviations, most_twos = -float(special.ndtri(errors)), MOST_TWOS
     plan = PuncturedPlan(wishes, levels, modulator, design.eve, rng) if punctured else None
 
     def reliable(subcodes: Sequence[Subcode | Nested]) -> LdpcCode | None:
         carried = sum(each.carried for each in subcodes) / n
         progress(f"trying an outer code that carries {carried:.4f} bits a symbol")
-        require(
-            punctured or carried > inner.rates.eve.value,
-            f"against {design.eve}: "
-            * bool(design.eves)
-            + f"at this length Bob decodes {carried:.4f} bits a symbol, and Eve hears "
-            f"{inner.rates.eve.value:.4f}; a longer frame would help",
-        )
+        with blaming(design):
+            require(
+                punctured or carried > inner.rates.eve.value,
+                f"at this length Bob decodes {carried:.4f} bits a symbol, and Eve hears "
+                f"{inner.rates.eve.value:.4f}; a longer frame would help",
+            )
         if not confirmed(subcodes, trellis, design.bob, rng, progress):
             return None
         linear = LdpcCode.interleaved([subcode.build(sections, rng) for subcode in subcodes])
@@ -136,7 +142,7 @@ def design_isi(
             for level in levels
         ]
         if not (linear := reliable(subcodes)):
-            margin, most_twos = margin * 1.3 + 0.004, most_twos * 0.6
+            margin, most_twos = margin * _RETRY_GROWTH + _RETRY_STEP, most_twos * _RETRY_TWOS
             continue
         progress("working out the secrecy report")
         if not plan:

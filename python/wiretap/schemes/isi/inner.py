@@ -1,6 +1,7 @@
 """The inner code for a pair of channels: its rate m/n, its source and its trellis."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from ...core.arrays import Rng, RngLike
 from ...core.errors import InputError, require
 from ...core.public import public
 from ...core.statistics import Rates
-from ...core.workers import parallel_map, seeded_batches
+from ...core.workers import seeded_map
 from ...trellis import MarkovSource, TrellisCode, information_rate, uncoded
 from ...trellis.alphabets import alphabet_points, symbol_bits
 from ...trellis.code_design import assign_bits, connect, match_counts, score, search_connections
@@ -21,10 +22,17 @@ from ...trellis.source_design import optimize_source, source_memory
 MAX_STATES = 4096
 """Of the code and a channel together. Beyond this a design would take hours."""
 
+# As in the paper's code, of 200 states and one input bit. Decoding takes time for each branch.
 _BRANCHES = 400
 
 # The outer code gets about this share of Bob's rate, so his bits count for less than Eve's.
 BOB_WEIGHT = 0.93
+# The trellis code's rate aims at this multiple of Bob's. It need not exceed this share of a
+# symbol's bits, or a strong Bob would be left with no candidate.
+_HEADROOM, _ENOUGH_RATE = 1.25, 0.74
+# Each input bit makes the decoder slower, and the subcodes shorter. It counts as missing that aim
+# by the first share, and then as losing the second share of the secrecy rate.
+_BIT_MISS, _BIT_COST = 0.06, 0.01
 
 
 class Inner(NamedTuple):
@@ -35,9 +43,10 @@ class Inner(NamedTuple):
 
 def require_advantage(bob: Isi, eve: Isi, alphabet: str = "bpsk") -> None:
     """Real symbols put equal power at f and -f, so each channel's gains there add up."""
-    frequencies, real = np.linspace(-0.5, 0.5, 1025), np.isrealobj(alphabet_points(alphabet))
+    frequencies = np.linspace(-0.5, 0.5, 1025)
+    sides = (1, -1) if np.isrealobj(alphabet_points(alphabet)) else (1,)
     heard, overheard = (
-        c.gain_to_noise(frequencies) + real * c.gain_to_noise(-frequencies) for c in (bob, eve)
+        np.sum([c.gain_to_noise(side * frequencies) for side in sides], axis=0) for c in (bob, eve)
     )
     require(
         (heard > overheard * (1 + 1e-6) + 1e-9 * heard.max()).any(),
@@ -71,10 +80,10 @@ def candidate_rates(
     # A source has 2^(bits * n) blocks.
     longest = 7 // bits
     pairs = [(m, n) for n in range(max(2, memory), longest + 1) for m in range(1, min(bits * n, 5))]
-    pairs = [(m, n) for m, n in pairs if m / n > min(bob_rate, 0.74 * bits)]
-    ideal = min(1.25 * bob_rate, (bits + bob_rate) / 2)
+    pairs = [(m, n) for m, n in pairs if m / n > min(bob_rate, _ENOUGH_RATE * bits)]
+    ideal = min(_HEADROOM * bob_rate, (bits + bob_rate) / 2)
     by_ratio: dict[float, tuple[int, int]] = {}
-    for m, n in sorted(pairs, key=lambda p: abs(np.log(p[0] / p[1] / ideal)) + 0.06 * p[0]):
+    for m, n in sorted(pairs, key=lambda p: abs(np.log(p[0] / p[1] / ideal)) + _BIT_MISS * p[0]):
         by_ratio.setdefault(m / n, (m, n))
     return sorted(list(by_ratio.values())[:count])
 
@@ -102,41 +111,29 @@ def design_inner(
     memory = min(max(echoes, 2), source_memory(alphabet), int(np.log2(states or 64)) // bits)
     budget = MAX_STATES >> bits * max(0, echoes - memory)
 
-    def source_for(m: int, n: int, own: Rng, starts: int, steps: int) -> MarkovSource:
-        return optimize_source(
-            at_bob,
-            at_eve,
-            n,
-            m,
-            memory=memory,
-            alphabet=alphabet,
-            bob_weight=bob_weight,
-            starts=starts,
-            steps=steps,
-            rng=own,
-        )
+    search = partial(
+        optimize_source, at_bob, at_eve, memory=memory, alphabet=alphabet, bob_weight=bob_weight
+    )
 
     def states_for(m: int) -> int:
         return states or min(default_states(m), budget)
 
-    def attempt(job: tuple[tuple[int, int], tuple[int, Rng]]) -> tuple[float, MarkovSource, int]:
-        (m, n), (_, own) = job
-        source = source_for(m, n, own, 1 if quick else 2, 16 if quick else 30)
+    def attempt(rate: tuple[int, int], own: Rng) -> tuple[float, MarkovSource, int]:
+        m, n = rate
+        source = search(n, m, starts=1 if quick else 2, steps=16 if quick else 30, rng=own)
         try:
             code = connect(source, match_counts(source, m, states_for(m)), own)
         except InputError:
             return -np.inf, source, m
-        # Each further input bit makes the decoder slower, and the subcodes shorter.
         merit = score(code, at_bob, at_eve, 2**20 if quick else 2**22, own, bob_weight)
-        return merit - 0.01 * m * abs(merit), source, m
+        return merit - _BIT_COST * m * abs(merit), source, m
 
-    free = source_for(0, max(memory, 2), rng, 2, 20)
+    free = search(max(memory, 2), 0, starts=2, steps=20, rng=rng)
     bob_rate = information_rate(at_bob, free, symbols=2**20, seed=int(rng.integers(2**63))).value
     pairs = candidate_rates(bob_rate, memory, 2 if quick else 4, bits)
     tried = ", ".join(f"{m}/{n}" for m, n in pairs)
     progress(f"with no limit on the source Bob would get {bob_rate:.3f}; trying rates {tried}")
-    jobs = zip(pairs, seeded_batches(len(pairs), 1, int(rng.integers(2**63))), strict=True)
-    merit, source, m = max(parallel_map(attempt, jobs), key=lambda found: found[0])
+    merit, source, m = max(seeded_map(attempt, pairs, rng), key=lambda found: found[0])
 
     if merit <= score(uncoded(alphabet), at_bob, at_eve, 2**22, rng, bob_weight):
         progress(f"no trellis code beats plain {alphabet.upper()}")
@@ -144,7 +141,7 @@ def design_inner(
         source = MarkovSource.of_blocks(code.input_probabilities(), alphabet)
     else:
         n = source.section_symbols
-        source = source if quick else source_for(m, n, rng, 4, 80)
+        source = source if quick else search(n, m, starts=4, steps=80, rng=rng)
         progress(f"searching the connections of a rate {m}/{n} trellis with {states_for(m)} states")
         counts = match_counts(source, m, states_for(m))
         code = search_connections(

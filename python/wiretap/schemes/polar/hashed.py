@@ -20,6 +20,9 @@ from ..hashed.code import HashedCode
 from ..hashed.sizing import size_hash
 from .code import memoryless
 
+# A list decoder copes with a Bhattacharyya sum far above its error rate. Start high, back off.
+_FIRST_BUDGET = 16.0
+
 
 @public
 def design_hashed_polar(
@@ -45,16 +48,14 @@ def design_hashed_polar(
         require(count > crc_bits, f"a block of {length:,} symbols is too short for Bob's channel")
         return PolarCode(length, np.sort(order[:count]), crc_bits, list_size)
 
-    # A list decoder copes with a Bhattacharyya sum far above its error rate. Start high, back off.
-    budget = 16.0
+    budget = _FIRST_BUDGET
     size_hash(linear(budget).dimension, design, modulator, target)
     while (found := measure(linear(budget), modulator, model, frames, noise, 0)).errors:
         progress(f"{linear(budget).dimension:,} bits are too many: {found}")
         budget /= 2
     # Passing once may have been luck, so the step after it is taken, and measured afresh.
-    while True:
+    budget /= 2
+    while (found := measure(linear(budget), modulator, model, frames, noise, 0)).errors:
         budget /= 2
-        if not (found := measure(linear(budget), modulator, model, frames, noise, 0)).errors:
-            break
     progress(f"with {linear(budget).dimension:,} bits, {found}")
     return HashedCode.around(linear(budget), design, modulator, target=target, rng=rng)
