@@ -1,6 +1,6 @@
 id: wiretap_air
 label: Wiretap Air
-category: '[Wiretap]/Channels'
+category: '[Wiretap]'
 flags: [python]
 
 parameters:

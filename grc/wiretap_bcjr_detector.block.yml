@@ -1,6 +1,6 @@
 id: wiretap_bcjr_detector
 label: BCJR Detector
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages/ISI'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: wiretap_broadcast_encoder
 label: Broadcast Encoder
-category: '[Wiretap]'
+category: '[Wiretap]/Stages/Broadcast'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: wiretap_broadcast_receiver
 label: Broadcast Receiver
-category: '[Wiretap]'
+category: '[Wiretap]/Stages/Broadcast'
 flags: [python]
 
 parameters:

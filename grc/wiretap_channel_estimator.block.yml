@@ -1,6 +1,6 @@
 id: wiretap_channel_estimator
 label: MMSE Channel Estimator
-category: '[Wiretap]/Channels'
+category: '[Wiretap]/Channels/Fading'
 flags: [python]
 
 parameters:

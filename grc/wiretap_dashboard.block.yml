@@ -1,6 +1,6 @@
 id: wiretap_dashboard
 label: Wiretap Dashboard
-category: '[Wiretap]'
+category: '[Wiretap]/Measure and Show'
 flags: [python, need_qt_gui]
 
 parameters:

@@ -1,6 +1,6 @@
 id: wiretap_decoder
 label: Wiretap Decoder
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: wiretap_deframer
 label: Wiretap Deframer
-category: '[Wiretap]/Framing'
+category: '[Wiretap]/Stages'
 flags: [python]
 
 parameters:

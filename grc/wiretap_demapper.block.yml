@@ -1,6 +1,6 @@
 id: wiretap_demapper
 label: Wiretap Demapper
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages/Hashed'
 flags: [python]
 
 parameters:

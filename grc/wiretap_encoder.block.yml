@@ -1,6 +1,6 @@
 id: wiretap_encoder
 label: Wiretap Encoder
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: wiretap_error_counter
 label: Error Counter
-category: '[Wiretap]'
+category: '[Wiretap]/Measure and Show'
 flags: [python]
 
 parameters:

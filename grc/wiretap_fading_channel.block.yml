@@ -1,6 +1,6 @@
 id: wiretap_fading_channel
 label: Multi-Antenna Channel
-category: '[Wiretap]/Channels'
+category: '[Wiretap]/Channels/Fading'
 flags: [python]
 
 parameters:

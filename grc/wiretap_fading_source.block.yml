@@ -1,6 +1,6 @@
 id: wiretap_fading_source
 label: Rayleigh Fading Source
-category: '[Wiretap]/Channels'
+category: '[Wiretap]/Channels/Fading'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: wiretap_framer
 label: Wiretap Framer
-category: '[Wiretap]/Framing'
+category: '[Wiretap]/Stages'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: wiretap_hash_decoder
 label: Hashing Decoder
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages/Hashed'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: wiretap_hash_encoder
 label: Hashing Encoder
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages/Hashed'
 flags: [python]
 
 parameters:

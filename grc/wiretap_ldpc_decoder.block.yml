@@ -1,6 +1,6 @@
 id: wiretap_ldpc_decoder
 label: Punctured LDPC Decoder
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages/ISI'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: wiretap_live_view
 label: Live View
-category: '[Wiretap]/Demo'
+category: '[Wiretap]/Measure and Show'
 flags: [python, need_qt_gui]
 
 parameters:

@@ -1,6 +1,6 @@
 id: wiretap_mapper
 label: Wiretap Mapper
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages/Hashed'
 flags: [python]
 
 parameters:

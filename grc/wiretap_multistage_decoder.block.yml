@@ -1,6 +1,6 @@
 id: wiretap_multistage_decoder
 label: Multistage Decoder
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages/ISI'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: wiretap_picture_source
 label: Picture Source
-category: '[Wiretap]/Demo'
+category: '[Wiretap]/Measure and Show'
 flags: [python]
 
 parameters:

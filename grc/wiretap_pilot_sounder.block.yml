@@ -1,6 +1,6 @@
 id: wiretap_pilot_sounder
 label: Pilot Sounder
-category: '[Wiretap]/Channels'
+category: '[Wiretap]/Channels/Fading'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: wiretap_polar_backward_decoder
 label: Polar Backward Decoder
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages/Polar'
 flags: [python]
 
 parameters:

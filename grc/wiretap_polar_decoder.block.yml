@@ -1,6 +1,6 @@
 id: wiretap_polar_decoder
 label: Polar SC/List Decoder
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages/Polar'
 flags: [python]
 
 parameters:

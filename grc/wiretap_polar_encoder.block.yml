@@ -1,6 +1,6 @@
 id: wiretap_polar_encoder
 label: Chained Polar Encoder
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages/Polar'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: wiretap_punctured_encoder
 label: Punctured LDPC Encoder
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages/ISI'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: wiretap_silence_gate
 label: SO-TCSM Silence Gate
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages/SO-TCSM'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: wiretap_sova_decoder
 label: Soft-Output Viterbi Decoder
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages/SO-TCSM'
 flags: [python]
 
 parameters:

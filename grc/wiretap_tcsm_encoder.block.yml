@@ -1,6 +1,6 @@
 id: wiretap_tcsm_encoder
 label: SO-TCSM Encoder
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages/SO-TCSM'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: wiretap_tcsm_mapper
 label: SO-TCSM Mapper
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages/SO-TCSM'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: wiretap_trellis_encoder
 label: Wiretap Trellis Encoder
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages/ISI'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: wiretap_turbo_decoder
 label: Turbo Decoder
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages/ISI'
 flags: [python]
 
 parameters:

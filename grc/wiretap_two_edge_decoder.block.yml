@@ -1,6 +1,6 @@
 id: wiretap_two_edge_decoder
 label: Two-Edge LDPC Decoder
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages/Two-Edge'
 flags: [python]
 
 parameters:

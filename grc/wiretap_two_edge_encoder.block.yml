@@ -1,6 +1,6 @@
 id: wiretap_two_edge_encoder
 label: Two-Edge LDPC Encoder
-category: '[Wiretap]/Coding'
+category: '[Wiretap]/Stages/Two-Edge'
 flags: [python]
 
 parameters:

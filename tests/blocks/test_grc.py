@@ -1,6 +1,7 @@
 """The GRC definitions, through GRC's own loader and code generator."""
 
 import runpy
+from collections import defaultdict
 
 import pytest
 from gnuradio import wiretap
@@ -58,6 +59,19 @@ def test_each_definition_generates_a_program_that_builds_its_block(key, platform
             program.start()
             program.stop()
             program.wait()
+
+
+def test_the_top_folder_makes_a_whole_link_and_the_parts_are_below_it(platform):
+    folders = defaultdict(set)
+    for key in DEFINITIONS:
+        top, *below = platform.blocks[key].category
+        assert top == "Wiretap", key
+        folders[tuple(below)].add(key.partition("wiretap_")[2])
+    # The blocks of `uses.companion`, which sends a file with every bundled code.
+    assert folders[()] == {"code", "throwaway_key", "alice", "air", "bob", "eve_probe"}
+    assert max(map(len, folders.values())) <= 8
+    manual = (ROOT / "docs/companion.md").read_text()
+    assert all(f"| … {below[0]} |" in manual for below in folders if below)
 
 
 def test_each_block_has_a_definition():
