@@ -48,24 +48,27 @@ def test_a_whole_number_is_the_generator_with_that_seed():
             code.reseeded(wrong)
 
 
-def required(function):
-    parameters = inspect.signature(function).parameters.values()
-    return [p for p in parameters if p.default is p.empty and p.kind != p.VAR_KEYWORD]
+def arguments(function):
+    """Those that it needs, or else its first."""
+    every = list(inspect.signature(function).parameters.values())
+    return [p for p in every if p.default is p.empty and p.kind != p.VAR_KEYWORD] or every[:1]
 
 
-PUBLIC = [n for n in wiretap.__all__ if callable(getattr(wiretap, n)) and n != "InputError"]
+NO_INPUT_TO_CHECK = {
+    *("Channel", "LinearCode", "Modulation", "Steering", "WiretapCode"),  # abstract
+    *("Decoded", "Sent", "InputError"),  # results
+    *("bundled_names", "tcsm_power"),  # no parameters, and a module
+}
 
 
-@pytest.mark.parametrize("name", PUBLIC)
+@pytest.mark.parametrize("name", sorted(set(wiretap.__all__) - NO_INPUT_TO_CHECK))
 def test_wrong_types_are_refused_as_bad_input(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     function = getattr(wiretap, name)
-    if inspect.isabstract(function) or name in ("Decoded", "Sent"):
-        return
-    arguments = required(function) or list(inspect.signature(function).parameters.values())[:1]
-    for wrong in (object(), [[None]], {1j: "x"}) if arguments else ():
+    assert arguments(function)
+    for wrong in (object(), [[None]], {1j: "x"}):
         with pytest.raises(InputError):
-            function(**{each.name: wrong for each in arguments})
+            function(**{each.name: wrong for each in arguments(function)})
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,11 @@
 import ast
 import doctest
 import importlib
+import re
 import subprocess
 import sys
+from collections import namedtuple
+from dataclasses import make_dataclass
 
 import pytest
 from gnuradio import wiretap
@@ -63,10 +66,26 @@ def test_codes_work_where_gnuradio_cannot_be_imported():
     assert subprocess.check_output([sys.executable, "-c", program], cwd=PACKAGE.parent) == b"0.0\n"
 
 
+def has_written_docstring(thing):
+    """Dataclasses and named tuples make one up from their fields."""
+    text = vars(thing).get("__doc__") if isinstance(thing, type) else thing.__doc__
+    return bool(text) and not text.startswith(f"{thing.__name__}(")
+
+
+def is_named(name, manual):
+    return re.search(rf"`{name}\b", manual) is not None
+
+
+def test_a_made_up_docstring_or_a_longer_name_is_no_documentation():
+    made_up = make_dataclass("Record", ["size"]), namedtuple("Pair", "left right")
+    assert not any(map(has_written_docstring, (*made_up, type("Heir", (wiretap.Qam,), {}))))
+    assert is_named("bob", "`bob(code)`") and not is_named("bob", "`bob_snr` and `bobs`")
+
+
 def test_every_public_name_exists_and_is_documented():
     manual = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
-    for name in wiretap.__all__:
-        assert getattr(wiretap, name).__doc__ and f"`{name}" in manual, name
+    assert [n for n in wiretap.__all__ if not has_written_docstring(getattr(wiretap, n))] == []
+    assert [name for name in wiretap.__all__ if not is_named(name, manual)] == []
 
 
 @pytest.mark.parametrize(
