@@ -3,6 +3,7 @@
 Usage: companion.py PROGRAM PARAMETERS SLIDERS [PICTURE], the middle two as JSON objects.
 """
 
+import ctypes
 import json
 import re
 import runpy
@@ -16,6 +17,12 @@ program, parameters, sliders, *picture = sys.argv[1:]
 runpy.run_path(str(Path(__file__).with_name("entropy.py")))["seed"](Path(program).stem)
 application = QtWidgets.QApplication([])
 window = runpy.run_path(program)[Path(program).stem](**json.loads(parameters))
+
+# At exit PyQt deletes the widgets first. GNU Radio's Qt sinks then read theirs as they are
+# destroyed, and crash if that memory has been reused. So these, but no block of ours, are kept.
+for part in vars(window).values():
+    if type(part).__module__.startswith("gnuradio.qtgui") and hasattr(part, "qwidget"):
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(part))
 
 
 def shown(ready):
