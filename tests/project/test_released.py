@@ -1,10 +1,12 @@
 """A program written against the last release keeps working. data/surface.json is that release's."""
 
 import json
+import shutil
 
 import pytest
 import surface
 from gnuradio import wiretap
+from gnuradio.wiretap.core import workers
 from support import DATA, ROOT
 
 RELEASED = json.loads((DATA / "surface.json").read_text())
@@ -66,15 +68,47 @@ def test_companion_ids_parameters_and_ports():
             assert now[name][side][: len(block[side])] == block[side], name
 
 
-@pytest.mark.parametrize(
-    ("code", "bob", "frames", "errors"),
-    [
-        ("polar", "bec:0.25", 70, [165283, 165028]),
-        ("two-edge", "bec:0.5", 40, [92934, 101188]),
-        ("polar-broadcast", ["bec:0.3", "bec:0.25"], 20, [151494, 153127, 163716]),
-    ],
-)
-def test_a_seed_gives_the_released_counts(code, bob, frames, errors):
-    """Erasures, because counts that depend on rounding may differ between processors."""
-    point = wiretap.simulate(code, bob, frames=frames, seed=5)
-    assert [count.bit_errors for _, count in point.receivers] + [point.eve.bit_errors] == errors
+# data/sweeps/ has the release's sweep of each code, over erasures: counts that depend on rounding
+# may differ between processors. These are its wrong bits, Eve's last, with twice those frames.
+DOUBLED = {
+    "polar": [330459, 329990],
+    "two-edge": [185665, 202866],
+    "polar-broadcast": [303763, 306178, 327831],
+}
+# The mean and the deviation of a frame's wrong bits, over 2,000 frames of the release.
+WRONG_BITS = {
+    "polar": [(2355.4, 33.8), (2356.1, 34.6)],
+    "two-edge": [(2318.2, 101.5), (2524.7, 36.4)],
+    "polar-broadcast": [(7590.6, 62.3), (7636.5, 62.1), (8193.4, 62.7)],
+}
+
+
+def stored(code):
+    """The file of a sweep, its receivers' channels and its frames."""
+    path = DATA / "sweeps" / f"{code}.json"
+    (point,) = json.loads(path.read_text())["points"]
+    return path, [each["channel"] for each in point["receivers"]], point["frames"]
+
+
+@pytest.mark.parametrize("code", WRONG_BITS)
+def test_a_seed_repeats_on_any_cores_and_agrees_with_the_release(code, monkeypatch):
+    _, bobs, _ = stored(code)
+    frames = wiretap.load_code(code).batch_frames + 8
+
+    def wrong_bits(cores, seed):
+        monkeypatch.setattr(workers, "core_count", lambda: cores)
+        point = wiretap.simulate(code, bobs, frames=frames, seed=seed)
+        return [count.bit_errors for _, count in point.receivers] + [point.eve.bit_errors]
+
+    counts = wrong_bits(1, 5)
+    assert counts == wrong_bits(7, 5) != wrong_bits(7, 6)
+    for count, (mean, deviation) in zip(counts, WRONG_BITS[code], strict=True):
+        assert count / frames == pytest.approx(mean, abs=4 * deviation / frames**0.5)
+
+
+@pytest.mark.parametrize("code", DOUBLED)
+def test_a_released_sweep_goes_on_as_it_would_have(code, tmp_path):
+    """Cut into other batches, it would count some frames twice and take out the wrong ones."""
+    path, bobs, frames = stored(code)
+    (point,) = wiretap.sweep(code, bobs, frames=2 * frames, out=shutil.copy(path, tmp_path)).points
+    assert [tally.bit_errors for tally in point.tallies] == DOUBLED[code]

@@ -1,6 +1,6 @@
 """How many frames are worked on together. Every batch and buffer takes its size from here.
 
-A seeded simulation draws a generator for each batch, so `batch_frames` must never change.
+No size is a promise, but a stored sweep must resume with the `batch_frames` that it was cut by.
 """
 
 BUFFER_ITEMS = 1 << 21
