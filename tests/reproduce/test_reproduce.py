@@ -1,22 +1,56 @@
 import csv
 import json
 from dataclasses import replace
-from itertools import permutations, product
+from itertools import islice, permutations, product
 from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.wiretap import load_code, parse_channel
+from gnuradio.wiretap import load_code, optimize_two_edge, parse_channel
 from gnuradio.wiretap.figures.panels import Curve, Panel
 from gnuradio.wiretap.reproduce import isi, run, tcsm, two_edge
 from gnuradio.wiretap.reproduce.results import Comparison, Effort, Paper, Plot
+from gnuradio.wiretap.schemes.two_edge.ensemble import DECODED
 
 
 def compared(step, rng):
     return [each for each in step(Effort(True, rng)) if isinstance(each, Comparison)]
 
 
-@pytest.mark.parametrize("step", [isi.channels, two_edge.printed_rates, tcsm.encoder_table])
+class Least(Effort):
+    """An eighth of the quick frames and symbols."""
+
+    def pick(self, quick, full):
+        return max(1, quick // 8) if isinstance(quick, int) else quick
+
+
+def outcome(step, effort):
+    """Each comparison by its quantity, each table's rows, and each plot's curves by their label."""
+    found = {}
+    for each in step(effort):
+        if isinstance(each, Comparison):
+            found[each.quantity] = each
+        elif isinstance(each, Plot):
+            curves = [curve for panel in each.panels for curve in panel.curves]
+            assert all(np.size(curve.x) == np.size(curve.y) for curve in curves)
+            found[each.name] = {curve.label: np.ravel(curve.y) for curve in curves}
+            assert all(np.isfinite(y).all() for y in found[each.name].values())
+        else:
+            found[each.name] = each.rows
+    return found
+
+
+@pytest.fixture
+def short_codes(monkeypatch):
+    """The ISI paper's short code also stands in for its long one."""
+    codes = dict.fromkeys(("long", "short"), load_code("isi-punctured-short"))
+    monkeypatch.setattr(isi, "_paper_codes", lambda: codes)
+
+
+@pytest.mark.parametrize(
+    "step",
+    [isi.channels, isi.spectra, two_edge.printed_rates, two_edge.thresholds, tcsm.encoder_table],
+)
 def test_published_values_come_out(step, rng):
     assert {each.verdict for each in compared(step, rng)} == {"agrees"}
 
@@ -27,6 +61,73 @@ def test_the_isi_rates_are_near_for_bpsk_and_fall_short_for_the_papers_inputs(rn
     for name, recomputed in (("Table I", 0.115), ("Table V", 0.110)):
         assert found[f"secrecy rate, {name}"].ours == pytest.approx(recomputed, abs=0.002)
         assert found[f"secrecy rate, {name}"].verdict == "differs"
+
+
+def test_the_isi_tables_are_near_the_printed_ones(rng):
+    found = outcome(isi.code_tables, Least(True, rng))
+    assert sum(row["our_branches"] for row in found["Table I"]) == 400
+    assert found["branches of 400 that we place elsewhere"].ours == 6
+    rates = [row["rate_of_printed_degrees"] for row in found["Table III"]]
+    assert rates == pytest.approx([0.4105, 0.3967], abs=1e-4)
+
+
+def test_density_evolution_lets_bob_decode_and_not_eve(rng):
+    errors = outcome(isi.evolution, Least(True, rng))["Figure 11"]
+    assert errors["Bob"][-1] < 1e-3 and errors["Eve"][-1] > errors["Frank"][-1] > 0.05
+
+
+def test_the_isi_code_beats_uniform_bpsk_and_bobs_errors_end_at_the_papers_snr(short_codes, rng):
+    found = outcome(isi.rates_and_errors, Least(True, rng))
+    rates, errors = found["Figure 9"], found["Figure 14"]["short code"]
+    # The SNRs run from -9 dB, and the paper's is -4 dB.
+    assert rates["trellis code of Table V"][5] == pytest.approx(0.110, abs=0.015)
+    assert rates["uniform BPSK"][5] < 0.03 and rates["best source of order 4"][5] > 0.1
+    assert errors[0] > 0.05 and errors[-1] == 0
+
+
+def test_frank_fails_at_the_papers_snr_and_decodes_well_above_it(short_codes, rng):
+    found = outcome(isi.frank, Least(True, rng))
+    assert found["Frank"]["short code"][[0, -1]].tolist() == [1, 0]
+    assert found["Frank's failure rate, 4 short frames"].verdict == "differs"
+
+
+def test_the_optimiser_matches_the_two_edge_paper_from_scratch(monkeypatch, rng):
+    made = {}
+
+    def optimize(fine, eve, check_degree):
+        return made.setdefault(eve, optimize_two_edge(fine, eve, check_degree))
+
+    monkeypatch.setattr(two_edge, "optimize_two_edge", optimize)
+    assert [each.verdict for each in compared(two_edge.optimised_degrees, rng)] == ["agrees"] * 3
+    for eve, rate in ((0.6, 0.099906), (0.75, 0.250131)):
+        assert made[eve].secret_rate == pytest.approx(rate, abs=5e-4)
+        # One erasure rate shows the threshold to be above it, at a fraction of a search's cost.
+        path = islice(made[eve].evolve(np.array([eve - 9e-4])), 30_000)
+        assert any(erased.max() < DECODED for erased in path)
+
+
+def test_finite_two_edge_codes_come_near_the_papers_equivocation(rng):
+    kept = outcome(two_edge.finite_length, Least(True, rng))["Equivocation"]
+    # The erasure rates run from 0.45, in steps of 0.025.
+    for table, at_eve in (("Table II", 6), ("Table III", 12)):
+        ours, (limit,) = kept[f"{table}, 625 symbols"], kept[f"{table}, the paper's limit"]
+        assert ours[0] < limit / 3 and ours[at_eve] == pytest.approx(limit, abs=0.04)
+
+
+def test_so_tcsm_beats_its_baseline_and_the_papers_eve_guesses(rng):
+    found = outcome(tcsm.error_rates, Least(True, rng))
+    assert {each.verdict for each in found.values() if isinstance(each, Comparison)} == {"agrees"}
+    for figure, curves in (("Figure 4", 3), ("Figure 8", 6), ("Figure 13", 9), ("Figure 16", 5)):
+        assert len(found[figure]) == curves
+        assert all(ber[-1] < ber[0] for label, ber in found[figure].items() if "Eve" not in label)
+
+
+def test_stronger_eves_beat_so_tcsm(rng):
+    found = outcome(tcsm.stronger_eves, Least(True, rng))
+    for antennas in (2, 4, 8):
+        far, near = (found["Figure 18"][f"{antennas} antennas, λ = {n}"] for n in (0.5, 0.99))
+        assert near[-1] < far[-1]
+    assert found["BER of a blind Eve, coherence 50"].ours < 0.3
 
 
 def test_the_power_formulas_match_the_mapper_and_not_the_papers_tail(rng):

@@ -37,17 +37,11 @@ def test_the_papers_tables(eve, coarse_rate):
     ensemble = TwoEdgeEnsemble.from_paper(eve)
     assert ensemble.fine_rate == pytest.approx(0.498836, abs=1e-5)
     assert ensemble.coarse_rate == pytest.approx(coarse_rate, abs=1e-5)
-    assert ensemble.fine_threshold() == pytest.approx(0.5, abs=1e-3)
-    assert ensemble.coarse_threshold() == pytest.approx(eve, abs=1e-3)
 
 
-@pytest.mark.parametrize(
-    ("eve", "check_degree", "rate"), [(0.6, 7, 0.099906), (0.75, 4.75, 0.250131)]
-)
-def test_the_optimiser_matches_the_paper_from_scratch(eve, check_degree, rate):
-    ensemble = optimize_two_edge(optimize_for_erasures(0.5), eve, check_degree)
-    assert ensemble.secret_rate == pytest.approx(rate, abs=0.003)
-    assert ensemble.coarse_threshold() > eve - 1e-3
+def test_the_second_table_has_the_fine_threshold_of_the_first():
+    """test_reproduce.py checks the other thresholds, and the optimiser against both tables."""
+    assert TwoEdgeEnsemble.from_paper(0.75).fine_threshold() == pytest.approx(0.5, abs=1e-3)
 
 
 def test_the_split_keeps_the_threshold_and_warns_that_bob_has_none():
