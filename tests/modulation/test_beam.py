@@ -9,7 +9,7 @@ from gnuradio import wiretap
 from gnuradio.wiretap import Beam, Qam
 from gnuradio.wiretap.channels.fading import Rayleigh
 from gnuradio.wiretap.modulation.beam_steering import private_gaussian
-from gnuradio.wiretap.schemes.common.air import FadingAir
+from gnuradio.wiretap.schemes.common.air import FadingAir, Sent
 from scipy import special, stats
 from support import all_words
 
@@ -18,7 +18,7 @@ BOB = Rayleigh(20, 7)
 
 def heard(beam, eve, frames, rng):
     symbols = beam.modulate(rng.integers(2, size=(frames, beam.bits)))
-    return symbols, FadingAir(beam.steering, beam.symbols, BOB, eve, rng, True).carry(symbols)
+    return symbols, FadingAir(beam.steering, beam.symbols, BOB, eve, rng, True).carry(Sent(symbols))
 
 
 @pytest.mark.parametrize(("antennas", "hers"), [(2, 1), (4, 2), (8, 5)])
@@ -71,7 +71,7 @@ def test_a_seeded_air_still_takes_the_noise_from_the_operating_system(monkeypatc
     taken, urandom = [], os.urandom
     monkeypatch.setattr(os, "urandom", lambda size: taken.append(size) or urandom(size))
     beam = Beam(Qam(4, 100), 4, 0.2)
-    FadingAir(beam.steering, 100, BOB, BOB, rng).carry(np.ones((1, 100), np.complex64))
+    FadingAir(beam.steering, 100, BOB, BOB, rng).carry(Sent(np.ones((1, 100), np.complex64)))
     assert sum(taken) >= 8 * 400
     assert stats.kstest(private_gaussian(20000, rng).view("f4") * 2**0.5, "norm").pvalue > 1e-3
 
@@ -118,7 +118,9 @@ def test_memory_does_not_grow_with_eves_antennas_or_bobs_pilots(bob, eve, rng):
     beam = Beam(Qam(4, 20_000), 4, 0.2)
     tracemalloc.start()
     try:
-        FadingAir(beam.steering, 20_000, bob, eve, rng).carry(np.ones((1, 20_000), np.complex64))
+        FadingAir(beam.steering, 20_000, bob, eve, rng).carry(
+            Sent(np.ones((1, 20_000), np.complex64))
+        )
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()

@@ -29,6 +29,8 @@ def test_the_table_of_codes_is_current():
     assert runpy.run_path(str(ROOT / "tools/code_table.py"))["page"]({}) == (
         (ROOT / "docs/codes.md").read_text()
     )
+    readme = runpy.run_path(str(ROOT / "tools/code_table.py"))["readme"]()
+    assert readme == (ROOT / "README.md").read_text()
 
 
 def test_the_readme_lists_every_page():

@@ -34,8 +34,53 @@ class Repeated(wiretap.WiretapCode):
         return wiretap.Decoded(bits.astype(np.uint8), np.ones(len(bits), bool))
 
 
+@dataclass(frozen=True, eq=False)
+class Halved(Repeated):
+    """For two receivers. Each is told a different byte of the message beside the frame."""
+
+    link = wiretap.Link(receivers=2, side_bits=(8, 8))
+
+    def send(self, secret, key=None, rng=None):
+        hidden = np.array(secret, np.uint8)
+        hidden[:, :8] = 0
+        return wiretap.Sent(self.encode(hidden), (secret[:, :8], 1 - secret[:, :8]))
+
+    def _receive(self, heard, key):
+        bits, ok = Repeated.decode(self, heard.samples)
+        if heard.side is not None:
+            bits[:, :8] = heard.side if heard.receiver == 1 else 1 - heard.side
+        return wiretap.Decoded(bits, ok)
+
+
+class Strongest(wiretap.Steering):
+    """Each symbol leaves the antenna that Bob hears best."""
+
+    antennas, gives_gains = 3, 1
+
+    def steer(self, symbols, told, rng=None):
+        return symbols[:, None] * (np.abs(told) == np.abs(told).max(axis=1, keepdims=True))
+
+    def bobs_gains(self, gains):
+        return gains[np.arange(len(gains)), np.abs(gains).argmax(axis=1)]
+
+
+@dataclass(frozen=True, eq=False)
+class Selecting(Repeated):
+    """For several antennas. Bob must undo the gain of each sample."""
+
+    link = wiretap.Link(steering=Strongest())
+
+    def _receive(self, heard, key):
+        gains = 1 if heard.gains is None else heard.gains[..., 0]
+        return Repeated.decode(self, heard.samples * np.conj(gains))
+
+
 wiretap.register_kind("test-repeated", Repeated)
+wiretap.register_kind("test-halved", Halved)
+wiretap.register_kind("test-selecting", Selecting)
 CODE = Repeated(4, design=wiretap.Design("awgn:snr=12", "awgn:snr=-10"))
+TWO = Halved(4, design=wiretap.Design("awgn:snr=12", "awgn:snr=-10", other_bobs=("awgn:snr=9",)))
+STEERED = Selecting(4, design=wiretap.Design("rayleigh:snr=20", "rayleigh:snr=0:coherence=5"))
 
 
 @pytest.fixture
@@ -45,8 +90,45 @@ def file(cli):
 
 
 @pytest.mark.parametrize("use", USES, ids=lambda use: use.__name__)
-def test_it_works_in_every_use(use, file, cli, platform):
-    assert delivers(use, file, cli, platform)
+@pytest.mark.parametrize("code", [CODE, TWO, STEERED], ids=lambda code: type(code).__name__)
+def test_it_works_in_every_use(code, use, cli, platform):
+    wiretap.save_code(code, "toy.wtc")
+    assert delivers(use, "toy.wtc", cli, platform)
+
+
+@pytest.mark.parametrize("code", [TWO, STEERED], ids=lambda code: type(code).__name__)
+def test_each_receiver_is_simulated_with_what_it_is_told(code):
+    point = wiretap.simulate(code, frames=20, seed=1)
+    assert [count.ber for _, count in point.receivers] == [0] * code.receivers
+    assert point.eve.ber > 0.1
+
+
+def test_released_methods_that_a_scheme_overrides_are_still_called():
+    class Slow(Strongest):
+        gives_gains = 0
+
+        def steer(self, symbols, told, rng=None):
+            return super().steer(symbols, told) / self.bobs_gains(told)[:, None]
+
+        def active(self, state):
+            calls.add("active")
+            return super().active(state) & (np.abs(state).max(axis=1) > 1)
+
+    @dataclass(frozen=True, eq=False)
+    class Old(Repeated):
+        link = wiretap.Link(steering=Slow())
+
+        def receive(self, samples, channel=None, *, receiver=1, side=None, key=None):
+            calls.add(("receive", samples.shape[1], str(channel)))
+            return super().receive(samples, channel, receiver=receiver)
+
+        def eavesdrop(self, samples, channel=None, gains=None):
+            calls.add("eavesdrop")
+            return self.decode(samples, channel)
+
+    calls = set()
+    assert wiretap.simulate(Old(4, design=STEERED.design), frames=3, seed=1).bob.ber == 0
+    assert calls == {"active", "eavesdrop", ("receive", 512, str(STEERED.design.bob))}
 
 
 def test_it_is_simulated_and_claims_no_secrecy(file, cli):

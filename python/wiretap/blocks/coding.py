@@ -80,18 +80,21 @@ class Listener(FrameBlock):
         super().__init__("wiretap_decoder", inputs, outputs, batch, decoder_threads())
         self.code = code
 
-    def decode(self, channels: tuple[Channel, ...], *inputs: Array) -> Frames:
+    def _decode(self, channels: tuple[Channel, ...], *inputs: Array) -> Frames:
         """`channels` are as a `Reception` takes them."""
         raise NotImplementedError
 
+    def decode(self, channel: Channel, *inputs: Array) -> Frames:
+        return self._decode((channel,), *inputs)
+
     def process(self, *inputs: Array) -> Frames:
-        return self.decode((self.channel,), *inputs)
+        return self.decode(self.channel, *inputs)
 
     def job(self, tags: list[list[Any]]) -> Callable[..., Frames]:
         channels = [_tagged_channel(self.code, own) if own else None for own in tags]
         if not any(channels):
             return self.process
-        return partial(self.decode, tuple(channel or self.channel for channel in channels))
+        return partial(self._decode, tuple(channel or self.channel for channel in channels))
 
 
 class decoder(Listener):
@@ -117,7 +120,7 @@ class decoder(Listener):
     def set_channel(self, channel: ChannelLike | None) -> None:
         self.channel = self.code.bob_channel(channel, self.receiver)
 
-    def decode(self, channels: tuple[Channel, ...], *inputs: Array) -> Frames:
+    def _decode(self, channels: tuple[Channel, ...], *inputs: Array) -> Frames:
         heard = as_received(self.code, inputs[0], channels, self.receiver)
         bits, ok = self.code.receive(heard, key=self._key)
         return Frames([bits], ok)

@@ -142,7 +142,7 @@ class _Eavesdropper(Listener):
         self._cancel_audit()
         return super().stop()
 
-    def decode(self, channels: tuple[Channel, ...], *inputs: Array) -> Frames:
+    def _decode(self, channels: tuple[Channel, ...], *inputs: Array) -> Frames:
         bits, ok = attack(
             self.code, Reception(inputs[0], channels, inputs[1] if inputs[1:] else None)
         )

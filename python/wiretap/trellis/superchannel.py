@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .. import _kernels
 from ..channels import Awgn, Channel, Isi, Memoryless
+from ..channels.fading import Rayleigh
 from ..core.arrays import Array, Rng
 from ..core.errors import InputError
 from .machine import MAX_BRANCHES, MAX_STATES, TrellisCode
@@ -17,6 +18,8 @@ OVERLAP = 96
 
 def _in_two_dimensions(channel: Channel, code: TrellisCode) -> Channel:
     """A memoryless channel's likelihoods are those of +1 and -1 alone."""
+    if isinstance(channel, Rayleigh):
+        raise InputError(f"{channel} is for codes that steer several antennas")
     if not isinstance(channel, Memoryless) or not np.iscomplexobj(code.symbols):
         return channel
     if not isinstance(channel, Awgn):

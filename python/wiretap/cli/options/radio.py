@@ -59,7 +59,9 @@ options = together(
 )
 listening_options = together(
     options,
-    click.option("--replay", metavar="FILE", help="A radio's samples: a file, a FIFO, or - for stdin."),
+    click.option(
+        "--replay", metavar="FILE", help="A radio's samples: a file, a FIFO, or - for stdin."
+    ),
     click.option("--type", "datatype", metavar="T", help="Of a raw file: cf32, ci16_be, cu8, etc."),
 )
 

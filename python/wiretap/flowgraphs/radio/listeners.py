@@ -124,7 +124,7 @@ class _Attack(Listener):
         super().__init__(code, [Port(np.complex64, frame_items(code))], code.batch_frames)
         self.channel = code.design.eve
 
-    def decode(self, channels: tuple[Channel, ...], *inputs: Array) -> Frames:
+    def _decode(self, channels: tuple[Channel, ...], *inputs: Array) -> Frames:
         bits, ok = attack(self.code, Reception(inputs[0][:, : self.code.symbols], channels))
         return Frames([bits], ok)
 

@@ -32,7 +32,7 @@ class _Reference:
 
     def gather(self, until: int = -1) -> None:
         """Takes what has come, and waits a little for the frame numbered `until`."""
-        while frames := self._inlet.receive(self._most, FAREWELL * (self._newest < until)):
+        while frames := self._inlet.receive(self._most, FAREWELL if self._newest < until else 0):
             self._frames.update((number, np.packbits(bits)) for number, bits in frames)
             self._newest = frames[-1].number
             while len(self._frames) > self._most:

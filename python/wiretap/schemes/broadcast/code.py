@@ -99,7 +99,7 @@ class BroadcastCode(WiretapCode):
         reliable = as_bits(self.reliable, length, "the reliable sets")
         require(len(reliable) == len(self.design.bobs) == 2, "a broadcast code has two receivers")
         settle(self, reliable=frozen(reliable, bool), blocks=checked_blocks(self.blocks, length))
-        fits = (self.prefix.length if self.prefix else 0) == length * self.law.has_prefix
+        fits = (self.prefix.length if self.prefix else 0) == (length if self.law.has_prefix else 0)
         require(fits, "the sets of the prefix do not fit the input law and the block")
         require(0 < self.target < np.inf, f"a leakage budget cannot be {self.target}")
         whitening = frozen_bits(self.whitening, self.secret_bits, "the whitening")

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import singledispatch
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ...channels.reception import Reception
 from ...core.linear import Decoded
@@ -13,9 +13,9 @@ if TYPE_CHECKING:
 
 
 @singledispatch
-def best_attack(code: object, heard: Reception) -> Decoded:
+def best_attack(code: Any, heard: Reception) -> Decoded:
     """Bob's own decoder, unless a scheme registers a better one for its class."""
-    return as_bob(code, heard)  # type: ignore[arg-type]
+    return as_bob(code, heard)
 
 
 def as_bob(code: "WiretapCode", heard: Reception) -> Decoded:

@@ -83,7 +83,7 @@ class WiretapCode(Code):
         return self._receive(self._reception(samples, channel), None)
 
     def _decoded(self, heard: Reception, key: Key | None) -> Decoded:
-        if overrides(self, "decode"):
+        if overrides(self, "decode") and not overrides(self, "_receive"):
             return Decoded.joined(self.decode(run.rows(), each) for run, each in heard.runs())
         return self._receive(heard, key)
 
