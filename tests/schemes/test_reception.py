@@ -20,7 +20,10 @@ CASES = {
         lambda: wiretap.load_code("qam-short"),
         [f"isi:snr=20:taps={t}" for t in (1, -1, "2j")],
     ),
-    "polar": (lambda: wiretap.load_code("polar"), ["bec:0.05", "awgn:snr=6", "bsc:0.001"]),
+    "polar": (
+        lambda: wiretap.load_code("polar"),
+        ["bec:0.05", "awgn:snr=6", "dmc:zero=0,1:one=1,0"],
+    ),
     "two-edge": (lambda: wiretap.load_code(DATA / "v1/two-edge.wtc"), [*ECHOES[:2], "bec:0.01"]),
 }
 

@@ -148,7 +148,8 @@ class sova_decoder(_Uneven):
     ) -> None:
         tcsm = code_of_kind(code, TcsmCode, "sova_decoder")
         require(
-            not tcsm.mapper.gives_gains, f"a {tcsm.scheme} code needs gains; use the decoder block"
+            not tcsm.link.aerial.bobs_gains,
+            f"a {tcsm.scheme} code needs gains; use the decoder block",
         )
         super().__init__("wiretap_sova_decoder", tcsm, [np.complex64], [np.float32])
         self._sova = Sova(tcsm.bob_kernel, delay or tcsm.delay)
