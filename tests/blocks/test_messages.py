@@ -13,6 +13,7 @@ from gnuradio.wiretap.protocol.framer import Framer
 from gnuradio.wiretap.protocol.layout import payload_bytes
 from messages import receive, stream
 from support import small_hashed
+from twins.frames import first_layout
 
 CODE = small_hashed()
 PAYLOAD = payload_bytes(CODE.secret_bits)
@@ -91,6 +92,11 @@ def test_a_stream_that_ends_behind_a_silent_gap_loses_no_tail(rng):
     got, tags = through(frames[[0, 2, 3]], deframer := wiretap.deframer(CODE))
     assert got.tobytes() == data[:PAYLOAD] + data[2 * PAYLOAD :] and deframer.lost_frames == 1
     assert tags == [(PAYLOAD, "wiretap_offset")]
+
+
+def test_the_first_layouts_last_frame_comes_though_its_repair_frames_do_not(rng):
+    frames = first_layout(data := rng.bytes(2 * PAYLOAD + 5), PAYLOAD, 25)[:3]
+    assert through(np.pad(frames, ((0, 0), (0, 2))), wiretap.deframer(CODE))[0].tobytes() == data
 
 
 def test_pdus_that_find_the_queue_full_are_counted_and_missed_by_bob(monkeypatch, caplog):

@@ -59,3 +59,13 @@ def test_numbers_that_go_back_are_another_message(rng):
     first, second = first_layout(message, PAYLOAD), first_layout(rng.bytes(120), PAYLOAD)
     got = receive(np.vstack([first[[0, 1, 3]], second[2:]]))
     assert got.message is None and got.is_part_of(message) and got.inbox.foreign
+
+
+@pytest.mark.parametrize(
+    "order", [[4, 5, 6, 7, 6, 8, 9], [4, 5, 6, 8, 7, 9], [4, 5, 6, 7, 2, 8, 9]]
+)
+def test_a_repeat_or_a_swap_does_not_get_a_splice_past_its_repair_frames(order, rng):
+    message = rng.bytes(128)
+    first, second = (first_layout(each, PAYLOAD, 25) for each in (message, rng.bytes(128)))
+    assert receive(np.vstack([first[:4], second[order]])).message is None
+    assert receive(first[[0, 1, 2, 3, *order]]).message == message

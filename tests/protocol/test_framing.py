@@ -163,9 +163,7 @@ def test_a_message_crosses_the_wrap_of_the_sequence_numbers(rng):
     framer, reader, start = Framer(BITS, 25), Reader(), layout.SEQUENCES - 300
     framer._sequence = start
     frames = framer.push(rng.bytes(3 * framer.groups.size * PAYLOAD))
-    heard = [
-        each for some in reader.read(np.delete(frames, [9, 350, 600], 0)) for each in some or ()
-    ]
+    heard = [each for some in reader.read(np.delete(frames, [9, 350, 600], 0)) for each in some]
     places = sorted(each.sequence for each in heard if hasattr(each, "sequence"))
     assert places == list(range(start, start + 3 * framer.groups.size))
 
@@ -173,3 +171,18 @@ def test_a_message_crosses_the_wrap_of_the_sequence_numbers(rng):
 def test_a_frame_too_small_for_a_byte_is_refused():
     with pytest.raises(InputError, match="72 or more"):
         Framer(71)
+
+
+def test_a_first_message_that_lacks_its_first_frame_is_told_as_lost():
+    framer = Framer(BITS)
+    a, b = (framer.push(data, end=True) for data in (bytes(PAYLOAD + 5), b"next"))
+    assert stream(np.vstack([a[1:], b])) == ([b"next"], [Loss(0, PAYLOAD, 1)])
+
+
+@pytest.mark.parametrize("dropped", [5000, 10**6])
+def test_a_long_run_of_dropped_messages_is_told(dropped):
+    framer = Framer(BITS)
+    first = framer.push(b"a", end=True)
+    framer.skip(dropped)
+    _, (loss,) = stream(np.vstack([first, framer.push(b"b", end=True)]))
+    assert loss.frames == min(dropped, layout.MOST_MISSED)

@@ -164,3 +164,24 @@ def test_a_code_file_cannot_name_what_to_run(file, tmp_path, monkeypatch):
         with pytest.raises(wiretap.InputError, match="the package that adds it"):
             wiretap.load_code("bad.wtc")
     assert not (tmp_path / "sprung").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "method"),
+    [
+        *((name, "eavesdrop") for name in ("sm-tc-4", "tcsm-2", "qam-short")),
+        *(("qam-short", method) for method in ("decode", "receive", "bob_channel", "overhear")),
+        *(("polar-broadcast", method) for method in ("receive_both", "receive")),
+    ],
+)
+def test_a_subclass_that_passes_a_released_method_on_changes_nothing(name, method):
+    code, calls = wiretap.load_code(name), []
+
+    def passing(self, first=None, *more, **named):
+        calls.append(first)
+        return getattr(type(code), method)(self, first, *more, **named)
+
+    mine = object.__new__(type("Mine", (type("Mixin", (), {method: passing}), type(code)), {}))
+    vars(mine).update(vars(code))
+    ours, theirs = (wiretap.simulate(each, frames=2, seed=1) for each in (code, mine))
+    assert calls and (theirs.bob, theirs.eve) == (ours.bob, ours.eve)

@@ -85,7 +85,8 @@ class deframer(BasicBlock):
         return self._stream.messages
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [0 if self._events or self._stream.hesitates else self._secret_bits]
+        waiting = self._events or self._stream.hesitates or self._reader.hesitates
+        return [0 if waiting else self._secret_bits]
 
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
@@ -119,10 +120,12 @@ class deframer(BasicBlock):
     def _wait(self) -> None:
         if time.monotonic() - self._heard_at < _LATEST_SECONDS:
             time.sleep(0.005)
-        elif self._stream.hesitates:
+            return
+        self._events.extend(self._stream.push(self._reader.flush()))
+        if self._stream.hesitates:
             self._events.extend(self._stream.give_up())
 
-    def _arrivals(self, frames: Array) -> Iterator[tuple[list[Heard] | None, list[Any]]]:
+    def _arrivals(self, frames: Array) -> Iterator[tuple[list[Heard], list[Any]]]:
         """What each of the input's first frames brings, and its tags."""
         origin, tags = self.nitems_read(0), dict[int, list[Any]]()
         for tag in self.get_tags_in_window(0, 0, frames.size):
@@ -132,15 +135,11 @@ class deframer(BasicBlock):
         for index, heard in enumerate(self._reader.read(frames)):
             yield heard, tags.get(index, [])
 
-    def _read(self, heard: list[Heard] | None, tags: list[Any]) -> None:
+    def _read(self, heard: list[Heard], tags: list[Any]) -> None:
         self._loose_tags += tags
         del self._loose_tags[:-_MOST_HELD_TAGS]
-        if (
-            self._loose_tags
-            and heard
-            and isinstance(frame := heard[0], Frame)
-            and (frame.data or frame.last)
-        ):
+        frame = next(filter(None, heard), None) if self._loose_tags else None
+        if isinstance(frame, Frame) and (frame.data or frame.last):
             self._frame_tags[frame.message, frame.sequence] = self._loose_tags
             self._loose_tags = []
             if len(self._frame_tags) > _MOST_HELD_TAGS:

@@ -5,4 +5,5 @@ _OURS = __name__.removesuffix("core.released")
 
 def overrides(thing: object, method: str) -> bool:
     """Whether this method of `thing` was written outside the package."""
-    return not getattr(type(thing), method).__module__.startswith(_OURS)
+    owner = next(cls for cls in type(thing).__mro__ if method in vars(cls))
+    return not owner.__module__.startswith(_OURS)

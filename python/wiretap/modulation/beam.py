@@ -15,6 +15,7 @@ from ..core.arrays import Array, as_count, settle
 from ..core.errors import require
 from ..core.linear import Evidence, FixedEvidence
 from ..core.public import public
+from ..core.released import overrides
 from ..core.statistics import Estimate, Rates
 from . import constellation
 from .base import Constellation, Modulation
@@ -74,9 +75,12 @@ class Beam(Modulation):
 
     def detect(self, samples: Array, channel: Channel) -> Evidence:
         """A frame is its samples, and perhaps then the gain of each."""
-        return self.evidence(Reception.of_rows(samples, self.symbols, 1, channel))
+        return self._evidence(Reception.of_rows(samples, self.symbols, 1, channel))
 
     def evidence(self, heard: Reception) -> Evidence:
+        return super().evidence(heard) if overrides(self, "detect") else self._evidence(heard)
+
+    def _evidence(self, heard: Reception) -> Evidence:
         """Without gains, the symbols came as they were."""
         gains = 1 if heard.gains is None else heard.gains[..., 0]
         noise = [[self.disturbance(fading(each, several=True))] for each in heard.channels]

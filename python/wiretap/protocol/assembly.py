@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from .erasure import LARGEST_GROUP
-from .events import Chunk, Frame, Heard, Loss, Refuted, Spent
+from .events import Chunk, Frame, Loss, Refuted, Spent
 from .gaps import Gaps
 from .layout import CHECK_BYTES, check_of, share_of_check
 
@@ -73,7 +73,7 @@ class Assembly:
         """Whether some of the bytes that it gave are known not to be the message's."""
         return self._passes() is False
 
-    def take(self, heard: Heard, failed: int = 0) -> Iterator[Chunk | Loss]:
+    def take(self, heard: Frame | Spent | Refuted, failed: int = 0) -> Iterator[Chunk | Loss]:
         """`failed` frames came just before this. A gap that they explain is no frame come late."""
         if isinstance(heard, Refuted):
             self._refuted = True

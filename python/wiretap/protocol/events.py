@@ -45,7 +45,8 @@ class Refuted(NamedTuple):
     message: int
 
 
-Heard: TypeAlias = Frame | Spent | Refuted
+Heard: TypeAlias = Frame | Spent | Refuted | None
+"""None is a frame that has surely failed."""
 
 
 class Chunk(NamedTuple):

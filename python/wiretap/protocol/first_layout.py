@@ -53,6 +53,11 @@ class FirstLayout:
         self._done = False
         self._last: Frame | None = None
 
+    @property
+    def holds(self) -> bool:
+        """Whether frames wait for repair frames that could vouch for them."""
+        return bool(self._last or self._spares)
+
     def read(self, packed: bytes) -> list[Heard] | None:
         """What a frame brings, or None if it is no sound one of this layout."""
         kind = zlib.crc32(packed[:-4]) ^ int.from_bytes(packed[-4:], "big")
@@ -81,21 +86,36 @@ class FirstLayout:
         return Frame(self._message, sequence - self._start, data, last, None, self._protected)
 
     def _take_data(self, header: int, payload: bytes, protected: bool) -> Iterator[Heard]:
-        yield from self.flush()
         step = (header - self._next) % _SEQUENCES
-        if step > _SEQUENCES // 2 or (protected != self._protected and not self._ended):
+        behind = step > _SEQUENCES // 2
+        if behind and protected and (self.holds or not self._ended):
+            earlier = self._next + step - _SEQUENCES
+            if self._payloads.get(earlier) == payload:
+                return
+            late = self._spares and self._group and self._group.start <= earlier
+            if late and earlier not in self._payloads:
+                yield from self._keep(earlier, header, payload)
+                return
+        if behind and not header & _FIRST:
+            # It may be the true owner of a place that another's frame has taken.
+            self._last, self._spares = None, {}
+        yield from self.flush()
+        if behind or (protected != self._protected and not self._ended):
             # The sender has started afresh.
             self._next, self._ended, step = 0, True, header % _SEQUENCES
         sequence = self._next + step
         if header & _FIRST or self._ended:
             self._begin(sequence if header & _FIRST else self._next, protected=protected)
+        self._next, self._ended, self._group = sequence + 1, bool(header & _LAST), None
+        yield from self._keep(sequence, header, payload)
+
+    def _keep(self, sequence: int, header: int, payload: bytes) -> Iterator[Frame]:
         frame = self._frame(sequence, header, payload)
-        self._next, self._ended, self._group = sequence + 1, frame.last, None
-        if protected:
+        if self._protected:
             self._payloads[sequence] = payload
             if len(self._payloads) > LARGEST_GROUP:
                 del self._payloads[next(iter(self._payloads))]
-        if protected and frame.last and not frame.first:
+        if self._protected and frame.last and not frame.first:
             # It would make the message whole before a repair frame has vouched for it.
             self._last = frame
         else:

@@ -12,6 +12,7 @@ from ..schemes import WiretapCode
 from .erasure import Groups, library, spare_blocks
 from .layout import (
     CHECK_BYTES,
+    MOST_MISSED,
     NAMES,
     DataHeader,
     Kind,
@@ -70,7 +71,7 @@ class Framer:
 
     def skip(self, messages: int) -> None:
         """Starts the message so many names on. A receiver misses those that are left out."""
-        self._name = (self._name + messages) % NAMES
+        self._name = (self._name + min(messages, MOST_MISSED)) % NAMES
         self._waiting = bytearray()
         self._sequence = self._shares = 0
         self._group: list[bytes] = []

@@ -25,10 +25,7 @@ class Inbox:
     def push(self, bits: Array) -> Iterator[Chunk | Loss]:
         """Takes [frames, secret_bits] decoded bits."""
         for heard in self.reader.read(bits):
-            if heard is None:
-                self._failed += 1
-            elif heard:
-                yield from self._take(heard)
+            yield from self._take(heard)
 
     def flush(self) -> Iterator[Chunk | Loss]:
         """All that still waits, now that no more frames will come."""
@@ -37,10 +34,13 @@ class Inbox:
 
     def _take(self, heard: Iterable[Heard]) -> Iterator[Chunk | Loss]:
         for each in heard:
+            if each is None:
+                self._failed += 1
+                continue
             if self._name is None:
                 self._name = each.message
             if each.message == self._name:
                 yield from self.message.take(each, self._failed)
             else:
                 self.foreign += 1
-        self._failed = 0
+            self._failed = 0

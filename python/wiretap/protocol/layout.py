@@ -28,6 +28,9 @@ SEQUENCES = 1 << 27
 SERIALS = 1 << 23
 """A message of one frame has room for its name modulo this."""
 
+MOST_MISSED = 1 << 16
+"""A name that is further ahead is taken for another sender's, and says nothing of what was lost."""
+
 STARTS = 1 << 13
 """A repair frame has room for its group's start modulo this. Its seal covers the rest."""
 

@@ -134,14 +134,19 @@ class Reader:
         self._messages: dict[int, _Message] = {}
         self._strangers: deque[tuple[int, bytes]] = deque(maxlen=_STRANGERS)
         self._first_layout = FirstLayout(shuffled)
-        self._name_is_due = True
+        self._name_is_due, self._doubted = True, 0
 
     @property
     def failed(self) -> int:
         return self.frames - self.sound
 
-    def read(self, bits: Array) -> Iterator[list[Heard] | None]:
-        """What each of [frames, secret_bits] bits brings, or None if it has surely failed."""
+    @property
+    def hesitates(self) -> bool:
+        """Whether `flush` would give anything."""
+        return self._first_layout.holds or self._doubted > 0
+
+    def read(self, bits: Array) -> Iterator[list[Heard]]:
+        """What each of [frames, secret_bits] bits brings."""
         return map(self._read, from_bits(bits))
 
     def count(self, bits: Array) -> int:
@@ -150,10 +155,10 @@ class Reader:
         return self.sound
 
     def flush(self) -> list[Heard]:
-        """What still waits for repair frames, now that none will come."""
-        return list(self._first_layout.flush())
+        """What still waits for a later frame, now that none will come."""
+        return [*self._first_layout.flush(), *self._undoubted()]
 
-    def _read(self, packed: bytes) -> list[Heard] | None:
+    def _read(self, packed: bytes) -> list[Heard]:
         self.frames += 1
         header, name = header_of(packed), name_of(packed)
         if (heard := self._of_known(header, packed, name)) is None:
@@ -162,7 +167,12 @@ class Reader:
             return self._of_stranger(header, packed, name)
         self.sound += 1
         self._name_is_due = isinstance(header, SpareHeader) or header.kind not in _NOT_LAST
-        return heard
+        return self._undoubted() + heard if self._doubted else heard
+
+    def _undoubted(self) -> list[Heard]:
+        """Strangers who might have been sound, and whom no one has claimed, have failed."""
+        failed, self._doubted = self._doubted, 0
+        return [None] * failed
 
     def _of_known(
         self, header: DataHeader | SpareHeader, packed: bytes, name: int
@@ -184,7 +194,7 @@ class Reader:
 
     def _of_stranger(
         self, header: DataHeader | SpareHeader, packed: bytes, name: int
-    ) -> list[Heard] | None:
+    ) -> list[Heard]:
         for other_name, other in self._strangers:
             near = other_name == name and abs(_place(header_of(other)) - _place(header)) < _NEAR
             if near and other[:4] != packed[:4]:
@@ -192,7 +202,10 @@ class Reader:
                 return self._meet(name, packed)
         self._strangers.append((name, packed))
         early = isinstance(header, DataHeader) and header.kind >= Kind.MIDDLE
-        return [] if self._name_is_due and early and 0 < _place(header) < _NEAR else None
+        if self._name_is_due and early and 0 < _place(header) < _NEAR:
+            self._doubted += 1
+            return []
+        return [None]
 
     def _meet(self, name: int, packed: bytes) -> list[Heard]:
         """Takes the frame that proves a new name, after the strangers who gave it too."""
@@ -202,6 +215,6 @@ class Reader:
         earlier = [stranger for stranger in self._strangers if stranger[0] == name]
         for stranger in earlier:
             self._strangers.remove(stranger)
-        self.sound += len(earlier)
+        self.sound, self._doubted = self.sound + len(earlier), max(0, self._doubted - len(earlier))
         frames = [*(frame for _, frame in earlier), packed]
         return [heard for each in frames for heard in message.take(header_of(each), each[4:-4])]

@@ -5,13 +5,10 @@ from typing import NamedTuple
 
 from .assembly import Assembly
 from .events import Chunk, Frame, Heard, Loss
-from .layout import SERIALS
+from .layout import MOST_MISSED, SERIALS
 
 # A frame of a message that was closed longer ago than this passes for a new one's.
 _REMEMBERED = 1024
-
-# A name that is further ahead than this is another sender's, and says nothing of what was missed.
-_MOST_MISSED = 4096
 
 
 class Ending(NamedTuple):
@@ -51,19 +48,18 @@ class Stream:
         """Whether frames wait only because an earlier one may be late. `give_up` ends that."""
         return self._message.backlog > 0 and not self._message.protected
 
-    def push(self, heard: Iterable[Heard] | None) -> Iterator[Event]:
+    def push(self, heard: Iterable[Heard]) -> Iterator[Event]:
         """Takes what `Reader` made of one frame."""
-        if heard is None:
-            yield from self._take_failure()
-            return
         for each in heard:
+            if each is None:
+                yield from self._take_failure()
+                continue
             if isinstance(each, Frame) and each.protected:
                 self.lost, self._told = self.lost - self._told, 0
             if each.message != self._name and each.message not in self._closed:
                 yield from self._begin(each.message)
             if each.message == self._name and self._open:
                 yield from self._pass_on(self._message.take(each, self._failed))
-        if heard:
             self._failed = 0
             if not self._message.backlog:
                 self._told = 0
@@ -90,7 +86,7 @@ class Stream:
         offset = self._message.end
         if self._name is not None:
             missed = (name - self._name - 1) % SERIALS
-            if 0 < missed <= _MOST_MISSED:
+            if 0 < missed <= MOST_MISSED:
                 yield from self._untold(Loss(offset, offset + missed * self._payload, missed))
                 offset += missed * self._payload
         self._repaired, self._name, self._open = self.repaired, name, True

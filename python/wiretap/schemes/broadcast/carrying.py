@@ -1,6 +1,6 @@
 """A broadcast code for one transfer, whose frames also carry a stream of private ones, masked."""
 
-from typing import ClassVar
+from functools import cache
 
 from numpy.typing import ArrayLike
 
@@ -16,14 +16,14 @@ from .masking import PrivateStream
 class CarryingCode(BroadcastCode):
     """The stream is no part of the code, so its file and its fingerprint are the plain code's."""
 
-    stored_as: ClassVar[type] = BroadcastCode
     _private_words = (
         "The private message is under a one-time pad from the key, so Eve learns nothing of it."
     )
 
     @staticmethod
     def around(code: BroadcastCode, stream: PrivateStream | None) -> BroadcastCode:
-        twin = object.__new__(CarryingCode if stream else BroadcastCode)
+        plain = vars(type(code)).get("stored_as", type(code))
+        twin: BroadcastCode = object.__new__(_carrying_kind(plain) if stream else plain)
         vars(twin).update(vars(code), stream=stream)
         return twin
 
@@ -50,3 +50,8 @@ class CarryingCode(BroadcastCode):
             Extra("mask_bits", "Of that, the private message's mask", spent - self.key_bits),
             Extra("net_rate", "Net rate, bits of both messages less key bits a symbol", net),
         )
+
+
+@cache
+def _carrying_kind(plain: type) -> type:
+    return type(plain.__name__, (CarryingCode, plain), {"stored_as": plain})

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar, NamedTuple, Self, cast
+from typing import Any, ClassVar, NamedTuple, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +25,7 @@ from ...core.errors import InputError, require
 from ...core.keys import Key, ThrowawayKey
 from ...core.linear import Decoded
 from ...core.public import public
+from ...core.released import overrides
 from ...core.statistics import Estimate, Rates
 from ...core.workers import checkpoint
 from ...modulation.base import ANTIPODAL, Constellation
@@ -262,13 +263,24 @@ class BroadcastCode(WiretapCode):
         masked: bool = False,
     ) -> Received:
         """As `receive`, with the private message, sent `masked` or not, and each block's fate."""
-        return self._both(self._reception(samples, channel, receiver, side), key, masked)
+        return self._walk(self._reception(samples, channel, receiver, side), key, masked)
+
+    def _decoded(self, heard: Reception, key: Key | None) -> Decoded:
+        """`decode` cannot serve, whoever wrote it: it has no side message."""
+        return self._receive(heard, key)
 
     def _receive(self, heard: Reception, key: Key | None) -> Decoded:
         got = self._both(heard, key, masked=False)
         return Decoded(got.secret, all_in_rows(got.blocks_ok))
 
     def _both(self, heard: Reception, key: Key | None, masked: bool) -> Received:
+        if not overrides(self, "receive_both"):
+            return self._walk(heard, key, masked)
+        given: dict[str, Any] = {"receiver": heard.receiver, "key": key, "masked": masked}
+        parts = (self.receive_both(r.samples, c, side=r.side, **given) for r, c in heard.runs())
+        return Received(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _walk(self, heard: Reception, key: Key | None, masked: bool) -> Received:
         index, side = heard.receiver - 1, heard.side
         if side is None:
             raise InputError(

@@ -1,5 +1,6 @@
 """From a code's figures for one Eve to its report: sets, margins, and the report that it keeps."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from ...channels import Channel
@@ -42,17 +43,19 @@ def afresh(
     return _warned(audit_set(eves, figures, code._terms, missed_by if margin else None), eves)
 
 
-def kept_or_afresh(code: Code, eve: EvesLike | None = None) -> SecrecyReport:
+def kept_or(
+    work_out: Callable[[Eves], SecrecyReport], code: Code, eve: EvesLike | None
+) -> SecrecyReport:
     """The report that is kept with the code serves, if it is for this very Eve."""
     kept, eves = code.design.report, parties.eves(code, eve)
     if not (kept and kept.eve_set == eves and code._still_holds(kept)):
-        return afresh(code, eves)
+        return work_out(eves)
     lacks_margin = not kept.margin and code._terms(kept).target and margins.Dial.of(kept.eve)
     if kept.subject == code._subject and not lacks_margin:
         return _warned(kept, eves)
     # An older release kept this one. Its successor is worked out once.
     if (key := (type(code), code.design.bobs, eves)) not in code._memo:
-        code._memo[key] = afresh(code, eves)
+        code._memo[key] = work_out(eves)
     return _warned(code._memo[key], eves)
 
 

@@ -59,8 +59,8 @@ class WiretapCode(Code):
     """
 
     def __init_subclass__(cls) -> None:
-        if "receive" in vars(cls):
-            cls.receive = _taking_receptions(vars(cls)["receive"])  # type: ignore[method-assign]
+        if cls.receive is not WiretapCode.receive:
+            cls.receive = _taking_receptions(cls.receive)  # type: ignore[method-assign]
 
     # Bob
 
@@ -94,7 +94,7 @@ class WiretapCode(Code):
         receiver: int = 1,
         side: ArrayLike | None = None,
     ) -> Reception:
-        model, bits = parties.bob(self, channel, receiver), None
+        model, bits = self.bob_channel(channel, receiver), None
         if side is not None and self.side_bits:
             what = f"the side message of receiver {receiver}"
             bits = as_bits(side, self.side_bits[receiver - 1], what)
@@ -107,11 +107,11 @@ class WiretapCode(Code):
 
     def bob_channels(self, bobs: BobsLike = None) -> tuple[Channel, ...]:
         """The channel of every receiver, checked."""
-        return parties.bobs(self, bobs)
+        return tuple(self.bob_channel(*each) for each in parties.each_bob(self, bobs))
 
     def heard_by(self, bobs: BobsLike) -> Self:
         """The same code with these receivers as its own. Secrecy may depend on their channels."""
-        return parties.with_bobs(self, bobs)
+        return parties.with_bobs(self, self.bob_channels(bobs))
 
     # What Eve learns
 
@@ -123,7 +123,7 @@ class WiretapCode(Code):
 
     def report(self, eve: EvesLike | None = None) -> SecrecyReport:
         """As `audit`, but at once if the code keeps a report for this very Eve."""
-        return audit.kept_or_afresh(self, eve)
+        return audit.kept_or(self.audit, self, eve)
 
     def audited(self) -> Self:
         """The same code, keeping a fresh `audit` against its own Eve."""
@@ -169,7 +169,8 @@ class WiretapCode(Code):
     def overhear(self, view: Reception, eve: Channel) -> Decoded:
         """As `eavesdrop`, on a `Reception`."""
         if overrides(self, "eavesdrop"):
-            return self.eavesdrop(view.samples, eve)
+            gains = () if view.gains is None else (view.gains,)
+            return self.eavesdrop(view.samples, eve, *gains)
         return best_attack(self, replace(view, channels=(eve,)))
 
     def attacked_by(self, attack: str | None) -> Self:

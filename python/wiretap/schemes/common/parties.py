@@ -30,7 +30,8 @@ def bob(code: Code, channel: ChannelLike | None = None, receiver: int = 1) -> Ch
     return parsed
 
 
-def bobs(code: Code, channels: BobsLike = None) -> tuple[Channel, ...]:
+def each_bob(code: Code, channels: BobsLike) -> list[tuple[ChannelLike | None, int]]:
+    """What was given for each receiver, if anything, and his number."""
     given = (
         [channels] if channels is None or isinstance(channels, str | Channel) else list(channels)
     )
@@ -40,11 +41,11 @@ def bobs(code: Code, channels: BobsLike = None) -> tuple[Channel, ...]:
         f"{len(given)} channels were given for Bob, but a {code.scheme} code serves {count}",
     )
     given += [None] * (count - len(given))
-    return tuple(bob(code, each, number) for number, each in enumerate(given, start=1))
+    return [(each, number) for number, each in enumerate(given, start=1)]
 
 
-def with_bobs(code: SomeCode, channels: BobsLike) -> SomeCode:
-    first, *others = bobs(code, channels)
+def with_bobs(code: SomeCode, channels: Sequence[Channel]) -> SomeCode:
+    first, *others = channels
     return code._with(replace(code.design, bob=first, other_bobs=tuple(others)))
 
 
