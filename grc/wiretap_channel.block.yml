@@ -26,7 +26,7 @@ outputs:
 
 asserts:
 - ${ seed is None or hasattr(seed, '__index__') and 0 <= seed <= 2**64 }
-- ${ len(wiretap.parse_eves(channel).worst().transmit([1])) }
+- ${ not str(wiretap.parse_eves(channel).worst()).startswith('rayleigh') }
 
 templates:
     imports: from gnuradio import wiretap

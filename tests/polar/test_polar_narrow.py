@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from gnuradio.wiretap import InputError, InputLaw, _kernels, parse_channel
 from gnuradio.wiretap.channels.noise import Noise
+from gnuradio.wiretap.channels.reception import Reception
 from gnuradio.wiretap.core.arrays import random_bits
 from gnuradio.wiretap.polar.decoder import PolarDecoder, polar_transform
 from gnuradio.wiretap.polar.narrow import NarrowDecoder
@@ -69,7 +70,8 @@ def test_a_receiver_of_erasures_gives_what_floats_give_even_when_it_fails(simd, 
     floats = PolarDecoder(free).decode(channel.llrs(samples), u)
     narrow = NarrowDecoder(free).decode(channel.llrs(samples), u)
     assert (narrow.bits != floats.bits).any() and floats.ok.any()
-    np.testing.assert_equal(BlockReceiver(free, InputLaw()).decode(channel, samples, u), floats)
+    heard = Reception(samples, (channel,))
+    np.testing.assert_equal(BlockReceiver(free, InputLaw()).decode(heard, u), floats)
 
 
 def test_eight_bits_lose_under_a_twentieth_of_a_decibel(rng):

@@ -36,6 +36,10 @@ class Reception:
     first: bool = False
 
     def __post_init__(self) -> None:
+        require(np.ndim(self.samples) == 2, "a reception's samples are [frames, symbols]")
+        require(
+            isinstance(self.channels[0], Channel), "give channels as `parse_channel` makes them"
+        )
         frames, count = len(self.samples), len(self.channels)
         require(count == 1 or 0 < count == frames, f"{frames} frames cannot have {count} channels")
         for what, given in (("side messages", self.side), ("sets of gains", self.gains)):
