@@ -17,7 +17,7 @@ from ...core.public import public
 from ...core.tables import read_table
 from ...ldpc import Ensemble, ParityChecks
 from ...ldpc.ensemble import drawn, fit_degrees, grow_matrix, node_fractions
-from ...ldpc.erasure_design import check_erasure, mean_degree
+from ...ldpc.erasure_design import mean_degree
 from ...ldpc.matrix import MAX_COLUMNS
 
 DECODED = 1e-6
@@ -115,13 +115,17 @@ class TwoEdgeEnsemble(Immutable):
         degrees, shares = self._table()
         weights = (shares[:, None] * degrees / self._edges()).T
         x = np.array([erasure, erasure], dtype=float)
+        # `check_erasure` for both types at once: a search takes many thousands of these steps.
+        checks = self.fine_checks, self.secret_checks
+        sizes = np.array(sorted({*checks[0], *checks[1]}))
+        edges = np.array([[size * each.get(size, 0) for size in sizes] for each in checks])
+        parts, others = -(edges / edges.sum(axis=1, keepdims=True))[:, None], sizes[:, None] - 1.0
         while True:
             yield x
-            y = np.ones_like(x)
-            y[0] = check_erasure(self.fine_checks, x[0])
-            if coarse:
-                y[1] = check_erasure(self.secret_checks, x[1])
-            y = np.maximum(y, 1e-100)
+            logs = np.log1p(-np.minimum(x, 1 - 1e-16))
+            y = np.maximum((parts @ np.expm1(others * logs[:, None]))[:, 0], 1e-100)
+            if not coarse:
+                y[1] = 1
             x = erasure * (weights @ np.exp(degrees @ np.log(y))) / y
 
     def _threshold(self, coarse: bool) -> float:
