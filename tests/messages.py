@@ -34,7 +34,7 @@ def receive(frames, any_order=True):
 def stream(frames):
     """The messages that are called whole, and the losses."""
     reader, receiver = Reader(), Stream(payload_bytes(frames.shape[1]))
-    events = [event for heard in reader.read(frames) for event in receiver.push(heard)]
+    events = [event for _, heard in reader.read_runs(frames) for event in receiver.push(heard)]
     events += [*receiver.push(reader.flush()), *receiver.close()]
     whole, data = [], b""
     for event in events:

@@ -46,10 +46,10 @@ def test_the_layout_is_as_documented_and_never_changes(monkeypatch, rng):
     framer = Framer(128, 50)
     frames = np.vstack([framer.push(data, end=True) for data in (b"meet at dawn", b"no")])
     assert np.packbits(frames).tobytes().hex() == (
-        "56616d656d6565742061742046e7916b680000016461776e800000008ee84ed1"
-        "70000002fd241a8f45a1b51b4dae8a09c0000301bbeabfe5d376a8d080e213f4"
-        "c000030062deea840af44fa769138d974e16d6616e6f800000000000c381ab06"
-        "4e16d6686e6f800000000000f85a2301"
+        "56616d656d65657420617420f23c23fd680000016461776e80000000e68f15f9"
+        "70000002fd241a8f45a1b51b4cc4537fc0000301bbeabfe5d376a8d04747d923"
+        "c000030062deea840af44fa7ec76a4b94e16d6616e6f800000000000d81a032a"
+        "4e16d6686e6f800000000000728da72d"
     )
 
 

@@ -49,6 +49,6 @@ def second_layout(message, payload, name):
     for n, (kind, data) in enumerate(zip(kinds, pieces, strict=True)):
         body = (kind << 27 | (n or name % 2**27)).to_bytes(4, "big") + data
         h, p = int.from_bytes(blake2b(body, digest_size=16).digest(), "big"), 2**32 - 5
-        seal = (name - h % p) * pow(1 + h // p % (p - 1), -1, p) % p
+        seal = ((1 + h // p % (p - 1)) * name + h) % p
         frames.append(body + seal.to_bytes(4, "big"))
     return bits(frames)

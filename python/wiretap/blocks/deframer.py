@@ -101,8 +101,9 @@ class deframer(BasicBlock):
             if self._events:
                 written += self._deliver(self._events.popleft(), output_items, written)
             elif arrival := next(arrivals, None):
-                self._read(*arrival)
-                read += size
+                count, heard, tags = arrival
+                self._read(heard, tags)
+                read += count * size
             else:
                 break
         if read:
@@ -125,15 +126,18 @@ class deframer(BasicBlock):
         if self._stream.hesitates:
             self._events.extend(self._stream.give_up())
 
-    def _arrivals(self, frames: Array) -> Iterator[tuple[list[Heard], list[Any]]]:
-        """What each of the input's first frames brings, and its tags."""
+    def _arrivals(self, frames: Array) -> Iterator[tuple[int, list[Heard], list[Any]]]:
+        """What the input's first frames bring: how many at a time, and with their tags."""
         origin, tags = self.nitems_read(0), dict[int, list[Any]]()
         for tag in self.get_tags_in_window(0, 0, frames.size):
             if not pmt.eq(tag.key, FAILED_TAG):
                 own = tags.setdefault((tag.offset - origin) // self._secret_bits, [])
                 own.append((tag.key, tag.value, tag.srcid))
-        for index, heard in enumerate(self._reader.read(frames)):
-            yield heard, tags.get(index, [])
+        if tags:
+            each = enumerate(self._reader.read(frames))
+            yield from ((1, heard, tags.get(index, [])) for index, heard in each)
+        else:
+            yield from ((count, heard, []) for count, heard in self._reader.read_runs(frames))
 
     def _read(self, heard: list[Heard], tags: list[Any]) -> None:
         self._loose_tags += tags
@@ -160,7 +164,11 @@ class deframer(BasicBlock):
         return 0
 
     def _write(self, chunk: Chunk, output: Array, at: int) -> int:
-        data = np.frombuffer(chunk.frame.data, np.uint8)
+        data = np.frombuffer(chunk.frame.data, np.uint8)[: len(output) - at]
+        if rest := chunk.frame.data[len(data) :]:
+            self._events.appendleft(
+                Chunk(chunk.offset + len(data), chunk.frame._replace(data=rest))
+            )
         if not len(data):
             return 0
         if chunk.offset != self._position:

@@ -20,19 +20,20 @@ _MOST_FRAMES = 4096
 
 
 class MessageSink(SyncBlock):
-    """Writes the sound frames of one message. With `warn`, it names each gap as it is found.
-
-    Attributes:
-        frames: how many were written.
-    """
+    """Writes the sound frames of one message. With `warn`, it names each gap as it is found."""
 
     def __init__(self, secret_bits: int, receiver: Receiver, *, warn: bool = False) -> None:
         super().__init__("wiretap_message_sink", [np.uint8], None)
-        self.inbox, self.frames = Inbox(secret_bits, any_order=receiver.any_order), 0
+        self.inbox = Inbox(secret_bits, any_order=receiver.any_order)
         self.unwritten: deque[tuple[int, bytes]] = deque()
         self._secret_bits, self._receiver, self._warn = secret_bits, receiver, warn
         self._taken = 0
         self.set_output_multiple(secret_bits)
+
+    @property
+    def frames(self) -> int:
+        """How many have been written, or are next to be."""
+        return self.inbox.message.frames
 
     @property
     def decided(self) -> bool:
@@ -85,5 +86,4 @@ class MessageSink(SyncBlock):
                 self.unwritten[0] = offset + select.PIPE_BUF, rest
             else:
                 self.unwritten.popleft()
-                self.frames += 1
         return not self.unwritten

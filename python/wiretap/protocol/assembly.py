@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from .erasure import LARGEST_GROUP
 from .events import Chunk, Frame, Loss, Refuted, Spent
 from .gaps import Gaps
-from .layout import CHECK_BYTES, check_of, share_of_check
+from .layout import CHECK_BYTES, check_of, shares_of_run
 
 LATEST = 16
 """A frame may come this many places late. Until then, those that follow its gap wait for it."""
@@ -84,7 +84,9 @@ class Assembly:
             self.protected = heard.protected
             if heard.check:
                 self._check[heard.sequence] = heard.check
-            if heard.data or heard.last:
+            if len(heard.data) > self._payload:
+                yield from self._take_run(heard, failed)
+            elif heard.data or heard.last:
                 yield from self._take_data(heard, failed)
 
     def give_up(self, before: int | None = None) -> Iterator[Chunk | Loss]:
@@ -97,6 +99,16 @@ class Assembly:
                 yield self._loss(following)
             self._next += 1
             yield self._chunk(self._held.pop(self._next - 1))
+
+    def _take_run(self, run: Frame, failed: int) -> Iterator[Chunk | Loss]:
+        step = self._payload
+        for number, at in enumerate(range(0, len(run.data), step), run.sequence):
+            if number == self._next and not (self._held or self._last):
+                self._next += (len(run.data) - at) // step
+                yield self._chunk(run._replace(sequence=number, data=run.data[at:]))
+                return
+            frame = run._replace(sequence=number, data=run.data[at : at + step])
+            yield from self._take_data(frame, 0 if at else failed)
 
     def _take_data(self, frame: Frame, failed: int) -> Iterator[Chunk | Loss]:
         sequence = frame.sequence
@@ -125,7 +137,7 @@ class Assembly:
 
     def _chunk(self, frame: Frame) -> Chunk:
         if frame.check is not None:
-            self._shares += share_of_check(frame.sequence, frame.data)
+            self._shares += shares_of_run(frame.sequence, frame.data, self._payload)
         if frame.restored:
             self.repaired += 1
         offset = self._place(frame.sequence)

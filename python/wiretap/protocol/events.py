@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 
 class Frame(NamedTuple):
-    """A sound frame, without its padding.
+    """A sound frame, without its padding; or a run of them, if `data` is more than one holds.
 
     Attributes:
         message: tells messages apart. Modulo `SERIALS`, it counts those of one sender.

@@ -23,7 +23,9 @@ from .layout import (
     padded,
     payload_bytes,
     sealed,
+    sealed_run,
     share_of_check,
+    shares_of_run,
     to_bits,
 )
 
@@ -86,8 +88,7 @@ class Framer:
         several = self._sequence > 0 or size > step
         if several:
             full = size // step * step
-            for at in range(0, full, step):
-                frames += self._full(bytes(self._waiting[at : at + step]))
+            frames += self._full(bytes(self._waiting[:full]))
             del self._waiting[:full]
         if end:
             frames += (self._last if several else self._only)(bytes(self._waiting))
@@ -102,10 +103,17 @@ class Framer:
             yield sealed(DataHeader(kind, number, copies > 0).pack(), padded(data, self.payload), 0)
 
     def _full(self, data: bytes) -> Iterator[bytes]:
-        self._shares += share_of_check(self._sequence, data)
-        yield self._frame(Kind.MIDDLE if self._sequence else Kind.FIRST, data)
-        if len(self._group) == self.groups.size:
-            yield from self._spares(Kind.MIDDLE)
+        step = self.payload
+        if data:
+            self._shares += shares_of_run(self._sequence, data, step)
+        for at in range(0, len(data), step):
+            if self._sequence and not self.groups.percent:
+                yield from sealed_run(self._sequence, data[at:], step, self._name)
+                self._sequence += (len(data) - at) // step
+                return
+            yield self._frame(Kind.MIDDLE if self._sequence else Kind.FIRST, data[at : at + step])
+            if len(self._group) == self.groups.size:
+                yield from self._spares(Kind.MIDDLE)
 
     def _last(self, data: bytes) -> Iterator[bytes]:
         step, check = self.payload, check_of(self._shares + share_of_check(self._sequence, data))

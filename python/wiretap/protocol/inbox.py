@@ -24,7 +24,7 @@ class Inbox:
 
     def push(self, bits: Array) -> Iterator[Chunk | Loss]:
         """Takes [frames, secret_bits] decoded bits."""
-        for heard in self.reader.read(bits):
+        for _, heard in self.reader.read_runs(bits):
             yield from self._take(heard)
 
     def flush(self) -> Iterator[Chunk | Loss]:

@@ -94,7 +94,7 @@ def header_of(packed: bytes) -> DataHeader | SpareHeader:
 
 
 def _line(body: bytes, start: int) -> tuple[int, int]:
-    """The slope and the intercept that take this body's seal to a name, modulo NAMES.
+    """The slope and the intercept that take a name to this body's seal, modulo NAMES.
 
     They must be unrelated between bodies. With a CRC or an XOR, the same wrong bits in two frames
     would give both the same wrong name.
@@ -109,19 +109,32 @@ def sealed(header: int, payload: bytes, name: int, start: int = 0) -> bytes:
     """`start` is that of a repair frame's group."""
     body = header.to_bytes(4, "big") + payload
     slope, intercept = _line(body, start)
-    return body + ((name - intercept) * pow(slope, -1, NAMES) % NAMES).to_bytes(4, "big")
+    return body + ((slope * name + intercept) % NAMES).to_bytes(4, "big")
 
 
 def name_of(packed: bytes, start: int = 0) -> int:
     """The name that a sound frame was sealed with. A damaged one gives a random number."""
     slope, intercept = _line(packed[:-4], start)
-    return (slope * int.from_bytes(packed[-4:], "big") + intercept) % NAMES
+    return (int.from_bytes(packed[-4:], "big") - intercept) * pow(slope, -1, NAMES) % NAMES
 
 
 def share_of_check(sequence: int, data: bytes) -> int:
     """A message's check is the sum of these, so its frames may be taken in any order."""
     digest = blake2b(sequence.to_bytes(8, "big") + data, digest_size=CHECK_BYTES).digest()
     return int.from_bytes(digest, "big")
+
+
+def shares_of_run(sequence: int, data: bytes, payload: int) -> int:
+    """The sum for the frames that `data` fills, from `sequence` on."""
+    starts = enumerate(range(0, len(data) or 1, payload), sequence)
+    return sum(share_of_check(number, data[at : at + payload]) for number, at in starts)
+
+
+def sealed_run(sequence: int, data: bytes, payload: int, name: int) -> Iterator[bytes]:
+    """Those frames, for the middle of a message without repair: most of all that are sent."""
+    middle = DataHeader(Kind.MIDDLE, 0, False).pack()
+    for number, at in enumerate(range(0, len(data), payload), sequence):
+        yield sealed(middle | number % SEQUENCES, data[at : at + payload], name)
 
 
 def check_of(shares: int) -> bytes:
@@ -156,7 +169,7 @@ def to_bits(frames: list[bytes], secret_bits: int) -> Array:
     return np.unpackbits(packed, axis=1, count=secret_bits)
 
 
-def from_bits(bits: Array) -> Iterator[bytes]:
+def from_bits(bits: Array) -> list[bytes]:
     size = bits.shape[1] // 8
     packed = np.packbits(bits[:, : 8 * size], axis=1).tobytes()
-    return (packed[at : at + size] for at in range(0, len(packed), size))
+    return [packed[at : at + size] for at in range(0, len(packed), size)]

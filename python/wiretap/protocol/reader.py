@@ -20,6 +20,7 @@ from .layout import (
     from_bits,
     header_of,
     name_of,
+    sealed,
     unpadded,
 )
 
@@ -53,6 +54,20 @@ class _Message:
 
     def start_of(self, header: SpareHeader) -> int:
         return _nearest(header.start, STARTS, self._newest)
+
+    def run_in(self, frames: list[bytes], first: int) -> list[bytes]:
+        """The payloads of those, from `first` on, that are simply our next frames."""
+        header, payloads = DataHeader(Kind.MIDDLE, self._newest + 1, False).pack(), []
+        for index in range(first, min(len(frames), first + -(self._newest + 1) % SEQUENCES)):
+            payload = frames[index][4:-4]
+            if frames[index] != sealed(header + index - first, payload, self.name):
+                break
+            payloads.append(payload)
+        return payloads
+
+    def take_run(self, payloads: list[bytes]) -> Frame:
+        first, self._newest = self._newest + 1, self._newest + len(payloads)
+        return Frame(self.name, first, b"".join(payloads), False, b"")
 
     def take(self, header: DataHeader | SpareHeader, payload: bytes) -> Iterator[Heard]:
         if isinstance(header, SpareHeader):
@@ -149,9 +164,22 @@ class Reader:
         """What each of [frames, secret_bits] bits brings."""
         return map(self._read, from_bits(bits))
 
+    def read_runs(self, bits: Array) -> Iterator[tuple[int, list[Heard]]]:
+        """As `read`, with how many frames each result is of. Short ones cost far less in runs."""
+        frames, at = from_bits(bits), 0
+        while at < len(frames):
+            message = next(reversed(self._messages.values()), None)
+            if message and not self._name_is_due and (payloads := message.run_in(frames, at)):
+                self.frames, self.sound = self.frames + len(payloads), self.sound + len(payloads)
+                yield len(payloads), [message.take_run(payloads)]
+                at += len(payloads)
+            else:
+                yield 1, self._read(frames[at])
+                at += 1
+
     def count(self, bits: Array) -> int:
         """Reads frames only to count them; returns `sound`."""
-        deque(self.read(bits), maxlen=0)
+        deque(self.read_runs(bits), maxlen=0)
         return self.sound
 
     def flush(self) -> list[Heard]:
