@@ -1,4 +1,4 @@
-"""Each cell of the table in docs/uses.md."""
+"""Each cell of the table in docs/uses.md. Those of `simulate` are in test_sweeps.py."""
 
 import re
 
@@ -14,12 +14,6 @@ def test_the_table_lists_every_bundled_code_and_use():
     rows = re.findall(r"^\| `([\w-]+)` \|(.*)\|$", (ROOT / "docs/uses.md").read_text(), re.M)
     assert sorted(name for name, _ in rows) == NAMES
     assert all(cells.count("yes") == len(USES) + 1 for _, cells in rows)
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_simulate(name, cli):
-    (point,) = cli("simulate", name, "--frames", 1, "--seed", 1, "--json").json["points"]
-    assert point["frames"] == 1 and point["bob"]["fer"] == 0
 
 
 @pytest.mark.parametrize("use", USES, ids=lambda use: use.__name__)

@@ -92,15 +92,17 @@ def test_counts_do_not_depend_on_the_workers(monkeypatch):
 
 
 @pytest.mark.parametrize("name", bundled_names())
-def test_every_bundled_code_gives_the_same_on_a_worker(name):
+def test_every_bundled_code_is_simulated_and_gives_the_same_on_a_worker(name, cli):
     class Client:
         def submit(self, job, *arguments, pure):
             return job(*arguments)
 
     code = load_code(name)
-    (point,) = sweep(name, frames=1, seed=1).points
-    wrong = pools.Cluster(code, Client()).submit(pools.Batch(point.setting.channels, 1, 1, 0))
-    assert wrong[:, 0].tolist() == [tally.bit_errors for tally in point.tallies]
+    (point,) = cli("simulate", name, "--frames", 1, "--seed", 1, "--json").json["points"]
+    assert point["frames"] == 1 and point["bob"]["fer"] == 0
+    channels, parties = (*code.design.bobs, code.design.eve), (*point["receivers"], point["eve"])
+    wrong = pools.Cluster(code, Client()).submit(pools.Batch(channels, 1, 1, 0))
+    assert wrong[:, 0].tolist() == [party["bit_errors"] for party in parties]
 
 
 @pytest.mark.parametrize("errors", [1, 3, 20])
