@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from .erasure import LARGEST_GROUP
 from .events import Chunk, Frame, Loss, Refuted, Spent
 from .gaps import Gaps
-from .layout import CHECK_BYTES, check_of, shares_of_run
+from .layout import CHECK_BYTES, check_frames, check_of, shares_of_run
 
 LATEST = 16
 """A frame may come this many places late. Until then, those that follow its gap wait for it."""
@@ -61,7 +61,7 @@ class Assembly:
         if self._last.check is None:
             return True
         check = b"".join(self._check[n] for n in sorted(self._check))[:CHECK_BYTES]
-        pieces = -(-CHECK_BYTES // self._payload)
+        pieces = check_frames(self._payload)
         return check == check_of(self._shares) if len(self._check) >= pieces else None
 
     @property
